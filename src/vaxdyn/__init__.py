@@ -1,0 +1,37 @@
+"""Who gets vaccinated, why, and what a campaign would change.
+
+The names in ``__all__`` are the public API. Each is imported on first use, so that importing
+the package stays instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from vaxdyn.core.errors import InputError, VaxdynError
+from vaxdyn.core.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from vaxdyn import groups as groups
+    from vaxdyn.core.progress import quiet as quiet
+    from vaxdyn.epidemic.api import simulate as simulate
+    from vaxdyn.epidemic.result import SimulationResult as SimulationResult
+
+_HOMES = {
+    "quiet": "core.progress",
+    "simulate": "epidemic.api",
+    "SimulationResult": "epidemic.result",
+}
+
+__all__ = ["InputError", "VaxdynError", "__version__", "groups", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "groups":
+        return import_module("vaxdyn.groups")
+    if name in _HOMES:
+        return getattr(import_module(f"vaxdyn.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'vaxdyn' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,56 @@
+"""The options that all commands share, and the way in which each delivers its result."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from vaxdyn.core import progress
+from vaxdyn.core.text import printable
+
+if TYPE_CHECKING:
+    from vaxdyn.core.result import Result
+
+MOST_WARNINGS_PRINTED = 12
+
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Folder for the result.", show_default="results/<command>"),
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seed of every random draw.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Threads to use.", show_default="all cores")
+]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report and no figures.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print no progress or notices.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change one setting. Repeat as needed."),
+]
+
+
+def default_folder(kind: str) -> Path:
+    return Path("results", kind.replace(" ", "-"))
+
+
+def deliver(
+    kind: str, compute: Callable[[], "Result"], *, out: Path | None, no_report: bool, quiet: bool
+) -> None:
+    """Check the folder, compute, print the summary and the warnings, and save."""
+    from vaxdyn.core.folder import check_destination
+
+    folder = out or default_folder(kind)
+    check_destination(folder, kind)
+    with progress.quiet(quiet):
+        result = compute()
+        typer.echo(printable(result.summary()))
+        warnings = result.run.warnings
+        for warning in warnings[:MOST_WARNINGS_PRINTED]:
+            typer.echo(printable(f"Warning: {warning}"), err=True)
+        if (more := len(warnings) - MOST_WARNINGS_PRINTED) > 0:
+            typer.echo(f"Warning: {more:,} more are in {folder / 'run.json'}.", err=True)
+        result.save(folder, report=not no_report)
+        progress.notify(
+            f"Saved in {folder}" + ("" if no_report else f". Open {folder / 'report.html'}")
+        )

@@ -1,0 +1,1 @@
+"""Errors, random streams, compilation, parallel work, settings and result folders."""

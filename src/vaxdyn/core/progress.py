@@ -1,0 +1,93 @@
+"""Progress, notices and warnings, all on standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from vaxdyn.core.text import printable
+
+SECONDS_BEFORE_FIRST_LINE = 2.0
+SECONDS_BETWEEN_LINES = 15.0
+
+Advance = Callable[[int], None]
+
+
+@dataclass
+class _State:
+    # Shared by all threads: a worker may be the first to compile a kernel.
+    silencers: int = 0
+    busy: bool = False
+
+
+_state = _State()
+
+
+@contextmanager
+def quiet(enabled: bool = True) -> Iterator[None]:
+    """Within this block, print no progress or notices. Results keep their warnings."""
+    _state.silencers += enabled
+    try:
+        yield
+    finally:
+        _state.silencers -= enabled
+
+
+def notify(message: str) -> None:
+    """Tell the user something that is not a result."""
+    if not _state.silencers:
+        print(printable(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def task(label: str, total: int) -> Iterator[Advance]:
+    """Show the progress of ``total`` steps. Only the outermost task is shown."""
+    if _state.silencers or _state.busy:
+        yield lambda steps: None
+        return
+    _state.busy = True
+    try:
+        with (_bar if sys.stderr.isatty() else _lines)(label, total) as advance:
+            yield advance
+    finally:
+        _state.busy = False
+
+
+@contextmanager
+def _bar(label: str, total: int) -> Iterator[Advance]:
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as bar:
+        job = bar.add_task(label, total=total)
+        yield lambda steps: bar.advance(job, steps)
+
+
+@contextmanager
+def _lines(label: str, total: int) -> Iterator[Advance]:
+    """An occasional line, for logs and notebooks, where a bar cannot be redrawn."""
+    start = time.monotonic()
+    due = start + SECONDS_BEFORE_FIRST_LINE
+    done = 0
+
+    def advance(steps: int) -> None:
+        nonlocal done, due
+        done += steps
+        now = time.monotonic()
+        if now >= due and 0 < done < total:
+            left = (now - start) * (total - done) / done
+            about = f"{left:.0f} s" if left < 120 else f"{left / 60:.0f} min"
+            notify(f"{label}: {done:,} of {total:,}, about {about} left")
+            due = now + SECONDS_BETWEEN_LINES
+
+    yield advance

@@ -1,0 +1,150 @@
+"""What every result shares: provenance, saving, loading, figures and a notebook view."""
+
+import dataclasses
+import json
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import pandas as pd
+
+from vaxdyn.core import folder as folders
+from vaxdyn.core import tables
+from vaxdyn.core.errors import InputError
+from vaxdyn.core.files import PathLike
+from vaxdyn.core.version import VERSION
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """How a result came about. It is stored in ``run.json``, so every value must suit JSON."""
+
+    settings: dict[str, Any]
+    seed: int | None = None
+    inputs: dict[str, str] = field(default_factory=dict)
+    """The SHA-256 of each input, by name."""
+    facts: dict[str, Any] = field(default_factory=dict)
+    """Small findings that belong in no table."""
+    warnings: list[str] = field(default_factory=list)
+    package_version: str = VERSION
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result(ABC):
+    """A subclass adds one DataFrame field for each table, which is saved as ``<field>.csv``."""
+
+    kind: ClassVar[str]
+    """The command that makes this result."""
+    view: ClassVar[str]
+    """The module whose ``page(result)`` lays out the report. It is named rather than imported,
+    so that the models do not depend on the report and Matplotlib loads only when it draws."""
+
+    run: Run
+
+    @abstractmethod
+    def summary(self) -> str:
+        """The findings, as the command prints them."""
+
+    def plot(self, name: str | None = None) -> "Figure":
+        """One of the report's figures, by its file's name without the ending; else the first."""
+        return _renderer().figure(self._page(), name)
+
+    def save(self, folder: PathLike, *, report: bool = True) -> Path:
+        """Write the tables, ``run.json`` and, if ``report``, ``report.html`` and ``figures/``."""
+        folder = Path(folder)
+        saved = {name: getattr(self, name) for name in self._table_names()}
+        with folders.staged(folder, self.kind) as stage:
+            for name, table in saved.items():
+                (stage / f"{name}.csv").write_bytes(tables.to_csv(table))
+            for name, text in self._other_files().items():
+                (stage / name).write_text(text, encoding="utf-8")
+            if report:
+                _renderer().write(self._page(), self.run, stage)
+            record = {
+                "format_version": folders.FORMAT_VERSION,
+                "kind": self.kind,
+                **dataclasses.asdict(self.run),
+                "tables": {name: tables.column_kinds(table) for name, table in saved.items()},
+                "files": folders.files_in(stage),
+            }
+            text = json.dumps(record, indent=1, default=_plain)
+            (stage / folders.RECORD).write_text(text + "\n", encoding="utf-8")
+        return folder
+
+    @classmethod
+    def load(cls, folder: PathLike) -> Self:
+        """Read back a folder that ``save`` or the command wrote."""
+        folder = Path(folder)
+        record = folders.read_record(folder)
+        if record["kind"] != cls.kind:
+            raise InputError(
+                f"{folder}: holds the result of '{record['kind']}', not of '{cls.kind}'. "
+                f"Give a folder that 'vaxdyn {cls.kind}' wrote."
+            )
+        loaded = {}
+        path = folder / folders.RECORD
+        try:
+            run = Run(**{item.name: record[item.name] for item in dataclasses.fields(Run)})
+            for name in cls._table_names():
+                path = folder / f"{name}.csv"
+                loaded[name] = tables.from_csv(path.read_bytes(), record["tables"][name])
+        except (OSError, ValueError, KeyError) as error:
+            raise InputError(
+                f"{path}: missing or changed since it was saved ({error}). "
+                "Restore it, or run the command again."
+            ) from None
+        return cls(run=run, **loaded)
+
+    def _other_files(self) -> dict[str, str]:
+        """Text files to save beside the tables, by name. Derive them from the tables or run."""
+        return {}
+
+    @classmethod
+    def _table_names(cls) -> list[str]:
+        return [item.name for item in dataclasses.fields(cls) if item.name != "run"]
+
+    def _page(self) -> Any:
+        return import_module(self.view).page(self)
+
+    def _repr_html_(self) -> str:
+        return _renderer().notebook_view(self._page(), self._table_names())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} with tables {', '.join(self._table_names())}>"
+
+
+def _renderer() -> Any:
+    return import_module("vaxdyn.report.render")
+
+
+def _plain(value: Any) -> Any:
+    """NumPy values as lists and numbers; dates and paths as text."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def text_table(table: pd.DataFrame, formats: dict[str, str] | None = None) -> str:
+    """A table for ``summary()``. ``formats`` maps columns to format specs such as ``.1%``."""
+    cells = formatted(table, formats or {})
+    columns = []
+    for name, kind in tables.column_kinds(table).items():
+        texts = [name, *cells[name]]
+        width = max(map(len, texts))
+        columns.append([t.ljust(width) if kind == "text" else t.rjust(width) for t in texts])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
+def formatted(table: pd.DataFrame, formats: dict[str, str]) -> dict[str, list[str]]:
+    """Each column's cells as text for people to read. A missing value is a dash."""
+    defaults = {"number": ",.4g", "integer": ",d", "date": "%Y-%m-%d"}
+    return {
+        name: [
+            "-" if pd.isna(cell) else format(cell, formats.get(name, defaults.get(kind, "")))
+            for cell in table[name]
+        ]
+        for name, kind in tables.column_kinds(table).items()
+    }

@@ -1,0 +1,55 @@
+"""A validated campaign: what every uptake analysis starts from."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vaxdyn.core.arrays import Dates, Floats
+
+DEFAULT_CONCERN_EXPONENT = -0.39
+"""The mean over the US states in Aghaeeyan, Ramazi and Lewis (2023)."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Series:
+    """One region's rows in order of date, about a week apart or more. No value is missing."""
+
+    region: str
+    dates: Dates
+    first_doses: Floats
+    """People with at least one dose: cumulative, and never falling."""
+    eligible: float
+    population: float
+    supply: Floats | None = None
+    """Doses available for first doses, cumulative. None: never short."""
+    cases: Floats | None = None
+    """New since the previous row. None: unknown."""
+    deaths: Floats | None = None
+    refusers: float | None = None
+    """A share of the eligible. None: unknown."""
+    concern_exponent: float = DEFAULT_CONCERN_EXPONENT
+    warnings: tuple[str, ...] = ()
+    """Faults in the data that a reader of this region's results should know of."""
+
+    @property
+    def weeks(self) -> Floats:
+        """The time of each row since the first."""
+        return (self.dates - self.dates[0]) / np.timedelta64(7, "D")
+
+    @property
+    def coverage(self) -> Floats:
+        return self.first_doses / self.eligible
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Campaign:
+    name: str
+    """The file's or data set's name."""
+    regions: tuple[Series, ...]
+    """Sorted by name."""
+    unusable: dict[str, str] = field(default_factory=dict)
+    """Regions that had to be left out, each with the reason."""
+    notes: tuple[str, ...] = ()
+    """What was assumed, gathered, filled or dropped in reading."""
+    hashes: dict[str, str] = field(default_factory=dict)
+    simulated: bool = False

@@ -1,0 +1,84 @@
+"""What a report is made of. All text is plain: the template escapes it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text shown as typed, such as a formula or a settings file."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """Sortable by any column."""
+
+    frame: pd.DataFrame
+    caption: str = ""
+    formats: dict[str, str] = field(default_factory=dict)
+    """Format specs such as ``.1%``, by column."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str
+    """The file's name in ``figures/``. Pass users' text through ``core.text.file_stems``."""
+    draw: Callable[[], Figure]
+    """Called only when the figure is wanted, with the house style in force."""
+    caption: str
+    formats: tuple[str, ...] = ("svg", "pdf")
+
+
+@dataclass(frozen=True)
+class Picker:
+    """Shows the blocks of one option at a time, such as one region's."""
+
+    label: str
+    options: dict[str, Sequence["Block"]]
+
+
+Block = Text | Bullets | Code | Table | Chart | Picker
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    title: str
+    findings: Sequence[str]
+    """The answer in a few sentences. The first is set large."""
+    sections: Sequence[Section]
+    banner: str = ""
+    """A caution above everything, such as that the data are simulated."""
+
+    def charts(self) -> list[Chart]:
+        return [chart for section in self.sections for chart in _charts(section.blocks)]
+
+
+def _charts(blocks: Sequence[Block]) -> Iterator[Chart]:
+    for block in blocks:
+        if isinstance(block, Chart):
+            yield block
+        elif isinstance(block, Picker):
+            for option in block.options.values():
+                yield from _charts(option)

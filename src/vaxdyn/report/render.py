@@ -1,0 +1,111 @@
+"""A page as one self-contained HTML file, with its figures also saved as files."""
+
+import base64
+import functools
+import io
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from vaxdyn.core import progress
+from vaxdyn.core.errors import InputError, check_choice
+from vaxdyn.core.result import Run, formatted
+from vaxdyn.core.tables import column_kinds
+from vaxdyn.report.page import Chart, Page, Table
+from vaxdyn.report.style import house_style
+
+MOST_TABLE_ROWS = 4000
+# Without the date of saving, equal results give equal files.
+_METADATA: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+def write(page: Page, run: Run, folder: Path) -> None:
+    """Write ``report.html`` and ``figures/`` into ``folder``."""
+    charts = page.charts()
+    images = {}
+    (folder / "figures").mkdir()
+    with progress.task("Drawing figures", len(charts)) as advance:
+        for chart in charts:
+            files = _files(chart, chart.formats)
+            for ending, content in files.items():
+                (folder / "figures" / f"{chart.name}.{ending}").write_bytes(content)
+            images[chart.name] = _data_url(files["svg"])
+            advance(1)
+    html = _templates().get_template("page.html").render(page=page, run=run, images=images)
+    (folder / "report.html").write_text(html, encoding="utf-8")
+
+
+def figure(page: Page, name: str | None) -> Figure:
+    charts = {chart.name: chart for chart in page.charts()}
+    if not charts:
+        raise InputError("This result has no figures. Its tables hold all that it found.")
+    chart = charts[check_choice("figure", name or next(iter(charts)), charts)]
+    with house_style():
+        drawn = chart.draw()
+        # Ticks are made on the first draw, and take the style that is in force then.
+        FigureCanvasAgg(drawn)
+        drawn.draw_without_rendering()
+    # A notebook shows a figure made without pyplot only if it can display itself.
+    setattr(drawn, "_repr_svg_", lambda: _saved(drawn, "svg").decode())  # noqa: B010
+    return drawn
+
+
+def notebook_view(page: Page, table_names: list[str]) -> str:
+    images = [_data_url(_files(chart, ())["svg"]) for chart in page.charts()[:1]]
+    template = _templates().get_template("notebook.html")
+    return template.render(page=page, images=images, table_names=table_names)
+
+
+def _files(chart: Chart, formats: tuple[str, ...]) -> dict[str, bytes]:
+    with house_style():
+        drawn = chart.draw()
+    files = {"svg": _saved(drawn, "svg")}
+    # The layout is settled now, and working it out again would double the cost.
+    drawn.set_layout_engine(None)
+    return files | {ending: _saved(drawn, ending) for ending in formats if ending != "svg"}
+
+
+def _saved(drawn: Figure, ending: str) -> bytes:
+    buffer = io.BytesIO()
+    with house_style():
+        drawn.savefig(buffer, format=ending, metadata=_METADATA.get(ending))
+    return buffer.getvalue()
+
+
+def _data_url(svg: bytes) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def _columns(table: Table) -> list[dict[str, Any]]:
+    """Each column's heading, and for each cell its text and the number that it sorts by."""
+    frame = table.frame.head(MOST_TABLE_ROWS)
+    texts = formatted(frame, table.formats)
+    columns = []
+    for name, kind in column_kinds(frame).items():
+        numeric = kind in ("number", "integer")
+        keys = [float(cell) if numeric and pd.notna(cell) else None for cell in frame[name]]
+        wordy = max(map(len, texts[name]), default=0) > 30
+        columns.append(
+            {"name": name, "numeric": numeric, "wordy": wordy, "texts": texts[name], "keys": keys}
+        )
+    return columns
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("vaxdyn.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(columns_of=_columns, kind_of=lambda block: type(block).__name__)
+    return environment

@@ -1,0 +1,82 @@
+"""The look that all figures share. Colours are Okabe and Ito's, safe for colour-blind readers."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, GREY, INK = "#CC79A7", "#56B4E9", "#8A8F98", "#1F2933"
+PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY, INK)
+TYPE_COLOURS = {"rationalists": BLUE, "imitators": ORANGE, "refusers": GREY}
+
+PAGE_WIDTH_INCHES = 9.0
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.color": INK,
+    # Users' text must stay text, so a dollar sign starts no formula.
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "grid.color": "#E4E7EB",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.8,
+    "savefig.dpi": 200,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "vaxdyn",
+    "pdf.fonttype": 42,
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        # SVG keeps text as text, so the browser finds a font for any script.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def canvas(
+    rows: int = 1, columns: int = 1, *, height: float = 3.6, **grid: Any
+) -> tuple[Figure, Any]:
+    """A figure as wide as the page, and its axes as ``Figure.subplots`` returns them."""
+    figure = Figure(figsize=(PAGE_WIDTH_INCHES, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **grid)
+
+
+def date_axis(axes: Axes, most_ticks: int = 8) -> None:
+    locator = AutoDateLocator(minticks=3, maxticks=most_ticks)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]
+
+
+def percent_axis(axis: Axis) -> None:
+    """Label shares from 0 to 1 as percentages."""
+    axis.set_major_formatter(PercentFormatter(xmax=1))
+
+
+def number_axis(axis: Axis) -> None:
+    """Plain numbers with thousands separators. A log axis needs this, as formulas are off."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,1 @@
+"""Compiled code of the two-type model."""

@@ -1,0 +1,68 @@
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from vaxdyn.cli.app import run
+
+settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of public data files."""
+    if not os.environ.get("VAXDYN_DATA"):
+        pytest.skip("VAXDYN_DATA does not point at the public data files")
+    return Path(os.environ["VAXDYN_DATA"]).resolve()
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs ``vaxdyn`` with the given arguments, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*arguments):
+        capsys.readouterr()
+        status = run([str(argument) for argument in arguments])
+        return Outcome(status, *capsys.readouterr())
+
+    return invoke
+
+
+@pytest.fixture
+def open_report():
+    """Opens a report in Chromium. It must raise no error, fetch nothing and fit the screen."""
+    from playwright.sync_api import sync_playwright
+
+    names = ["chromium", "chromium-browser", "google-chrome"]
+    program = os.environ.get("VAXDYN_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+    if not program:
+        pytest.skip("no Chromium on PATH, and VAXDYN_BROWSER is not set")
+    faults = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+
+        def open_page(path, width=1200):
+            page = browser.new_page(viewport={"width": width, "height": 900})
+            page.on("pageerror", faults.append)
+            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+            page.on("request", lambda ask: ask.url.startswith("http") and faults.append(ask.url))
+            page.goto(Path(path).resolve().as_uri())
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+            return page
+
+        yield open_page
+        browser.close()
+    assert not faults
