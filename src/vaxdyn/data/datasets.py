@@ -1,0 +1,94 @@
+"""The files of the named data set ``us-2021``: looked up, cached or downloaded, and checked."""
+
+import os
+from pathlib import Path
+
+from vaxdyn.core import progress
+from vaxdyn.core.errors import InputError, check_choice
+from vaxdyn.core.files import cache_folder, read_bytes, sha256
+from vaxdyn.core.text import listed
+
+US_2021 = "us-2021"
+ADDRESS = (
+    "https://raw.githubusercontent.com/aghaeeyan/RDM/ac642f3bf14a21392455d7c26bfceff70d0828f4/Data/"
+)
+HASHES = {
+    "MainData.csv": "5309ce08f48d151cf4a9d6f71b90f57d763f772148ebd41fb871f7da3018db4a",
+    "hesitancy_variaty.csv": "ff0236fd5cd9cf1b69637c066005c1f00f5f2ab58267acc709d918651aaa8510",
+    "fit_pow.csv": "5fe5740cac0815b031802e1118185bee22aeda7d1854722adbd8ad9510310ff4",
+    "mandate_date.csv": "4b90448c77e8776e6bb690f65d17b09bd5c52181db74d04c7553bb10eb8bd98b",
+    "mechanistic_model_0_1.csv": "b1566c344f990ae953a5c554e8be0b7e53d504f346688aeeb42a6834f860c3f5",
+}
+LARGEST_FILE = 50_000_000
+SECONDS_TO_WAIT = 20
+
+
+def us_2021_file(name: str) -> Path:
+    """The local path of one of the authors' files, with its SHA-256 checked."""
+    return us_2021_files(name)[0]
+
+
+def us_2021_files(*names: str) -> list[Path]:
+    """Look under ``$VAXDYN_DATA``, then in the cache, and download what neither has."""
+    found = {name: _looked_up(check_choice("us-2021 file", name, HASHES)) for name in names}
+    missing = [name for name, path in found.items() if path is None]
+    if missing:
+        _download(missing)
+    return [path or _cache() / name for name, path in found.items()]
+
+
+def _cache() -> Path:
+    return cache_folder() / US_2021
+
+
+def _is_intact(path: Path) -> bool:
+    content = read_bytes(path, most=LARGEST_FILE)
+    unix = content.replace(b"\r\n", b"\n")
+    # Git on Windows changes the ends of lines, and nothing else.
+    return HASHES[path.name] in map(sha256, [content, unix, unix.replace(b"\n", b"\r\n")])
+
+
+def _looked_up(name: str) -> Path | None:
+    if (root := os.environ.get("VAXDYN_DATA")) and (own := Path(root, US_2021, name)).is_file():
+        if not _is_intact(own):
+            raise InputError(
+                f"{own}: differs from the published file (its SHA-256 should be {HASHES[name]}). "
+                f"Replace it with {_address()}{name}, or remove it."
+            )
+        return own
+    cached = _cache() / name
+    return cached if cached.is_file() and _is_intact(cached) else None
+
+
+def _address() -> str:
+    return (os.environ.get("VAXDYN_MIRROR") or ADDRESS).rstrip("/") + "/"
+
+
+def _download(names: list[str]) -> None:
+    import pooch
+
+    pooch.get_logger().setLevel("ERROR")
+    progress.notify(f"Downloading {US_2021} from {_address()} to {_cache()}")
+    for index, name in enumerate(names):
+        try:
+            pooch.retrieve(
+                _address() + name,
+                known_hash=HASHES[name],
+                fname=name,
+                path=_cache(),
+                downloader=pooch.HTTPDownloader(timeout=SECONDS_TO_WAIT),
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"{US_2021}: {name} could not be downloaded ({_cause(error)}). "
+                f"Fetch {listed(names[index:])} from {_address()} and save in {_cache()}, "
+                f"or in a folder '{US_2021}' under the one that VAXDYN_DATA names."
+            ) from None
+
+
+def _cause(error: Exception) -> str:
+    if (response := getattr(error, "response", None)) is not None:
+        return f"the server answered {response.status_code}"
+    if not isinstance(error, OSError):
+        return "what arrived has the wrong SHA-256, and was discarded"
+    return f"the cache cannot be written: {error.strerror}" if error.strerror else "no connection"
