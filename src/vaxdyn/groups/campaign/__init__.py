@@ -1,0 +1,1 @@
+"""Fitting groups to a real campaign."""

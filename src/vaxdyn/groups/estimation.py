@@ -1,0 +1,137 @@
+"""Which parameters a fit may move, where it starts, and how it finds the best of many starts."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from vaxdyn.core.arrays import Flags, Floats, Ints
+from vaxdyn.groups.kernel.least_squares import descend
+from vaxdyn.groups.kernel.types import LEVELS, ROOT_INCREMENTS, Course, Problem
+
+COUNT_OFFSET = 3 / 8
+"""Anscombe's: with it, the square root of a Poisson count has an almost constant variance."""
+MOST_STEPS = 1000
+
+
+class Parameters(NamedTuple):
+    kappa: float
+    shares: Floats
+    appeals: Floats
+
+
+class Fit(NamedTuple):
+    free: Floats
+    cost: float
+    converged: bool
+
+
+def payoff_ranks(appeals: Floats, imitator: Flags) -> Ints:
+    """In each interval, 0 for the lowest positive payoff of imitators and so on; else -1."""
+    ranks = np.full(appeals.shape, -1)
+    for row, payoffs in zip(ranks, appeals, strict=True):
+        keen = imitator & (payoffs > 0)
+        row[keen] = np.unique(payoffs[keen], return_inverse=True)[1]
+    return ranks
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The free values: kappa, a weight for each group, and the imitators' positive payoffs.
+
+    With ``ranks``, each payoff is given by its lead over the next lower one, as in the paper.
+    """
+
+    imitator: Flags
+    active: Flags
+    """Whether the payoff may be positive, by interval and group."""
+    ranks: Ints | None
+    largest_kappa: float
+    largest_payoff: float
+    room: float = 1.0
+    """What the shares sum to."""
+
+    @cached_property
+    def _payoff_columns(self) -> Floats:
+        """How each appeal depends on each free payoff."""
+        keen = self.active & self.imitator
+        columns = []
+        for interval, row in enumerate(keen):
+            if self.ranks is None:
+                masks = np.eye(len(row), dtype=bool)[row]
+            else:
+                ranks = self.ranks[interval]
+                masks = ranks >= np.arange(ranks.max() + 1)[:, None]
+            for mask in masks:
+                columns.append(np.zeros(keen.shape))
+                columns[-1][interval] = mask
+        return np.array(columns).reshape(len(columns), keen.size).T
+
+    @cached_property
+    def _map(self) -> tuple[Floats, Floats]:
+        lead = 1 + len(self.imitator)
+        constant = np.concatenate([np.zeros(lead), (self.active & ~self.imitator).ravel()])
+        linear = np.zeros((len(constant), lead + self._payoff_columns.shape[1]))
+        linear[:lead, :lead] = np.eye(lead)
+        linear[lead:, lead:] = self._payoff_columns
+        return constant, linear
+
+    @cached_property
+    def upper(self) -> Floats:
+        payoffs = np.full(self._payoff_columns.shape[1], self.largest_payoff)
+        return np.concatenate([[self.largest_kappa], np.ones(len(self.imitator)), payoffs])
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return len(self.upper) - 1
+
+    def decode(self, free: Floats) -> Parameters:
+        constant, linear = self._map
+        values, lead = constant + linear @ free, 1 + len(self.imitator)
+        shares = self.room * values[1:lead] / values[1:lead].sum()
+        return Parameters(float(values[0]), shares, values[lead:].reshape(self.active.shape))
+
+    def encode(self, parameters: Parameters) -> Floats:
+        payoffs = parameters.appeals[self.active & self.imitator]
+        if self.ranks is not None:
+            payoffs = np.linalg.lstsq(self._payoff_columns, parameters.appeals.ravel())[0]
+        return np.concatenate([[parameters.kappa], parameters.shares, payoffs]).clip(0, self.upper)
+
+    def blind_starts(self, random: np.random.Generator, count: int, horizon: float) -> Floats:
+        """Starts that know only the bounds, and that uptake is visible within the campaign."""
+        starts = random.uniform(size=(count, len(self.upper))) * self.upper
+        fastest = min(self.largest_kappa, 30 / horizon)
+        starts[:, 0] = fastest * 30 ** -random.uniform(size=count)
+        groups = len(self.imitator)
+        starts[:, 1 : 1 + groups] = random.dirichlet(np.ones(groups), size=count)
+        if self.ranks is not None:
+            starts[:, 1 + groups :] /= max(self.ranks.max() + 1, 1)
+        return starts
+
+    def coverage_problem(self, course: Course, coverage: Floats, weights: Floats) -> Problem:
+        """Fit coverage at every time of the course but the first."""
+        return Problem(course, *self._map, self.upper, self.room, LEVELS, coverage, weights)
+
+    def doses_problem(self, course: Course, roots: Floats, people: float) -> Problem:
+        """Fit ``root_counts`` of the doses between the times of the course."""
+        weights = np.full(len(roots), float(people))
+        return Problem(course, *self._map, self.upper, self.room, ROOT_INCREMENTS, roots, weights)
+
+
+def root_counts(doses: Floats) -> Floats:
+    return np.sqrt(doses + COUNT_OFFSET)
+
+
+def fit_from(problem: Problem, start: Floats, tolerance: float, steps: int = MOST_STEPS) -> Fit:
+    free, cost, converged = descend(problem, start, steps, tolerance)
+    return Fit(free, cost if np.isfinite(cost) else np.inf, converged)
+
+
+def best_fit(
+    problem: Problem, starts: Floats, *, rough: float, tolerance: float, finalists: int = 2
+) -> Fit:
+    """Follow every start to the tolerance ``rough``, and the best few to ``tolerance``."""
+    heats = sorted((fit_from(problem, start, rough) for start in starts), key=lambda fit: fit.cost)
+    finals = [fit_from(problem, heat.free, tolerance) for heat in heats[:finalists]]
+    return min(finals, key=lambda fit: fit.cost)

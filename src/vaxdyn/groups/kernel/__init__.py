@@ -1,0 +1,1 @@
+"""Compiled code of the groups model. It imports only from this folder and ``core.compile``."""

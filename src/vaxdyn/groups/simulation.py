@@ -1,0 +1,119 @@
+"""``groups simulate``: a model's coverage, group by group."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vaxdyn.core.result import Result, Run, text_table
+from vaxdyn.groups.model import Model, ModelSource, load_model
+from vaxdyn.groups.trajectory import Trajectory, trajectory
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SimulateResult(Result):
+    kind = "groups simulate"
+    view = "vaxdyn.report.groups.simulation"
+
+    coverage: pd.DataFrame
+    """``time, coverage``."""
+    groups: pd.DataFrame
+    """``time, group, vaccinated, payoff``. ``vaccinated`` is a share of the whole population."""
+    final: pd.DataFrame
+    """``group, kind, share, vaccinated, uptake``. ``uptake`` is a share of the group."""
+    supply: pd.DataFrame
+    """``time, demand, supply``. Supply is missing where it is unlimited."""
+
+    @property
+    def plentiful_from(self) -> float | None:
+        """The time after which supply is never short (t*). None if it is short at the end."""
+        return self.run.facts["plentiful_from"]
+
+    def _findings(self) -> list[str]:
+        end, unit = self.coverage.iloc[-1], time_word(self.run)
+        spells = ", and ".join(f"from {a:.4g} to {b:.4g}" for a, b in self.run.facts["shortages"])
+        if not spells:
+            supply = "Supply is never short."
+        elif self.plentiful_from is None:
+            supply = f"Supply is short {spells}, so it never becomes plentiful."
+        else:
+            supply = (
+                f"Supply is short {spells}, and plentiful from {unit} {self.plentiful_from:.6g}."
+            )
+        return [f"Coverage reaches {end['coverage']:.1%} by {unit} {end['time']:g}.", supply]
+
+    def summary(self) -> str:
+        formats = {"share": ".1%", "vaccinated": ".1%", "uptake": ".1%"}
+        return "\n".join([*self._findings(), "", text_table(self.final, formats)])
+
+
+def time_word(run: Run) -> str:
+    return run.settings["model"].get("time_unit", "time")
+
+
+def kinds_of(model: Model) -> list[str]:
+    """Each group's strategy, or 'refuser' if it never seeks a dose."""
+    moves = model.appeals.any(axis=0)
+    return [g.strategy if m else "refuser" for g, m in zip(model.groups, moves, strict=True)]
+
+
+def standstill_warnings(path: Trajectory) -> list[str]:
+    if path.coverage[-1] > 0:
+        return []
+    cause = (
+        "there is never any supply"
+        if path.shortages
+        else "imitators wait for others, and no rationalist group has a positive payoff"
+    )
+    return [f"Nobody is ever vaccinated: {cause}."]
+
+
+def simulate(
+    model: ModelSource, *, every: float | None = None, overrides: Mapping[str, Any] | None = None
+) -> SimulateResult:
+    """Solve a groups model: a built-in name, a TOML file or a dictionary.
+
+    ``every`` is the time between rows. ``overrides`` changes settings, as ``{"kappa": 0.2}``.
+    """
+    loaded, hashes = load_model(model, overrides, {"observation.every": every})
+    times, shares = loaded.times, loaded.shares
+    path = trajectory(loaded, times)
+    vaccinated = shares - path.waiting
+    interval = np.searchsorted(loaded.breaks[1:-1], times, side="right")
+    met = np.where(loaded.imitator, path.coverage[:, None], 1.0)
+    supply = loaded.supply
+    return SimulateResult(
+        run=Run(
+            settings={"model": loaded.as_settings()},
+            inputs=hashes,
+            facts={"plentiful_from": path.plentiful_from, "shortages": path.shortages},
+            warnings=standstill_warnings(path),
+        ),
+        coverage=pd.DataFrame({"time": times, "coverage": path.coverage}),
+        groups=pd.DataFrame(
+            {
+                "time": np.repeat(times, len(shares)),
+                "group": loaded.names * len(times),
+                "vaccinated": vaccinated.ravel(),
+                "payoff": loaded.payoffs[interval].ravel(),
+            }
+        ),
+        final=pd.DataFrame(
+            {
+                "group": loaded.names,
+                "kind": kinds_of(loaded),
+                "share": shares,
+                "vaccinated": vaccinated[-1],
+                "uptake": vaccinated[-1] / shares,
+            }
+        ),
+        supply=pd.DataFrame(
+            {
+                "time": times,
+                "demand": (path.waiting * met * loaded.appeals[interval]).sum(axis=1),
+                "supply": np.interp(times, supply.times, supply.levels) if supply else np.nan,
+            }
+        ),
+    )

@@ -1,0 +1,176 @@
+"""Putting group names to the pools that a curve shows, and solving for the shares.
+
+A known ordering names each pool outright (Corollaries 3.7 and 3.11). Otherwise pools are joined
+across breaks into tracks (Proposition 3.13), which can be named in several ways (Remark 3.20).
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations, permutations, product
+
+import numpy as np
+
+from vaxdyn.core.arrays import Ints
+from vaxdyn.core.errors import InputError
+from vaxdyn.groups.quantities import Kind, Quantity
+from vaxdyn.groups.theory.evidence import Evidence, Pool
+from vaxdyn.groups.theory.linear import Equations
+from vaxdyn.groups.theory.outline import Outline
+
+NO_POOL = -1
+SAME_SIZE = 1e-9
+"""Two pools are taken for one if their sizes differ by less than this fraction."""
+MOST_RELABELLINGS = 720
+
+Track = tuple[int, ...]
+"""The pool in which one group of imitators is, in each interval."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One way of naming the pools that agrees with all that is known."""
+
+    evidence: Evidence
+    pools: Ints
+    """By interval and group, the place among the imitators' pools, if it is known to have one."""
+    equations: Equations
+
+    def value(self, quantity: Quantity) -> float | None:
+        if quantity.kind is Kind.SHARE:
+            return self.equations.sum_of(quantity.groups)
+        pool = self.pools[quantity.interval, quantity.groups[0]]
+        return None if pool == NO_POOL else self.evidence[quantity.interval].imitators[pool].payoff
+
+
+def implied_pools(outline: Outline, evidence: Evidence) -> tuple[Ints, bool]:
+    """The pools that the ordering or a lone payoff names, and whether that is all of them."""
+    pools = np.full((len(evidence), len(outline.imitator)), NO_POOL)
+    complete = True
+    for interval, stretch in enumerate(evidence):
+        if not stretch.imitators:
+            continue
+        if outline.ranks is not None:
+            pools[interval] = outline.ranks[interval]
+        elif outline.signs is not None and len(stretch.imitators) == 1:
+            pools[interval, outline.signs[interval] & outline.imitator] = 0
+        else:
+            complete = False
+    return pools, complete
+
+
+def join(evidence: Evidence) -> list[Track] | None:
+    """Match pools across breaks by size, which is continuous. None if a match is ambiguous."""
+    tracks: list[list[int]] = []
+    sizes: list[Fraction] = []
+    for interval, stretch in enumerate(evidence):
+        earlier = list(sizes)
+        for track in tracks:
+            track.append(NO_POOL)
+        for place, pool in enumerate(stretch.imitators):
+            matches = [i for i, size in enumerate(earlier) if same_size(size, pool.waiting)]
+            if len(matches) > 1 or (matches and tracks[matches[0]][interval] != NO_POOL):
+                return None
+            if not matches:
+                matches = [len(tracks)]
+                tracks.append([NO_POOL] * (interval + 1))
+                sizes.append(pool.waiting)
+            tracks[matches[0]][interval] = place
+            sizes[matches[0]] = pool.waiting * pool.remaining
+    return [tuple(track) for track in tracks]
+
+
+def same_size(first: Fraction | float, second: Fraction | float) -> bool:
+    return math.isclose(first, second, rel_tol=SAME_SIZE)
+
+
+def readings(
+    outline: Outline, evidence: Evidence, *, may_join: bool = True, every_one: bool = False
+) -> list[Reading]:
+    """Every reading, or else enough of them that each group takes each track that it can."""
+    pools, complete = implied_pools(outline, evidence)
+    tracks = join(evidence) if may_join and not complete else None
+    namings = _namings(outline, evidence, tracks, every_one or bool(outline.totals))
+    found = [read(outline, evidence, named) for named in namings]
+    if outline.totals:
+        found = [reading for reading in found if reading.equations.allow_positive_shares()]
+    return found or [read(outline, evidence, pools, complete=complete)]
+
+
+def _namings(
+    outline: Outline, evidence: Evidence, tracks: list[Track] | None, every_one: bool
+) -> Iterator[Ints]:
+    if tracks is None or len(tracks) > len(outline.imitators):
+        return
+    tracks = tracks + [(NO_POOL,) * len(evidence)] * (len(outline.imitators) - len(tracks))
+    live = np.array([stretch.live for stretch in evidence])
+    # Only groups and tracks with the same signs can be paired.
+    kinds: dict[tuple[bool, ...], tuple[list[int], list[Track]]] = {}
+    for group, track in zip(outline.imitators, tracks, strict=True):
+        signs = () if outline.signs is None else tuple(outline.signs[:, group] & live)
+        kinds.setdefault(signs, ([], []))[0].append(group)
+        seen = () if outline.signs is None else tuple(pool != NO_POOL for pool in track)
+        kinds.setdefault(seen, ([], []))[1].append(track)
+    if any(len(groups) != len(own) for groups, own in kinds.values()):
+        return
+    order = [group for groups, _ in kinds.values() for group in groups]
+    for arrangement in _arrangements([own for _, own in kinds.values()], every_one):
+        pools = np.full((len(evidence), len(outline.imitator)), NO_POOL)
+        pools[:, order] = np.array(arrangement).T
+        yield pools
+
+
+def _arrangements(kinds: list[list[Track]], every_one: bool) -> Iterator[list[Track]]:
+    """Without totals to rule some out, single swaps show all that relabelling can change."""
+    count = math.prod(math.factorial(len(own)) for own in kinds)
+    if every_one and count > MOST_RELABELLINGS:
+        raise InputError(
+            f"known.totals: the imitators can be relabelled in {count:,} ways, and totals are "
+            f"checked against at most {MOST_RELABELLINGS}. Set known.ordering, or drop the totals."
+        )
+    if every_one:
+        for choice in product(*(sorted(set(permutations(own))) for own in kinds)):
+            yield [track for own in choice for track in own]
+        return
+    plain = [track for own in kinds for track in own]
+    kind_of = [kind for kind, own in enumerate(kinds) for _ in own]
+    yield plain
+    for first, second in combinations(range(len(plain)), 2):
+        if kind_of[first] == kind_of[second]:
+            swapped = list(plain)
+            swapped[first], swapped[second] = plain[second], plain[first]
+            yield swapped
+
+
+def read(outline: Outline, evidence: Evidence, pools: Ints, *, complete: bool = True) -> Reading:
+    """The equations that the curve puts on the shares, given each imitator group's pools.
+
+    They are the independent rows of the paper's matrix A (Lemma 3.14): a pool's size is its
+    members' shares, each times the fraction of that group still unvaccinated. Those fractions
+    reach back to time 0, so a shortage needs no step of its own here.
+    """
+    equations = Equations(len(outline.imitator))
+    everyone = range(equations.unknowns)
+    equations.add(equations.indicator(everyone), Fraction(1))
+    left = equations.indicator(everyone)
+    for interval, stretch in enumerate(evidence):
+        memberships: list[tuple[Pool, list[int]]] = []
+        if outline.signs is not None and stretch.rationalists:
+            seeking = outline.signs[interval] & ~outline.imitator
+            memberships.append((stretch.rationalists, seeking.nonzero()[0].tolist()))
+        if complete:
+            for place, pool in enumerate(stretch.imitators):
+                memberships.append((pool, (pools[interval] == place).nonzero()[0].tolist()))
+        elif outline.signs is not None and not any(s.imitators for s in evidence[:interval]):
+            # No imitator has moved yet, so together the pools are those groups in full.
+            members = (outline.signs[interval] & outline.imitator & stretch.live).nonzero()[0]
+            total = sum((pool.waiting for pool in stretch.imitators), Fraction(0))
+            equations.add(equations.indicator(members.tolist()), total)
+        for pool, inside in memberships:
+            equations.add([left[group] * (group in inside) for group in everyone], pool.waiting)
+            for group in inside:
+                left[group] *= pool.remaining
+    for inside_total, total_share in outline.totals:
+        equations.add(equations.indicator(inside_total), Fraction(total_share))
+    return Reading(evidence, pools, equations)
