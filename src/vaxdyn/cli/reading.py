@@ -27,6 +27,7 @@ _TABLE_FLAGS = {
     "encoding": _flag(str, "NAME", "The code page of a file that is not Unicode, as cp1252."),
     "delimiter": _flag(str, "NAME", "comma, semicolon, tab, pipe or one character."),
     "sheet": _flag(str, "NAME", "A workbook's sheet, by name or position."),
+    "missing": _flag(list[str], "TEXT", "A mark for an unknown value, as *. Repeat as needed."),
 }
 _CONSTANT_FLAGS = {
     "eligible": _flag(float, "N", "People who may be vaccinated, in each region."),
@@ -51,7 +52,8 @@ def _with_flags(command: Command, flags: dict[str, Any]) -> Command:
     def wrapped(**arguments: Any) -> None:
         given = {name: arguments.pop(name) for name in flags}
         columns = split_assignments("--column", given.pop("column"))
-        command(**arguments, reading=Reading(columns=columns, **given))
+        missing = tuple(given.pop("missing") or ())
+        command(**arguments, reading=Reading(columns=columns, missing=missing, **given))
 
     own = inspect.signature(command, eval_str=True).parameters
     parameters = [parameter for name, parameter in own.items() if name != "reading"] + [

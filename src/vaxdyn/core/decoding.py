@@ -1,15 +1,139 @@
-"""Bytes to text, for settings files."""
+"""Bytes to text: one decoder for tables and for settings files."""
 
 import codecs
+import re
+import unicodedata
+from dataclasses import dataclass
 
+from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError
+
+SAMPLE_BYTES = 1_000_000
+# UTF-32 comes first, as its mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WESTERN = "cp1252"
+_CODE_PAGES = (
+    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257)),
+    *("cp932", "gb18030", "cp949", "cp950", "cp874", "mac_roman", "cp850"),
+)
+_FOREIGN = re.compile(r"[^\x00-\x7f]")
+_FOREIGN_CELL = re.compile(rb'[^,;\t\r\n"]{0,40}[\x80-\xff][^,;\t\r\n"]{0,40}')
+_STRAY = re.compile("[\udc80-\udcff]")
+_WESTERN_SIGNS = (
+    "\xa0\xab\xbb\xb0\xb7\xa9\xae\u2013\u2014\u2018\u2019\u201c\u201d\u2020\u2021\u2026"
+)
+_TOML_TEXT_OR_ODD_SPACE = re.compile(
+    r'("""(?s:.*?)"""|\'\'\'(?s:.*?)\'\'\'|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#.*)'
+    r"|[\xa0\u2000-\u200b\u202f\u3000\ufeff]"
+)
+_FENCE = re.compile(r"\A\s*```\w*[ \t]*(\n.*\n)```\s*\Z", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Decoded:
+    utf8: bytes
+    guess: str = ""
+    """What was assumed, where the file does not say how it is encoded."""
+
+
+def decode(content: bytes, source: str, *, encoding: str | None = None) -> Decoded:
+    """``content`` as UTF-8. A byte-order mark outranks ``encoding``, which outranks a guess."""
+    if content.startswith(codecs.BOM_UTF8):
+        content, encoding = content[len(codecs.BOM_UTF8) :], None
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if known := marked or encoding or _unmarked_utf16(content[:2000]):
+        return Decoded(_strictly(content, known, source).encode())
+    if content.isascii():
+        return Decoded(content)
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        return _guessed(content, error.start, source)
+    return Decoded(content)
 
 
 def decode_settings(content: bytes, source: str) -> str:
-    """The text of a TOML file, however an editor saved it."""
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    """The text of a TOML file, however an editor saved it or a web page passed it on."""
+    decoded = decode(content, source)
+    text = re.sub(r"\r\n?", "\n", decoded.utf8.decode())
+    text = _FENCE.sub(r"\1", unicodedata.normalize("NFC", text))
+    text = _TOML_TEXT_OR_ODD_SPACE.sub(lambda found: found[1] or " ", text)
+    if decoded.guess:
+        progress.notify(f"{source}: {decoded.guess} If that is wrong, save the file as UTF-8.")
+    return text
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _strictly(content: bytes, encoding: str, source: str) -> str:
     try:
-        return content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{source}, line {line}: not UTF-8 text. Save it as UTF-8.") from None
+        return content.decode(encoding)
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{source}, line {line}: not {encoding} text. Save the file as UTF-8, or for a table "
+            "name its code page with --encoding."
+        ) from None
+
+
+def _guessed(content: bytes, first_fault: int, source: str) -> Decoded:
+    line_start = max(content.rfind(end, 0, first_fault) for end in (b"\n", b"\r")) + 1
+    line = (content.count(b"\n", 0, line_start) or content.count(b"\r", 0, line_start)) + 1
+    sample = content[line_start : line_start + SAMPLE_BYTES]
+    lines = b"\n".join(row for row in sample.splitlines() if not row.isascii())
+    cells = list(dict.fromkeys(_FOREIGN_CELL.findall(lines[: SAMPLE_BYTES // 20])))
+    cells = cells or [content[first_fault : first_fault + 40]]
+
+    if _is_mostly_utf8(content[max(0, first_fault - SAMPLE_BYTES) : first_fault + SAMPLE_BYTES]):
+        name, text = f"UTF-8 with stray {_WESTERN} letters", _with_strays(content)
+        example = _with_strays(cells[0])
+    else:
+        name = _code_page(b" ".join(cells))
+        text, example = _strictly(content, name, source), cells[0].decode(name, "replace")
+    guess = f"not UTF-8, so it was read as {name}, in which line {line} has '{example.strip()}'."
+    return Decoded(text.encode(), guess)
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    return len(_FOREIGN.findall(text)) - strays >= max(strays, 2)
+
+
+def _with_strays(content: bytes) -> str:
+    return _STRAY.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode(_WESTERN, "replace"),
+        content.decode(errors="surrogateescape"),
+    )
+
+
+def _code_page(words: bytes) -> str:
+    # On a few place names a statistical guess is poor, so the commonest page is tried first.
+    if _reads_as_western(words.decode(_WESTERN, "replace")):
+        return _WESTERN
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(words, cp_isolation=list(_CODE_PAGES), threshold=0.5).best()
+    return best.encoding if best else "utf-8"
+
+
+def _reads_as_western(text: str) -> bool:
+    """Whether accents stand singly or in pairs among plain letters, with no odd sign in a word."""
+    if "\ufffd" in text or re.search(r"[^\x00-\x7f\xa0]{4}", text):
+        return False
+    for word in re.findall(r"[A-Za-z\x80-\uffff]+", text):
+        foreign = [sign for sign in _FOREIGN.findall(word) if sign not in _WESTERN_SIGNS]
+        plain = len(re.findall("[A-Za-z]", word))
+        if len(foreign) > 2 * plain + 1 or (plain > 1 and not all(map(str.isalpha, foreign))):
+            return False
+    return True

@@ -1,86 +1,87 @@
-"""From a file, a DataFrame or a data set's name to a validated campaign."""
+"""From a file, a DataFrame, a recipe or a data set's name to a validated campaign."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import replace
+from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from vaxdyn.core import builtin
-from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT, Campaign, Series
-from vaxdyn.data.datasets import us_2021_files
-from vaxdyn.data.reading import CONSTANTS, Reading
+from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.data.campaign import Campaign
+from vaxdyn.data.campaign_table import read_campaign_table
+from vaxdyn.data.datasets import US_2021, us_2021_files
+from vaxdyn.data.reading import Reading
+from vaxdyn.data.records import CleanRecords, Day, Records
 from vaxdyn.data.table import TableLike, read_table
 
 Data = TableLike | Campaign
 
-
-@dataclass(frozen=True)
-class Records:
-    name: str
-    frame: pd.DataFrame
-    hashes: dict[str, str]
-
-    def campaign(self, *, until: np.datetime64 | str | None = None) -> Campaign:
-        frame = self.frame if until is None else self.frame[self.frame["date"] <= until]
-        regions = []
-        for region, rows in frame.sort_values("date").groupby("region"):
-            first = rows.iloc[0]
-            counts = ["first_doses", "supply", "cases", "deaths"]
-            regions.append(
-                Series(
-                    region=region,
-                    dates=rows["date"].to_numpy().astype("datetime64[D]"),
-                    eligible=float(first["eligible"]),
-                    population=float(first.get("population", first["eligible"])),
-                    refusers=first.get("refusers"),
-                    concern_exponent=first.get("concern_exponent", DEFAULT_CONCERN_EXPONENT),
-                    **{name: rows[name].to_numpy().copy() for name in counts if name in rows},
-                )
-            )
-        simulated = self.name == "example"
-        return Campaign(
-            name=self.name, regions=tuple(regions), hashes=self.hashes, simulated=simulated
-        )
+EXAMPLE = "example"
+_US_2021_COLUMNS = {
+    "first_doses": "Admin_Dose_1_Cumulative",
+    "supply": "dose_distributed",
+    "cases": "new_case",
+    "deaths": "new_death",
+    "eligible": "popf12",
+    "population": "poptotal",
+}
 
 
 def load_campaign(
-    data: Data, *, reading: Reading | None = None, until: np.datetime64 | str | None = None
+    data: Data, *, reading: Reading | None = None, until: Day | None = None
 ) -> Campaign:
     """Read and clean a campaign, from the rows up to ``until`` alone if that is given."""
-    if isinstance(data, Campaign):
-        return data
     return load_records(data, reading=reading).campaign(until=until)
 
 
-def load_records(data: TableLike, *, reading: Reading | None = None) -> Records:
+def load_records(data: Data, *, reading: Reading | None = None) -> Records:
+    """Read without cleaning, to make the campaign as it stood on each of several dates."""
     reading = reading or Reading()
-    name = data if isinstance(data, str) and data in ("us-2021", "example") else None
-    hashes = {}
-    if name == "us-2021":
-        main, hesitancy, power = us_2021_files(
-            "MainData.csv", "hesitancy_variaty.csv", "fit_pow.csv"
+    if isinstance(data, Campaign):
+        return CleanRecords(
+            name=data.name, hashes=data.hashes, simulated=data.simulated, whole=data
         )
-        hashes = {k: v for p in (main, hesitancy, power) for k, v in read_table(p).hashes.items()}
-        data = pd.read_csv(main).merge(pd.read_csv(hesitancy)).merge(pd.read_csv(power))
-        data["refusers"] = data["Estimated_Strongly_Hesitant"] * data["popf16"] / data["popf12"]
-        data = data.rename(
-            columns={
-                "Location": "region",
-                "Admin_Dose_1_Cumulative": "first_doses",
-                "dose_distributed": "supply",
-                "new_case": "cases",
-                "new_death": "deaths",
-                "popf12": "eligible",
-                "poptotal": "population",
-                "cv_cof": "concern_exponent",
-            }
-        )
-    elif name == "example":
-        data = builtin.FOLDER / "data" / "example.csv"
-    table = read_table(data, reading=reading)
-    frame = pd.DataFrame({"date": table.dates("date")})
-    frame["region"] = table.text("region") if table.has("region") else "all"
-    for column in ("first_doses", "supply", "cases", "deaths", *CONSTANTS):
-        if table.has(column):
-            frame[column] = table.numbers(column)
-    return Records(name or table.name, frame.assign(**reading.constants), hashes or table.hashes)
+    if not isinstance(data, str | os.PathLike):
+        return read_campaign_table(data, reading)
+
+    name, recipes = os.fspath(data), builtin.builtin_files("recipe")
+    is_recipe = name in recipes or name.lower().endswith(".toml")
+    if reading.columns and (is_recipe or name in (EXAMPLE, US_2021)):
+        raise InputError(f"{name}: names its own columns. Leave out --column.")
+    if is_recipe:
+        from vaxdyn.data.recipes.records import read_recipe
+
+        return read_recipe(name, reading=reading)
+    only_constants = Reading(**reading.constants)  # type: ignore[arg-type]
+    if name == EXAMPLE:
+        records = read_campaign_table(builtin.FOLDER / "data" / "example.csv", only_constants)
+        return replace(records, name=name, simulated=True)
+    if name == US_2021:
+        frame, hashes = _us_2021()
+        return replace(read_campaign_table(frame, only_constants), name=name, hashes=hashes)
+    if not Path(name).suffix and not os.path.exists(name):  # noqa: PTH110 (it never raises)
+        hint = suggest(name, [EXAMPLE, US_2021, *recipes])
+        raise InputError(f"{name}: no such file or data set. {hint}")
+    return read_campaign_table(data, reading)
+
+
+def _us_2021() -> tuple[pd.DataFrame, dict[str, str]]:
+    """The table of Aghaeeyan, Ramazi and Lewis, whose refusers are a share of those aged 16+."""
+    paths = us_2021_files("MainData.csv", "hesitancy_variaty.csv", "fit_pow.csv")
+    main, hesitancy, concern = tables = [read_table(path) for path in paths]
+    regions = pd.Series(main.text("Location"))
+    hesitant, exponents = (
+        regions.map(dict(zip(table.text("Location"), table.numbers(heading), strict=True)))
+        for table, heading in ((hesitancy, "Estimated_Strongly_Hesitant"), (concern, "cv_cof"))
+    )
+    frame = pd.DataFrame(
+        {
+            "region": regions,
+            "date": main.dates("Date"),
+            **{name: main.numbers(heading) for name, heading in _US_2021_COLUMNS.items()},
+            "refusers": hesitant * main.numbers("popf16") / main.numbers("popf12"),
+            "concern_exponent": exponents,
+        }
+    )
+    return frame, {name: digest for table in tables for name, digest in table.hashes.items()}

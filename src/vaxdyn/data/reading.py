@@ -3,7 +3,7 @@
 import codecs
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -37,10 +37,14 @@ class Reading:
     """'comma', 'semicolon', 'tab', 'pipe' or any one character."""
     sheet: str | None = None
     """A workbook's sheet, by name or by position from 1."""
+    missing: Sequence[str] = ()
+    """Further ways in which the file writes an unknown value, such as '*' or '-999'."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):
             raise InputError("columns must map names to headings, as {'date': 'Week ending'}.")
+        if isinstance(self.missing, str):
+            raise InputError(f"missing must be a list, as [{self.missing!r}].")
         if self.date_order is not None:
             check_choice("date order", self.date_order, DATE_ORDERS)
         if self.decimal is not None and self.decimal not in _DECIMAL_MARKS:
@@ -75,4 +79,5 @@ class Reading:
         """The options that were set, for the record of a run."""
         values = {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
         values["columns"] = dict(self.columns) or None
+        values["missing"] = list(self.missing) or None
         return {name: value for name, value in values.items() if value is not None}

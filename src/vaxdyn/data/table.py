@@ -1,75 +1,266 @@
 """The one reader of tables, with typed access to their columns."""
 
-import io
-from dataclasses import dataclass, field, replace
+import os
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from vaxdyn.core.arrays import Dates, Flags, Floats
+from vaxdyn.core.arrays import Dates, Flags, Floats, Ints
 from vaxdyn.core.errors import InputError
 from vaxdyn.core.files import PathLike, read_bytes, sha256
+from vaxdyn.core.tables import unguard_formula
+from vaxdyn.core.text import listed
+from vaxdyn.data import limits
+from vaxdyn.data.cells.column import CellError, Column, key, quoted, tidy
+from vaxdyn.data.cells.dates import parse_dates
+from vaxdyn.data.cells.numbers import Numerals, numerals, settle_mark
+from vaxdyn.data.formats import typed
+from vaxdyn.data.formats.delimited import read_delimited
+from vaxdyn.data.formats.grid import Grid
 from vaxdyn.data.reading import Reading
 
 TableLike = PathLike | pd.DataFrame
 
+ROWS_SAMPLED = 5_000
+LARGEST_NUMBER = 1e100
+_USUAL_HEADINGS = ("region", "date", "state")
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as xlsx or CSV",
+    b"\x1f\x8b": "a compressed file. Unpack it first",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A column is asked for by our name for it, or by its heading in any case or spacing."""
+
     name: str
-    cells: pd.DataFrame
+    grid: Grid
     reading: Reading
     hashes: dict[str, str]
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
+    """What was skipped or assumed. Reading a column may add to it."""
+    whole: Grid
+    """All rows, of which ``grid`` may be a part. They show how numbers and dates are written."""
+    chosen: Ints | None = None
 
     def __len__(self) -> int:
-        return len(self.cells)
+        return len(self.grid.lines)
 
     @property
     def headings(self) -> list[str]:
-        return list(self.cells)
+        return [heading for heading in self.grid.headings if heading]
 
     def find(self, *names: str) -> str | None:
         """The heading of the first of these columns that the table has."""
-        known = {heading.casefold(): heading for heading in self.headings}
-        wanted = (self.reading.columns.get(name, name).casefold() for name in names)
-        return next((known[name] for name in wanted if name in known), None)
+        found = (self.grid.headings[index] for name in names for index in self._indices(name))
+        return next(found, None)
 
     def has(self, name: str) -> bool:
-        return self.find(name) is not None
+        return bool(self._indices(name))
 
-    def require(self, *names: str) -> None:
-        if missing := [name for name in names if not self.has(name)]:
-            raise InputError(f"{self.name}: has no column {', '.join(missing)}.")
+    def require(self, *names: str, remedy: str | None = None) -> None:
+        missing = [name for name in names if not self.has(name)]
+        if not missing:
+            return
+        wanted = [self._heading_for(name) for name in missing]
+        near = get_close_matches(wanted[0], self.headings, n=1)
+        example = f"{missing[0]}={near[0] if near else 'HEADING'}"
+        raise InputError(
+            f"{self.name}: has no column {listed([quoted(name) for name in wanted])}. Its columns "
+            f"are {listed([quoted(heading) for heading in self.headings], most=12) or 'unnamed'}. "
+            + (remedy or f"Add or rename one, or point to it, as in --column {example}.")
+        )
+
+    def labels(self, name: str) -> tuple[list[str], Ints]:
+        """A column's different texts, and for each row the position of its own among them."""
+        spellings, rows = self._column(name).distinct()
+        positions: dict[str, int] = {}
+        texts = (tidy(unguard_formula(spelling)) for spelling in spellings)
+        merged = np.array([positions.setdefault(text, len(positions)) for text in texts], np.int64)
+        return list(positions), merged[rows]
 
     def text(self, name: str) -> NDArray[np.object_]:
-        self.require(name)
-        return self.cells[self.find(name)].fillna("").astype(str).to_numpy(object)
+        """The cells as typed, without outer spaces: '01' and 'NA' stay as they are."""
+        texts, rows = self.labels(name)
+        return np.array(texts, object)[rows]
 
     def is_numeric(self, name: str) -> bool:
-        return bool(pd.to_numeric(self.text(name), errors="coerce").size)
+        """Whether most cells that are not blank are numbers. ``numbers`` objects to the rest."""
+        cells = numerals(self._column(name), self.reading.missing)
+        return bool(cells.not_numbers.sum() < (~cells.blank).sum() / 2)
 
-    def numbers(self, name: str, *, blanks: bool = True) -> Floats:
-        return np.array([float(cell or "nan") for cell in self.text(name)])
+    def numbers(
+        self, name: str, *, blanks: bool = True, counts: bool = False, percent: bool = False
+    ) -> Floats:
+        """A blank is NaN, and '12%' is 0.12. Say if the cells are ``counts`` or in ``percent``."""
+        column = self._column(name)
+        try:
+            values = self._numbers(name, column, counts=counts, percent=percent)
+            if (huge := np.abs(values) > LARGEST_NUMBER).any():
+                row = int(huge.argmax())
+                raise CellError(row, f"{column.cell(row)} is too large a number. Correct it.")
+            if not blanks and np.isnan(values).any():
+                raise CellError(int(np.isnan(values).argmax()), "has no number. Fill it in.")
+        except CellError as fault:
+            raise self.fault(fault.row, name, str(fault)) from None
+        return values
 
     def dates(self, name: str, *, blanks: bool = False) -> Dates:
-        return pd.to_datetime(self.text(name)).to_numpy().astype("datetime64[D]")
+        """Whole days. A blank, if allowed, is NaT."""
+        try:
+            days = self._dates(name)
+            if not blanks and np.isnat(days).any():
+                row = int(np.isnat(days).argmax())
+                raise CellError(row, "has no date. Fill it in, or delete the row.")
+        except CellError as fault:
+            raise self.fault(fault.row, name, str(fault)) from None
+        return days
 
     def rows(self, keep: Flags) -> "Table":
-        return replace(self, cells=self.cells[keep])
+        if keep.all():
+            return self
+        rows = np.flatnonzero(keep)
+        chosen = rows if self.chosen is None else self.chosen[rows]
+        return replace(self, grid=self.grid.take(rows), chosen=chosen)
 
     def place(self, row: int) -> str:
-        return f"{self.name}, line {self.cells.index[row] + 2}"
+        return f"{self.name}, {self.line(row)}"
+
+    def line(self, row: int) -> str:
+        return f"{self.grid.line_word} {self.grid.lines[row]}"
+
+    def fault(self, row: int, name: str, cause: str) -> InputError:
+        return InputError(f"{self.place(row)}, column '{self.find(name)}': {cause}")
+
+    def _heading_for(self, name: str) -> str:
+        mapped = (to for ours, to in self.reading.columns.items() if key(ours) == key(name))
+        return str(next(mapped, name))
+
+    @cached_property
+    def _keys(self) -> list[str]:
+        return [key(heading) for heading in self.grid.headings]
+
+    def _indices(self, name: str) -> list[int]:
+        wanted = key(self._heading_for(name))
+        return [index for index, known in enumerate(self._keys) if known and known == wanted]
+
+    def _index(self, name: str) -> int:
+        self.require(name)
+        first, *others = self._indices(name)
+        columns = self.grid.columns
+        for other in others:
+            if not columns[other].values.equals(columns[first].values):
+                raise InputError(
+                    f"{self.name}: columns {first + 1} and {other + 1} are both headed "
+                    f"'{self.grid.headings[first]}', and differ. Rename or delete one."
+                )
+        return first
+
+    def _column(self, name: str) -> Column:
+        return self.grid.columns[self._index(name)]
+
+    def _note(self, name: str, note: str) -> None:
+        if note and (line := f"{self.name}, column '{self.find(name)}': {note}.") not in self.notes:
+            self.notes.append(line)
+
+    def _dates(self, name: str) -> Dates:
+        order, missing = self.reading.date_order, self.reading.missing
+        try:
+            days, notes = parse_dates(self._column(name), order=order, missing=missing)
+        except CellError as fault:
+            if self.chosen is None:
+                raise
+            # The rows that were left out may show whether the day or the month comes first.
+            try:
+                column = self.whole.columns[self._index(name)]
+                days, notes = parse_dates(column, order=order, missing=missing)
+            except CellError:
+                raise fault from None
+            days = days[self.chosen]
+        for note in notes:
+            self._note(name, note)
+        return days
+
+    def _numbers(self, name: str, column: Column, *, counts: bool, percent: bool) -> Floats:
+        scale = 100.0 if percent else 1.0
+        if not column.is_text and not self.reading.missing:
+            return column.values.to_numpy().astype(float) / scale
+        cells = numerals(column, self.reading.missing)
+        if (wrong := cells.not_numbers | (cells.percent & counts)).any():
+            row = int(wrong.argmax())
+            raise CellError(
+                row,
+                f"{column.cell(row)} is not a {'count' if cells.percent[row] else 'number'}. "
+                "Correct it, or leave the cell blank if the value is unknown (see --missing).",
+            )
+        values = cells.values(self.reading.decimal_mark or self._mark(name, cells, counts=counts))
+        return np.where(cells.percent, values, values / scale)
+
+    def _mark(self, name: str, cells: Numerals, *, counts: bool) -> str:
+        if shown := cells.marks_shown():
+            return min(shown, key=lambda mark: shown[mark])
+        if not cells.either_way.any():
+            return "."
+        mark, note = settle_mark(
+            cells,
+            shown_elsewhere=self._marks_shown,
+            between_commas=self.grid.delimiter == ",",
+            counts=counts,
+        )
+        self._note(name, note and f"{note} (see --decimal)")
+        return mark
+
+    @cached_property
+    def _marks_shown(self) -> set[str]:
+        """The decimal marks that the table's columns of numbers show."""
+        count = len(self.whole.lines)
+        rows = np.unique(np.linspace(0, count - 1, min(count, ROWS_SAMPLED)).astype(np.int64))
+        samples = (column.take(rows) for column in self.whole.columns if column.is_text)
+        columns = (numerals(sample, self.reading.missing) for sample in samples)
+        return {mark for c in columns if not c.not_numbers.any() for mark in c.marks_shown()}
 
 
-def read_table(source: TableLike, *, reading: Reading | None = None) -> Table:
-    """Read a file or a DataFrame."""
+def read_table(
+    source: TableLike, *, reading: Reading | None = None, expect: Collection[str] = ()
+) -> Table:
+    """Read a CSV, TSV, xlsx or Parquet file, or a DataFrame.
+
+    ``expect`` names likely columns, which helps to find the sheet and the row of headings.
+    """
+    reading = reading or Reading()
     if isinstance(source, pd.DataFrame):
-        hashes = {"DataFrame": sha256(source.to_csv().encode())}
-        return Table("DataFrame", source.reset_index(drop=True), reading or Reading(), hashes)
-    path = Path(source)
-    content = read_bytes(path, most=10**9)
-    cells = pd.read_csv(io.BytesIO(content), dtype=str, na_filter=False)
-    return Table(str(path), cells, reading or Reading(), {path.name: sha256(content)})
+        name = "DataFrame"
+        grid = typed.read_frame(source, name)
+        hashes = {name: typed.fingerprint(grid)}
+    elif isinstance(source, str | os.PathLike):
+        path, name = Path(source), str(source)
+        content = read_bytes(path, most=limits.FILE_BYTES)
+        expected = [*(expect or _USUAL_HEADINGS), *map(str, reading.columns.values())]
+        grid = _grid(content, name, reading, expected)
+        hashes = {path.name: sha256(content)}
+    else:
+        raise InputError(f"A table must be a path or a DataFrame, not {type(source).__name__}.")
+    if not len(grid.lines):
+        raise InputError(f"{name}: has no rows of data. Put them under a row of headings.")
+    return Table(name, grid, reading, hashes, [f"{name}: {note}." for note in grid.notes], grid)
+
+
+def _grid(content: bytes, name: str, reading: Reading, expected: list[str]) -> Grid:
+    """A file's kind is told by its first bytes, as its name may be wrong."""
+    if content.startswith(b"PK\x03\x04"):
+        from vaxdyn.data.formats.workbook import read_workbook
+
+        return read_workbook(content, name, reading.sheet, expected)
+    if content.startswith(b"PAR1\x15"):
+        return typed.read_parquet(content, name)
+    for start, cause in _REFUSED.items():
+        if content.startswith(start):
+            raise InputError(f"{name}: is {cause}.")
+    return read_delimited(content, name, reading, expected)

@@ -1,0 +1,165 @@
+"""The campaign table: one row for each region and date."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+
+from vaxdyn.core.arrays import Flags, Floats, Ints
+from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.data import limits
+from vaxdyn.data.cells.column import key
+from vaxdyn.data.cleaning.account import Log, Rule
+from vaxdyn.data.cleaning.track import COUNTS, Reports, Track, day_text
+from vaxdyn.data.reading import CONSTANTS, Reading
+from vaxdyn.data.records import ONLY_REGION, RawRecords
+from vaxdyn.data.table import Table, TableLike, read_table
+
+COLUMNS = ("region", "date", *COUNTS, *CONSTANTS)
+SHARES = ("refusers", "concern_exponent")
+"""The numbers that do not count people or doses."""
+CHANGE_TO_WARN_OF = 0.02
+NEAR_MISS = 0.8
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TableRecords(RawRecords):
+    days: Ints
+    """Sorted by region and then by date, like the columns."""
+    columns: dict[str, Floats]
+    rows_of: dict[str, slice]
+    constants: dict[str, float]
+
+    def reports(self, region: str, last_day: int, log: Log) -> Reports:
+        own = self.rows_of[region]
+        rows = slice(own.start, own.start + np.searchsorted(self.days[own], last_day, "right"))
+        tracks = {name: Track(self.days[rows], cells[rows]) for name, cells in self.columns.items()}
+        constants = dict(self.constants)
+        for name in CONSTANTS:
+            if name in tracks and not np.isnan(value := last_known(tracks.pop(name), name, log)):
+                constants[name] = value
+        return Reports(region, tracks, constants)
+
+
+def last_known(track: Track, name: str, log: Log) -> float:
+    """The one value of a column that should have only one in each region."""
+    values = track.values[~np.isnan(track.values)]
+    if not len(values):
+        return np.nan
+    if (spread := np.ptp(values)) > 0:
+        log.change(
+            Rule.LAST_VALUE, name, track, np.where(np.isnan(track.values), np.nan, values[-1])
+        )
+    if spread > CHANGE_TO_WARN_OF * abs(values[-1]):
+        log.warnings.append(
+            f"The value of {name} varies from {values.min():,.10g} to {values.max():,.10g}. "
+            f"The last, {values[-1]:,.10g}, was used throughout."
+        )
+    return float(values[-1])
+
+
+def read_campaign_table(source: TableLike, reading: Reading) -> TableRecords:
+    for name in reading.columns:
+        if key(name) not in map(key, COLUMNS):
+            raise InputError(f"--column: a campaign has no '{name}'. {suggest(name, COLUMNS)}")
+    table = read_table(source, reading=reading, expect=COLUMNS)
+    table.require(*dict.fromkeys(["date", "first_doses", *reading.columns]))
+    if reading.eligible is None:
+        table.require(
+            "eligible",
+            remedy="Give the number who may be vaccinated with --eligible N, or point to their "
+            "column with --column eligible=HEADING.",
+        )
+    names, codes = _regions(table)
+    days = table.dates("date").astype(np.int64)
+    names, codes = _spellings_joined(table, names, codes, days)
+    order = np.lexsort((days, codes))
+    days, codes = days[order], codes[order]
+    _check_no_repeats(table, order, (np.diff(days) == 0) & (np.diff(codes) == 0), days)
+
+    columns = {}
+    for name in (*COUNTS, *CONSTANTS):
+        if table.has(name) and name not in reading.constants:
+            values = table.numbers(name, counts=name not in SHARES)
+            if name in ("first_doses", "eligible") or not np.isnan(values).all():
+                columns[name] = values[order]
+            else:
+                table.notes.append(f"{table.name}: {name} is blank throughout, and was left out.")
+    edges = np.searchsorted(codes, np.arange(len(names) + 1))
+    rows_of = {name: slice(edges[code], edges[code + 1]) for code, name in enumerate(names)}
+    return TableRecords(
+        name=table.name,
+        hashes=table.hashes,
+        notes=(*table.notes, *_doubts(table, len(names))),
+        regions=sorted(names),
+        days=days,
+        columns=columns,
+        rows_of=rows_of,
+        constants={name: float(value) for name, value in reading.constants.items()},
+    )
+
+
+def _regions(table: Table) -> tuple[list[str], Ints]:
+    names, codes = table.labels("region") if table.has("region") else ([""], None)
+    if codes is None or names == [""]:
+        return [ONLY_REGION], np.zeros(len(table), np.int64)
+    limits.check_limit(table.name, len(names), limits.REGIONS, "regions")
+    if "" in names:
+        row = int(np.argmax(codes == names.index("")))
+        raise table.fault(row, "region", "is blank. Name the region, or delete the row.")
+    return names, codes
+
+
+def _spellings_joined(
+    table: Table, names: list[str], codes: Ints, days: Ints
+) -> tuple[list[str], Ints]:
+    """Names that differ only in case are one region, unless they report on the same date."""
+    alike = defaultdict(list)
+    for code, name in enumerate(names):
+        alike[name.casefold()].append(code)
+    if len(alike) == len(names):
+        return names, codes
+    sizes, order = np.bincount(codes), np.argsort(codes, kind="stable")
+    days_of = np.split(days[order], np.cumsum(sizes)[:-1])
+    target = np.arange(len(names))
+    for group in alike.values():
+        joined = np.concatenate([days_of[code] for code in group])
+        if len(group) > 1 and len(np.unique(joined)) == len(joined):
+            target[group] = usual = max(group, key=lambda code: (sizes[code], names[code]))
+            others = ", ".join(f"'{names[code]}'" for code in group if code != usual)
+            table.notes.append(f"{table.name}: {others} was read as the region '{names[usual]}'.")
+    kept, renumbered = np.unique(target, return_inverse=True)
+    return [names[code] for code in kept], renumbered[codes]
+
+
+def _check_no_repeats(table: Table, order: Ints, repeats: Flags, days: Ints) -> None:
+    if not repeats.any():
+        return
+    at = int(repeats.argmax())
+    first, second = order[at], order[at + 1]
+    if table.has("region") and (region := table.text("region")[first]):
+        whose, remedy = f" for {region}", "Keep one of them, or"
+    else:
+        whose, remedy = "", "Keep one of them, tell regions apart with --column region=HEADING, or"
+    raise InputError(
+        f"{table.place(second)}: duplicate date {day_text(days[at])}{whose}, also on "
+        f"{table.line(first)}. {remedy} filter or add up such rows with a recipe."
+    )
+
+
+def _doubts(table: Table, regions: int) -> list[str]:
+    """Notes on what was left out or applied widely, in case that was not meant."""
+    used = {table.find(name) for name in COLUMNS}
+    spare = {key(heading): heading for heading in table.headings if heading not in used}
+    notes = [
+        f"{table.name}: the column '{spare[near]}' was not used. If it holds the {name}, give "
+        f'--column "{name}={spare[near]}".'
+        for name in COLUMNS
+        if not table.has(name) and name not in table.reading.constants
+        for near in [known for known in spare if key(name) in known][:1]
+        or get_close_matches(key(name), spare, n=1, cutoff=NEAR_MISS)
+    ]
+    if regions > 1 and table.reading.eligible is not None:
+        notes.append(f"--eligible gives each of the {regions:,} regions the same number of people.")
+    return notes

@@ -1,0 +1,155 @@
+"""The account of every value that cleaning changed, filled or dropped."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+import pandas as pd
+
+from vaxdyn.core.arrays import Flags, Floats, Ints
+from vaxdyn.core.text import count_of, listed
+from vaxdyn.data.cleaning.track import Track, day_text
+
+MOST_REGIONS_NAMED = 4
+EARLIEST = np.iinfo(np.int64).min
+COLUMNS = ("region", "date", "column", "action", "old", "new", "count", "reason")
+
+
+class Rule(Enum):
+    """What was done, and why."""
+
+    FILTERED = "dropped", "rows that do not meet the filter"
+    NO_REGION = "dropped", "rows without a region"
+    OTHER_REGION = "dropped", "rows of a region that is not in the campaign"
+    OUTSIDE = "dropped", "rows outside the dates asked for"
+    UNUSABLE = "dropped", "the region cannot be used"
+    BLANK = "dropped", "blank, so unknown"
+    IMPOSSIBLE = "dropped", "a cumulative count that is negative or back at zero"
+    UNREPORTED = "dropped", "zeros followed by a leap, so not yet reported"
+    BEFORE_START = "dropped", "zeros from before the campaign began"
+    OUT_OF_LINE = "dropped", "out of line with the cumulative counts on either side"
+    STALE = "dropped", "repeats of the last report, followed by a backlog"
+    CROWDED = "dropped", "only a few days after the previous row"
+    PARTIAL_WEEK = "dropped", "a last week that is not complete"
+    UNMATCHED = "dropped", "another count that goes into it is unknown on that date"
+    GATHERED = "gathered", "daily rows were gathered into weeks"
+    REVISED = "changed", "lowered, since a later report revised the count downwards"
+    SMOOTHED = "changed", "the nearest series that never falls, since the count often does"
+    DUMP = "changed", "a backlog, reported all at once, was spread over the earlier dates"
+    LAST_VALUE = "changed", "a region has one value, so its last was used throughout"
+    NEGATIVE = "changed", "negative, so set to zero"
+    ZERO_CASES = "changed", "a zero, replaced by the next count above zero"
+    INTERPOLATED = "filled", "interpolated between the reports on either side"
+    NEARBY_RATE = "filled", "unknown, so taken at the daily rate of the nearest reports"
+    STOCK = "filled", "unknown, so the stock on hand at the nearest report was kept"
+    NO_ROW = "filled", "no row, which the recipe counts as zero"
+    NOT_BEGUN = "filled", "before the first report, so counted as zero"
+    LEFT_BLANK = "left blank", "the source does not cover these dates"
+    GAP = "kept", "a gap in the reports ends here, and was not filled"
+
+
+@dataclass(frozen=True)
+class _Entry:
+    rule: Rule
+    region: str
+    column: str
+    days: Ints | None
+    old: Floats | float
+    new: Floats | float
+    count: int
+
+
+@dataclass
+class Account:
+    since: int = EARLIEST
+    """What is done to earlier days does not reach the campaign, and is not entered."""
+    entries: list[_Entry] = field(default_factory=list)
+
+    def of(self, region: str) -> "Log":
+        return Log(self, region)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each value, or with a ``count`` and no date for rows that share a fate."""
+        entries = self.entries
+        sizes = [1 if entry.days is None else entry.count for entry in entries]
+
+        def repeated(values: list[str]) -> pd.Series:
+            return pd.Series(values, dtype=str).repeat(sizes).reset_index(drop=True)
+
+        def joined(parts: list[Floats | float]) -> Floats:
+            return np.concatenate([[], *map(np.broadcast_to, parts, sizes)])
+
+        days = joined([np.nan if entry.days is None else entry.days * 1.0 for entry in entries])
+        columns = (
+            repeated([entry.region for entry in entries]),
+            pd.to_datetime(days, unit="D").astype("datetime64[s]"),
+            repeated([entry.column for entry in entries]),
+            repeated([entry.rule.value[0] for entry in entries]),
+            joined([entry.old for entry in entries]),
+            joined([entry.new for entry in entries]),
+            joined([entry.count if entry.days is None else 1 for entry in entries]).astype(int),
+            repeated([entry.rule.value[1] for entry in entries]),
+        )
+        return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+
+    def notes(self) -> list[str]:
+        """A sentence for each rule and column."""
+        groups: dict[tuple[Rule, str], list[_Entry]] = defaultdict(list)
+        for entry in self.entries:
+            groups[entry.rule, entry.column].append(entry)
+        return [_sentence(rule, column, group) for (rule, column), group in groups.items()]
+
+
+def _sentence(rule: Rule, column: str, entries: list[_Entry]) -> str:
+    action, reason = rule.value
+    regions = list(dict.fromkeys(entry.region for entry in entries if entry.region))
+    where = listed(regions) if len(regions) <= MOST_REGIONS_NAMED else f"{len(regions):,} regions"
+    days = [entry.days[0] for entry in entries if entry.days is not None]
+    count = count_of(sum(entry.count for entry in entries), "value" if days else "row")
+    place = ", ".join(filter(None, [where, days and f"first on {day_text(min(days))}"]))
+    return f"{column}: {count} {action}{f' ({place})' if place else ''}: {reason}."
+
+
+@dataclass
+class Log:
+    """One region's part of the account, with what a reader of its results must be told."""
+
+    account: Account
+    region: str
+    warnings: list[str] = field(default_factory=list)
+
+    def enter(
+        self,
+        rule: Rule,
+        column: str,
+        days: Ints,
+        old: Floats | float = np.nan,
+        new: Floats | float = np.nan,
+    ) -> None:
+        if len(days) and days[0] < self.account.since:
+            kept = days >= self.account.since
+            days, old, new = (np.broadcast_to(part, len(days))[kept] for part in (days, old, new))
+        if len(days):
+            self.account.entries.append(
+                _Entry(rule, self.region, column, days, old, new, len(days))
+            )
+
+    def tally(self, rule: Rule, column: str, count: int) -> None:
+        if count:
+            entry = _Entry(rule, self.region, column, None, np.nan, np.nan, int(count))
+            self.account.entries.append(entry)
+
+    def drop(self, rule: Rule, column: str, track: Track, rows: Flags) -> Track:
+        """``track`` without the flagged rows."""
+        if not rows.any():
+            return track
+        self.enter(rule, column, track.days[rows], track.values[rows])
+        return track[~rows]
+
+    def change(self, rule: Rule, column: str, track: Track, values: Floats) -> Track:
+        """``track`` with other values."""
+        rows = (values != track.values) & ~np.isnan(values)
+        if rows.any():
+            self.enter(rule, column, track.days[rows], track.values[rows], values[rows])
+        return Track(track.days, values, track.zero_before)

@@ -1,0 +1,61 @@
+"""A region's reports, before and during cleaning. Dates are day numbers from 1970."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from vaxdyn.core.arrays import Flags, Floats, Ints
+
+WEEK = 7
+COUNTS = ("first_doses", "supply", "cases", "deaths")
+FLOWS = ("cases", "deaths")
+"""These are new since the previous row. The other counts are cumulative."""
+
+
+class UnusableError(Exception):
+    """Why one region cannot be used, and what to do about it."""
+
+
+@dataclass(frozen=True)
+class Track:
+    """One quantity on increasing days. NaN is unknown."""
+
+    days: Ints
+    values: Floats
+    zero_before: bool = False
+    """Whether a cumulative count is known to be zero before its first day."""
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    def __getitem__(self, rows: Flags | slice) -> "Track":
+        return replace(self, days=self.days[rows], values=self.values[rows])
+
+    def at(self, days: Ints) -> Floats:
+        """A cumulative count on ``days``: linear between reports, and unknown beyond them."""
+        before = 0.0 if self.zero_before else np.nan
+        if not len(self):
+            return np.full(len(days), before)
+        return np.interp(days, self.days, self.values, left=before, right=np.nan)
+
+    def has(self, days: Ints) -> Flags:
+        if not len(self):
+            return np.zeros(len(days), bool)
+        return self.days[np.minimum(np.searchsorted(self.days, days), len(self) - 1)] == days
+
+    @property
+    def spans(self) -> Ints:
+        """The days that each row covers. The first is taken to be as long as the second."""
+        gaps = np.diff(self.days)
+        return np.concatenate([gaps[:1], gaps]) if len(gaps) else np.full(len(self), WEEK)
+
+
+@dataclass(frozen=True)
+class Reports:
+    region: str
+    counts: dict[str, Track]
+    constants: dict[str, float] = field(default_factory=dict)
+
+
+def day_text(day: int) -> str:
+    return str(np.datetime64(int(day), "D"))

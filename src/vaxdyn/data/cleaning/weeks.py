@@ -1,0 +1,104 @@
+"""Choosing a region's dates, about a week apart or more, and bringing counts onto them."""
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats, Ints
+from vaxdyn.data.cleaning.account import Log, Rule
+from vaxdyn.data.cleaning.track import WEEK, Track, day_text
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+SUNDAY = WEEKDAYS.index("sunday")
+_WEEKDAY_OF_DAY_ZERO = WEEKDAYS.index("thursday")
+CLOSEST_DAYS = 5
+DAILY_SHARE = 0.25
+"""Rows are gathered into weeks if at least this share of them are closer than that."""
+LONGEST_BRIDGE = 10
+"""The most days between two reports across which a week's end is interpolated."""
+GAP = 1.6
+LONG_GAP, LONG_GAP_DAYS = 2.5, 28
+
+
+def chosen_days(doses: Track, week_ends: int, log: Log) -> Ints:
+    gaps = np.diff(doses.days)
+    if np.count_nonzero(gaps < CLOSEST_DAYS) >= max(3, DAILY_SHARE * len(gaps)):
+        return _week_ends(doses, week_ends, log)
+    if len(gaps) > 2 and gaps[-1] < WEEK - 1 and (gaps[-3:-1] == WEEK).all():
+        doses = log.drop(Rule.PARTIAL_WEEK, "first_doses", doses, doses.days == doses.days[-1])
+    crowded = np.zeros(len(doses), bool)
+    last = doses.days[0]
+    for row in range(1, len(doses)) if (gaps < CLOSEST_DAYS).any() else ():
+        crowded[row] = doses.days[row] - last < CLOSEST_DAYS
+        last = last if crowded[row] else doses.days[row]
+    return log.drop(Rule.CROWDED, "first_doses", doses, crowded).days
+
+
+def _week_ends(doses: Track, weekday: int, log: Log) -> Ints:
+    days = doses.days
+    first = days[0] + (weekday - _WEEKDAY_OF_DAY_ZERO - days[0]) % WEEK
+    ends = np.arange(first, days[-1] + 1, WEEK)
+    after = np.searchsorted(days, ends)
+    ends = ends[(days[after] == ends) | (days[after] - days[after - 1] <= LONGEST_BRIDGE)]
+    # A report that stands alone between long gaps keeps its own date.
+    far = np.diff(days) > LONGEST_BRIDGE
+    ends = np.union1d(ends, days[np.append(True, far) & np.append(far, True)])
+    partial = days > (ends[-1] if len(ends) else days[0])
+    log.drop(Rule.PARTIAL_WEEK, "first_doses", doses, partial)
+    log.tally(Rule.GATHERED, "date", len(days) - int(partial.sum()))
+    return ends
+
+
+def report_gaps(days: Ints, log: Log) -> None:
+    gaps = np.diff(days)
+    usual = np.median(gaps)
+    log.enter(Rule.GAP, "first_doses", days[1:][gaps > GAP * usual])
+    long = gaps > max(LONG_GAP * usual, LONG_GAP_DAYS)
+    if long.any():
+        row = int(gaps.argmax())
+        others = f", the longest of {long.sum()} gaps" if long.sum() > 1 else ""
+        log.warnings.append(
+            f"No first doses are known for the {gaps[row] / WEEK:.0f} weeks from "
+            f"{day_text(days[row])} to {day_text(days[row + 1])}{others}."
+        )
+
+
+def sampled(track: Track, days: Ints, column: str, log: Log) -> Floats:
+    """A cumulative count on ``days``, which stays unknown beyond its reports."""
+    values = track.at(days)
+    filled = ~track.has(days) & ~np.isnan(values)
+    if filled.any():
+        early = days < track.days[0] if len(track) else filled
+        for rule, rows in (Rule.NOT_BEGUN, filled & early), (Rule.INTERPOLATED, filled & ~early):
+            log.enter(rule, column, days[rows], new=values[rows])
+    return values
+
+
+def summed(flow: Track, days: Ints, column: str, log: Log) -> Floats:
+    """New counts since each previous one of ``days``. Unknown if no report covers that time."""
+    if np.array_equal(flow.days, days):
+        return flow.values
+    if not len(flow):
+        return np.full(len(days), np.nan)
+    spans, reported = flow.spans, ~np.isnan(flow.values)
+    edges = np.append(flow.days[0] - spans[0], flow.days)
+    wanted = np.append(2 * days[0] - days[1], days)
+
+    def between(amounts: Floats) -> Floats:
+        return np.diff(np.interp(wanted, edges, np.append(0, np.cumsum(amounts))))
+
+    totals, covered = between(np.nan_to_num(flow.values)), between(spans * reported * 1.0)
+    share = np.round(covered / np.diff(wanted), 9)
+    values = totals / np.where(share > 0, share, np.nan)
+    part = (share > 0) & (share < 1)
+    log.enter(Rule.NEARBY_RATE, column, days[part], totals[part], values[part])
+    return values
+
+
+def at_nearby_rate(flow: Track, column: str, log: Log) -> Track:
+    """New counts, with each unknown one taken at the daily rate of its neighbours."""
+    unknown = np.isnan(flow.values)
+    if not unknown.any() or unknown.all():
+        return flow
+    spans = flow.spans
+    rates = np.interp(flow.days, flow.days[~unknown], (flow.values / spans)[~unknown])
+    values = np.where(unknown, rates * spans, flow.values)
+    return log.change(Rule.NEARBY_RATE, column, flow, values)

@@ -1,0 +1,199 @@
+"""Text files with commas, semicolons, tabs or pipes between their cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+
+from vaxdyn.core.arrays import Ints
+from vaxdyn.core.decoding import decode
+from vaxdyn.core.errors import InputError
+from vaxdyn.core.text import count_of
+from vaxdyn.data import limits
+from vaxdyn.data.cells.column import Column
+from vaxdyn.data.formats.grid import Grid
+from vaxdyn.data.formats.layout import ROWS_SEARCHED, framed
+from vaxdyn.data.reading import Reading
+
+DELIMITERS = "\t;,|"
+SAMPLE_BYTES = 300_000
+BLOCK_BYTES = 8_000_000
+_DECLARED = re.compile(rb'"?sep=(.)"?[,;\t]*(?=[\r\n])')
+
+
+def read_delimited(
+    content: bytes, source: str, reading: Reading, expected: Collection[str]
+) -> Grid:
+    _check_lines(content, source)
+    decoded = decode(content, source, encoding=reading.encoding) if _is_text(content) else None
+    if decoded is None or not _is_text(decoded.utf8):
+        raise InputError(f"{source}: not a table. Give a CSV, TSV, xlsx or Parquet file.")
+    text, delimiter = decoded.utf8.rstrip(b"\x1a\x00"), reading.separator
+    if declared := _DECLARED.match(text):
+        text, delimiter = text[declared.end() :], delimiter or declared[1].decode(errors="replace")
+    if not text or text.isspace():
+        raise InputError(f"{source}: is empty. Give a table with a row of headings and its data.")
+
+    sample = text[:SAMPLE_BYTES].decode(errors="ignore")
+    delimiter = delimiter or max(DELIMITERS, key=lambda sign: _shape(sample, sign, source))
+    if not delimiter.isascii():
+        raise InputError(f"{source}: '{delimiter}' cannot separate cells. Use commas or tabs.")
+    _, width = _shape(sample, delimiter, source)
+    limits.check_limit(source, width, limits.COLUMNS, "columns")
+    if f'{delimiter} "' in sample:
+        text = re.sub(rb'("[^"]*")|(?<=%b) +(?=")' % re.escape(delimiter.encode()), rb"\1", text)
+
+    grid, cell_counts = _parsed(text, source, delimiter, width)
+    grid = framed(grid, source, expected)
+    notes = _check_ragged(grid, cell_counts, source, ends_cleanly=text.endswith((b"\n", b"\r")))
+    if decoded.guess:
+        notes.append(f"{decoded.guess} If that is wrong, give --encoding")
+    return replace(grid, notes=grid.notes + notes)
+
+
+def _check_lines(content: bytes, source: str) -> None:
+    if len(content) > limits.ROWS:
+        lines = content.count(b"\n") or content.count(b"\r")
+        limits.check_limit(source, lines - 1, limits.ROWS, "rows")
+
+
+def _is_text(content: bytes) -> bool:
+    start = content[:4000]
+    controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", start))
+    is_markup = start.lstrip().lower().startswith((b"%pdf", b"<!doctype", b"<html", b"<?xml"))
+    return not is_markup and (
+        controls <= len(start) / 50
+        or start.count(0) > len(start) / 8
+        or start[:2] in (b"\xff\xfe", b"\xfe\xff")
+    )
+
+
+def _records(text: str, delimiter: str, source: str, most: int) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return list(islice(filter(None, reader), most))
+    except csv.Error:
+        raise InputError(
+            f"{source}: has a cell of over {csv.field_size_limit():,} characters. "
+            "Look for a quotation mark that is never closed."
+        ) from None
+
+
+def _shape(sample: str, delimiter: str, source: str) -> tuple[int, int]:
+    """How many of the first rows split into the usual number of cells, and that number."""
+    if delimiter not in sample:
+        return 0, 1
+    widths = Counter(map(len, _records(sample, delimiter, source, ROWS_SEARCHED)))
+    usual = max(widths, key=lambda width: (widths[width] * (width - 1), width))
+    # Decimal commas can split the rows evenly too, but not the headings: ties go to the others.
+    agreeing = widths[usual] if delimiter == "," else widths.total() - widths[1]
+    return agreeing if usual > 1 else 0, usual
+
+
+def _parsed(text: bytes, source: str, delimiter: str, width: int) -> tuple[Grid, dict[int, int]]:
+    """All rows, cut or padded to one width, and by line the cells in each row of another."""
+    ragged: dict[int, str] = {}
+
+    def set_aside(row: arrow_csv.InvalidRow) -> str:
+        ragged[row.number - 1] = row.text
+        return "skip"
+
+    names = [str(index) for index in range(width)]
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(text if text.endswith(b"\n") else text + b"\n"),
+            arrow_csv.ReadOptions(use_threads=False, column_names=names, block_size=BLOCK_BYTES),
+            arrow_csv.ParseOptions(
+                delimiter=delimiter,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        raise InputError(
+            f"{source}: cannot be split into rows. Look for a quotation mark that is never closed."
+        ) from None
+    rows = {
+        index: next(iter(_records(row, delimiter, source, 1)), []) for index, row in ragged.items()
+    }
+    table = _with_rows(table, rows) if rows else table
+    lines = np.arange(1, table.num_rows + 1)
+    if b'"' in text and text.count(b"\n") + (not text.endswith(b"\n")) > table.num_rows:
+        lines = _lines_past_breaks(table, lines, source, delimiter)
+    counts = {
+        int(lines[index]): min(len(row), width) if not "".join(row[width:]).strip() else len(row)
+        for index, row in rows.items()
+    }
+    columns = [Column(column) for column in table.columns]
+    return Grid([], columns, lines, line_word="line", delimiter=delimiter), counts
+
+
+def _with_rows(table: pa.Table, rows: dict[int, list[str]]) -> pa.Table:
+    """``table`` with ``rows`` put back at their places."""
+    cells = [
+        pa.array([row[index] if index < len(row) else "" for row in rows.values()], pa.string())
+        for index in range(table.num_columns)
+    ]
+    is_ragged = np.zeros(table.num_rows + len(rows), bool)
+    is_ragged[list(rows)] = True
+    order = np.where(is_ragged, table.num_rows + is_ragged.cumsum(), (~is_ragged).cumsum()) - 1
+    return pa.concat_tables([table, pa.table(cells, names=table.column_names)]).take(order)
+
+
+def _lines_past_breaks(table: pa.Table, lines: Ints, source: str, delimiter: str) -> Ints:
+    """Line numbers that allow for line breaks within cells, none of which may hide a row."""
+    breaks = sum(pc.count_substring(column, "\n").to_numpy() for column in table.columns)
+    lines = lines + np.cumsum(breaks) - breaks
+    sign = re.escape(delimiter)
+    whole_row = rf"\n([^\n{sign}]*{sign}){{{min(max(table.num_columns - 1, 1), 500)}}}"
+    for column in table.columns:
+        if (hides := pc.match_substring_regex(column, whole_row).to_numpy()).any():
+            raise InputError(
+                f"{source}, line {lines[hides.argmax()]}: a quotation mark is not closed, so the "
+                "rows below it run into one cell. Close or remove it."
+            )
+    return lines
+
+
+def _check_ragged(
+    grid: Grid, cell_counts: dict[int, int], source: str, *, ends_cleanly: bool
+) -> list[str]:
+    width = max(index for index, heading in enumerate(["?", *grid.headings]) if heading)
+    lines = grid.lines[np.isin(grid.lines, list(cell_counts))].tolist()
+    for line in lines:
+        if cell_counts[line] > len(grid.headings):
+            raise _too_many_cells(source, line, cell_counts[line], width, grid.delimiter)
+    short = [line for line in lines if cell_counts[line] < width]
+    if short == grid.lines[-1:].tolist() != [] and not ends_cleanly:
+        raise InputError(
+            f"{source}, line {short[0]}: the file stops in the middle of this row. "
+            "Export it again, or delete the row."
+        )
+    for column in grid.columns[width:]:
+        filled = pc.not_equal(pc.utf8_trim_whitespace(column.values), "").to_numpy()
+        if filled.sum() > len(filled) / 2 and cell_counts:
+            line = grid.lines[filled.argmax()]
+            raise _too_many_cells(source, line, len(grid.headings), width, grid.delimiter)
+    if not short:
+        return []
+    return [
+        f"{count_of(len(short), 'row')} had too few cells (first on line {short[0]}), and the "
+        "last columns were taken to be blank there"
+    ]
+
+
+def _too_many_cells(source: str, line: int, count: int, width: int, sign: str | None) -> InputError:
+    return InputError(
+        f"{source}, line {line}: has {count} cells under {width} headings. Put quotation marks "
+        f"around a name or number that contains {sign!r}, or give --delimiter."
+    )

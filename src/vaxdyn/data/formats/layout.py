@@ -1,0 +1,142 @@
+"""Finding the table among the titles, units, totals and footnotes that people put around it."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from vaxdyn.core.arrays import Flags
+from vaxdyn.core.errors import InputError
+from vaxdyn.core.text import count_of
+from vaxdyn.data.cells.calendar import meanings
+from vaxdyn.data.cells.column import UNKNOWN, key, quoted, tidy
+from vaxdyn.data.formats.grid import Grid
+
+ROWS_SEARCHED = 100
+_NUMBER = re.compile(r"[-+\u2212($€£]*[.,]?\d[\d.,' ]*([eE][-+]?\d+)?[ %)€-]*")
+_PLAIN = re.compile(r"\d+([.,]\d+)?")
+_YEAR = re.compile(r"(19|20)\d\d")
+_TOTAL = re.compile(r"(grand )?(total[es]?|sum|summe|gesamt|insgesamt|totaal):?", re.IGNORECASE)
+_REMARK = re.compile(r"[#*†‡©`]+( |\w*$)|(foot)?notes?\b|(data )?sources?\b|.*:$", re.IGNORECASE)
+
+Row = list[str]
+
+
+def framed(grid: Grid, source: str, expected: Collection[str]) -> Grid:
+    """The table in ``grid``, whose cells are all still data, under the headings found there."""
+    grid = _without(grid, _rows_where(grid, [""] * len(grid.columns)))
+    if not len(grid.lines):
+        raise InputError(f"{source}: is empty. Give a table with a row of headings and its data.")
+    top = _tidy_rows(grid, 0, ROWS_SEARCHED)
+    header = header_index(top, expected)
+    first = header + 1 + _is_units_row(top[header + 1 :])
+    last = _end_of_data(grid, first, has_values=any(map(_values_in, top[first:])))
+    skipped = [*range(header), *range(header + 1, first), *range(last, len(grid.lines))]
+    notes = [_skipped_note(grid, skipped)] if skipped else []
+
+    body = grid.slice(first, last)
+    repeats = _rows_where(body, [cell.strip() for cell in grid.texts(header, header + 1)[0]])
+    if repeats.any():
+        notes.append(f"skipped {count_of(int(repeats.sum()), 'repeat')} of the headings")
+    return replace(_without(body, repeats), headings=top[header], notes=grid.notes + notes)
+
+
+def header_index(rows: list[Row], expected: Collection[str]) -> int:
+    """The first row that is as wide as the table and all words, or names the expected columns."""
+    widths = Counter(sum(map(bool, row)) for row in rows)
+    usual = max(widths, key=lambda width: (widths[width] * width * width, width))
+    keys = set(map(key, expected))
+
+    def score(index: int) -> tuple[int, bool, bool, int, int]:
+        row = rows[index]
+        names = set(map(key, filter(None, row)))
+        # The heading over a column of row numbers is often blank.
+        wide = len(names) + (not row[0]) >= max(0.75 * usual, min(usual, 2))
+        worded = not any(_is_value(cell) and not _YEAR.fullmatch(cell) for cell in row)
+        is_remark = bool(_REMARK.match(_first_cell(row))) or index == len(rows) - 1
+        named = len(names & keys)
+        return named if named > 1 else 0, wide, worded and not is_remark, named, -index
+
+    return max(range(len(rows)), key=score)
+
+
+def _tidy_rows(grid: Grid, start: int, stop: int) -> list[Row]:
+    return [[tidy(cell) for cell in row] for row in grid.texts(start, stop)]
+
+
+def _first_cell(row: Row) -> str:
+    return next(filter(None, row), "")
+
+
+def _is_date(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) and len(cell) < 50 and bool(meanings(cell))
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell)) or _is_date(cell)
+
+
+def _values_in(row: Row) -> list[int]:
+    return [index for index, cell in enumerate(row) if _is_value(cell)]
+
+
+def _is_units_row(rows: list[Row]) -> bool:
+    """Whether the first of ``rows`` has only words, some of them above the next row's values."""
+    if len(rows) < 2 or _values_in(rows[0]):
+        return False
+    above_values = [rows[0][index] for index in _values_in(rows[1])]
+    if rows[0][0] and all(cell.casefold() in UNKNOWN for cell in above_values):
+        return False
+    return any(above_values)
+
+
+def _end_of_data(grid: Grid, first: int, *, has_values: bool) -> int:
+    end = len(grid.lines)
+    for row in reversed(_tidy_rows(grid, max(first + 1, end - ROWS_SEARCHED), end)):
+        if not _is_footer(row, has_values=has_values):
+            break
+        end -= 1
+    return end
+
+
+def _is_footer(row: Row, *, has_values: bool) -> bool:
+    cells = list(filter(None, row))
+    if not cells:
+        return True
+    if _TOTAL.fullmatch(cells[0]):
+        # With a date, it is a row of a region called Total.
+        return not any(_is_date(cell) and not _PLAIN.fullmatch(cell) for cell in cells)
+    if len(cells) == 1:
+        return len(row) > 1 and not _is_value(cells[0])
+    if _REMARK.match(cells[0]) or (": " in cells[0] and len(cells) < len(row)):
+        return len(cells) < len(row) or not _values_in(row) or cells[0].endswith(":")
+    unknown = any(cell.casefold() in UNKNOWN for cell in cells)
+    return has_values and not unknown and not _values_in(row) and " " in cells[0]
+
+
+def _rows_where(grid: Grid, cells: Row) -> Flags:
+    """The rows that hold just these cells, give or take spaces."""
+    found = np.ones(len(grid.lines), bool)
+    for column, cell in zip(grid.columns, cells, strict=True):
+        if found.any():
+            found &= pc.equal(pc.utf8_trim_whitespace(column.strings()), cell).to_numpy()
+    return found
+
+
+def _without(grid: Grid, rows: Flags) -> Grid:
+    kept = np.flatnonzero(~rows)
+    if len(kept) and kept[-1] - kept[0] + 1 == len(kept):
+        return grid.slice(kept[0], kept[-1] + 1)
+    return grid.take(kept)
+
+
+def _skipped_note(grid: Grid, skipped: list[int]) -> str:
+    examples = [
+        f"{grid.line_word} {grid.lines[row]} {quoted(_first_cell(grid.texts(row, row + 1)[0]))}"
+        for row in dict.fromkeys([skipped[0], skipped[-1]])
+    ]
+    rows = count_of(len(skipped), "row")
+    return f"skipped {rows} of titles, units, totals or notes ({'; '.join(examples)})"

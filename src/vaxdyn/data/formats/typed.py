@@ -1,0 +1,82 @@
+"""Parquet files and DataFrames, whose columns come with names and types."""
+
+import hashlib
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from vaxdyn.core.errors import InputError
+from vaxdyn.data import limits
+from vaxdyn.data.cells.column import Column, tidy
+from vaxdyn.data.formats.grid import Grid, mixed_column
+
+BYTES_PER_CELL = 8
+
+
+def read_parquet(content: bytes, source: str) -> Grid:
+    from pyarrow import parquet
+
+    try:
+        about = parquet.read_metadata(pa.BufferReader(content))
+        _check_shape(source, about.num_rows, about.num_columns)
+        stored = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        size = max(stored, about.num_rows * about.num_columns * BYTES_PER_CELL)
+        limits.check_limit(source, size, limits.UNPACKED_BYTES, "bytes when unpacked")
+        table = parquet.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
+    except (pa.ArrowException, OSError):
+        raise InputError(f"{source}: a damaged Parquet file. Export it again.") from None
+    headings = [tidy(name) for name in table.column_names]
+    return Grid(headings, list(map(_column, table.columns)), np.arange(table.num_rows) + 1)
+
+
+def read_frame(frame: pd.DataFrame, source: str) -> Grid:
+    _check_shape(source, *frame.shape)
+    if levels := [name for name in frame.index.names if name and name not in frame.columns]:
+        frame = frame.reset_index(levels)
+    columns = [_frame_column(frame.iloc[:, index]) for index in range(frame.shape[1])]
+    return Grid([tidy(str(name)) for name in frame.columns], columns, np.arange(len(frame)) + 1)
+
+
+def fingerprint(grid: Grid) -> str:
+    """A SHA-256 of the headings and cells, for a table that is not a file."""
+    digest = hashlib.sha256(repr(grid.headings).encode())
+    for column in grid.columns:
+        if column.is_text:
+            texts, rows = column.distinct()
+            digest.update(repr(texts).encode() + rows.tobytes())
+        else:
+            digest.update(column.values.to_numpy().tobytes())
+    return digest.hexdigest()
+
+
+def _check_shape(source: str, rows: int, columns: int) -> None:
+    limits.check_limit(source, rows, limits.ROWS, "rows")
+    limits.check_limit(source, columns, limits.COLUMNS, "columns")
+
+
+def _frame_column(cells: pd.Series) -> Column:
+    if isinstance(cells.dtype, pd.PeriodDtype):
+        cells = cells.dt.end_time
+    try:
+        values = pa.array(cells, from_pandas=True)
+    except (pa.ArrowException, OverflowError, UnicodeError):
+        return mixed_column(cells.astype(object).where(cells.notna(), "").tolist())
+    return _column(values if isinstance(values, pa.ChunkedArray) else pa.chunked_array([values]))
+
+
+def _column(values: pa.ChunkedArray) -> Column:
+    if pa.types.is_dictionary(values.type):
+        values = values.cast(values.type.value_type)
+    kind = values.type
+    if pa.types.is_integer(kind):
+        return Column(values)
+    if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+        return Column(values.cast(pa.float64()))
+    if pa.types.is_timestamp(kind):
+        values = (pc.local_timestamp(values) if kind.tz else values).cast(pa.date32())
+    try:
+        return Column(values.cast(pa.string()).fill_null(""))
+    except pa.ArrowException:
+        return mixed_column(["" if cell is None else cell for cell in values.to_pylist()])

@@ -1,0 +1,21 @@
+"""The most that a table may hold. Daily rows of 3,200 counties for two years are 2.3 million."""
+
+from vaxdyn.core.errors import InputError
+
+FILE_BYTES = 1_000_000_000
+UNPACKED_BYTES = 2_000_000_000
+"""For the contents of a Parquet file."""
+WORKBOOK_BYTES = 500_000_000
+"""For the unpacked contents of a workbook, which take several times that much memory."""
+WORKBOOK_CELLS = 15_000_000
+ROWS = 10_000_000
+COLUMNS = 2_000
+REGIONS = 20_000
+
+
+def check_limit(source: str, count: int, most: int, things: str) -> None:
+    if count > most:
+        raise InputError(
+            f"{source}: has {count:,} {things}, and the limit is {most:,}. "
+            "Split the table, or leave out what is not needed."
+        )

@@ -1,0 +1,137 @@
+"""Reports as they were read, from which a campaign can be made as it stood on any date."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
+
+from vaxdyn.core import progress
+from vaxdyn.core.errors import InputError
+from vaxdyn.core.text import count_of, listed
+from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT, Campaign, Series
+from vaxdyn.data.cleaning.account import Account, Log
+from vaxdyn.data.cleaning.region import FEWEST_ROWS, Rules, cleaned, completed
+from vaxdyn.data.cleaning.track import COUNTS, Reports, UnusableError
+
+Day = np.datetime64 | date | str
+ONLY_REGION = "all"
+LATEST = np.iinfo(np.int64).max
+_DEFAULTS = {
+    "population": "the eligible were used",
+    "refusers": "it is unknown there",
+    "concern_exponent": f"{DEFAULT_CONCERN_EXPONENT} was used",
+}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Records(ABC):
+    name: str
+    hashes: dict[str, str]
+    notes: tuple[str, ...] = ()
+    simulated: bool = False
+
+    @abstractmethod
+    def campaign(self, *, until: Day | None = None) -> Campaign:
+        """The campaign that the rows up to ``until`` make. No later row has any effect on it."""
+
+    def _campaign(
+        self, regions: list[Series], unusable: dict[str, str], notes: list[str]
+    ) -> Campaign:
+        self.check_some_usable(len(regions), unusable)
+        return Campaign(
+            name=self.name,
+            regions=tuple(regions),
+            unusable=unusable,
+            notes=(*self.notes, *notes),
+            hashes=self.hashes,
+            simulated=self.simulated,
+        )
+
+    def check_some_usable(self, usable: int, unusable: dict[str, str]) -> None:
+        if usable:
+            return
+        region, reason = next(iter(unusable.items()), ("", "it has no regions."))
+        if len(unusable) > 1:
+            reason = f"none of its {len(unusable):,} regions can be used. In {region}, {reason}"
+        raise InputError(f"{self.name}: {reason}")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RawRecords(Records):
+    """Records that are cleaned one region at a time, after the cut."""
+
+    regions: list[str]
+    rules: Rules = field(default_factory=Rules)
+
+    @abstractmethod
+    def reports(self, region: str, last_day: int, log: Log) -> Reports:
+        """One region's rows up to ``last_day``."""
+
+    def new_account(self) -> Account:
+        return Account()
+
+    def each_cleaned(
+        self, last_day: int, account: Account, unusable: dict[str, str]
+    ) -> Iterator[tuple[Reports, Log]]:
+        """The usable regions. The others are put in ``unusable``."""
+        with progress.task("Cleaning regions", len(self.regions)) as advance:
+            for region in self.regions:
+                log, entered = account.of(region), len(account.entries)
+                try:
+                    reports = cleaned(self.reports(region, last_day, log), self.rules, log)
+                except UnusableError as reason:
+                    unusable[region] = str(reason)
+                    del account.entries[entered:]
+                else:
+                    yield reports, log
+                advance(1)
+
+    def campaign(self, *, until: Day | None = None) -> Campaign:
+        account = self.new_account()
+        unusable: dict[str, str] = {}
+        regions, constants = [], {}
+        for reports, log in self.each_cleaned(day_number(until), account, unusable):
+            regions.append(completed(reports, log))
+            constants[reports.region] = reports.constants
+        return self._campaign(regions, unusable, account.notes() + lacking_notes(constants))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CleanRecords(Records):
+    """A campaign that is already clean, so that a cut only takes rows away."""
+
+    whole: Campaign
+
+    def campaign(self, *, until: Day | None = None) -> Campaign:
+        if until is None:
+            return self.whole
+        regions, unusable = [], dict(self.whole.unusable)
+        for series in self.whole.regions:
+            kept = series.dates <= np.datetime64(day_number(until), "D")
+            if kept.sum() < FEWEST_ROWS:
+                unusable[series.region] = f"it has {count_of(int(kept.sum()), 'row')} by {until}."
+                continue
+            counts = {n: v[kept] for n in COUNTS if (v := getattr(series, n)) is not None}
+            regions.append(replace(series, dates=series.dates[kept], **counts))
+        return self._campaign(regions, unusable, list(self.whole.notes))
+
+
+def day_number(day: Day | None) -> int:
+    if day is None:
+        return LATEST
+    try:
+        return int(np.datetime64(str(day)[:10], "D").astype(np.int64))
+    except ValueError:
+        raise InputError(f"'{day}' is not a date. Write it like 2021-03-14.") from None
+
+
+def lacking_notes(constants: dict[str, dict[str, float]]) -> list[str]:
+    """A note on each optional constant that some regions have and others lack."""
+    lacking = {name: [r for r, own in constants.items() if name not in own] for name in _DEFAULTS}
+    return [
+        f"{name} is blank for {listed(regions)}, so {_DEFAULTS[name]}."
+        for name, regions in lacking.items()
+        if 0 < len(regions) < len(constants)
+    ]
