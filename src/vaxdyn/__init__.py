@@ -13,11 +13,21 @@ from vaxdyn.core.version import VERSION as __version__
 if TYPE_CHECKING:
     from vaxdyn import groups as groups
     from vaxdyn.core.progress import quiet as quiet
+    from vaxdyn.data.concern import ConcernResult as ConcernResult
+    from vaxdyn.data.concern import fit_concern as fit_concern
+    from vaxdyn.data.prepare import PrepareResult as PrepareResult
+    from vaxdyn.data.prepare import prepare as prepare
+    from vaxdyn.data.reading import Reading as Reading
     from vaxdyn.epidemic.api import simulate as simulate
     from vaxdyn.epidemic.result import SimulationResult as SimulationResult
 
 _HOMES = {
     "quiet": "core.progress",
+    "prepare": "data.prepare",
+    "PrepareResult": "data.prepare",
+    "fit_concern": "data.concern",
+    "ConcernResult": "data.concern",
+    "Reading": "data.reading",
     "simulate": "epidemic.api",
     "SimulationResult": "epidemic.result",
 }

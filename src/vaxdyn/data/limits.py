@@ -11,6 +11,8 @@ WORKBOOK_CELLS = 15_000_000
 ROWS = 10_000_000
 COLUMNS = 2_000
 REGIONS = 20_000
+SERIES = 500_000
+"""Pairs of a region and a category that a recipe adds up."""
 
 
 def check_limit(source: str, count: int, most: int, things: str) -> None:

@@ -1,0 +1,193 @@
+"""``vaxdyn.fit_concern``: how fast concern about side effects fades, from a repeated survey."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.core.result import Result, Run, text_table
+from vaxdyn.core.text import count_of, listed
+from vaxdyn.data import limits
+from vaxdyn.data.cells.column import key
+from vaxdyn.data.reading import Reading
+from vaxdyn.data.records import ONLY_REGION
+from vaxdyn.data.table import Table, TableLike, read_table
+
+COLUMNS = ("region", "date", "survey_week", "concerned", "adults")
+TIME_SCALE_WEEKS = 2.0
+"""As in the model of uptake, where concern is proportional to (1 + t/2) ** exponent."""
+FEWEST_WAVES = 4
+SHAPES = ("power", "exponential", "linear")
+DECISIVE = 2.0
+"""The difference in AIC that counts as telling two shapes apart."""
+MOST_ROWS_PRINTED = 60
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ConcernResult(Result):
+    kind = "concern"
+    view = "vaxdyn.report.concern.layout"
+
+    exponents: pd.DataFrame
+    """By region: the exponent with its 95% interval, each shape's RSS, and the best shape."""
+    shapes: pd.DataFrame
+    """For each shape: where it is best, its total RSS, and its AIC above the best shape's."""
+    fitted: pd.DataFrame
+
+    def findings(self) -> list[str]:
+        exponents, shapes = self.exponents["concern_exponent"], self.shapes.sort_values("delta_aic")
+        if len(exponents) == 1:
+            low, high = self.exponents.iloc[0][["concern_exponent_low", "concern_exponent_high"]]
+            size = f"is {exponents.iloc[0]:.2f} (95% interval {low:.2f} to {high:.2f})"
+        else:
+            size = (
+                f"averages {exponents.mean():.2f} over {len(exponents):,} regions, and runs from "
+                f"{exponents.min():.2f} to {exponents.max():.2f}"
+            )
+        best, second = shapes.iloc[0], shapes.iloc[1]
+        verdict = "fits best" if second["delta_aic"] > DECISIVE else "fits best, but not clearly"
+        return [
+            f"The exponent of concern about side effects {size}.",
+            f"The {best['shape']} shape {verdict}: the {second['shape']} shape's AIC is "
+            f"{second['delta_aic']:.1f} higher. The power law is best in "
+            f"{(self.exponents['best'] == 'power').sum():,} of {count_of(len(exponents), 'region')}.",
+        ]
+
+    def summary(self) -> str:
+        columns = ["region", "concern_exponent", "concern_exponent_low", "concern_exponent_high"]
+        shown = self.exponents[[*columns, "best"]].head(MOST_ROWS_PRINTED)
+        tables = [
+            text_table(shown, dict.fromkeys(columns[1:], ".3f")),
+            text_table(self.shapes, {"delta_aic": ".1f"}),
+        ]
+        return "\n\n".join([*tables, "\n".join(self.findings())])
+
+
+def fit_concern(
+    data: TableLike,
+    *,
+    weeks_per_wave: float = 2.0,
+    first_wave_week: float = 0.0,
+    reading: Reading | None = None,
+) -> ConcernResult:
+    """Fit a power law, an exponential and a line to the share who are concerned, by region.
+
+    The table has ``concerned`` (a share, or a count out of ``adults``) by ``date`` or by the
+    number of the wave, ``survey_week``. ``first_wave_week`` is the time of the first wave in
+    weeks after the campaign's first row.
+    """
+    if not (0 < weeks_per_wave < math.inf and 0 <= first_wave_week < math.inf):
+        raise InputError("weeks_per_wave must be above zero, and first_wave_week not below it.")
+    reading = reading or Reading()
+    table = read_table(data, reading=reading, expect=COLUMNS)
+    survey = _survey(table, weeks_per_wave)
+    survey["week"] += first_wave_week
+
+    rows, curves = [], []
+    for region, waves in survey.dropna().groupby("region"):
+        if len(waves) >= FEWEST_WAVES and waves["observed"].any():
+            row, curve = _fit_region(waves["week"].to_numpy(), waves["observed"].to_numpy())
+            rows.append({"region": region, **row})
+            curves.append(waves.assign(**curve))
+    if not rows:
+        raise InputError(
+            f"{table.name}: no region has concern in {FEWEST_WAVES} waves, the fewest from which "
+            "shapes can be compared. Add waves."
+        )
+    exponents = pd.DataFrame(rows)
+    too_few = sorted(set(survey["region"]) - set(exponents["region"]))
+    unclear = list(exponents["region"][exponents["concern_exponent_high"] >= 0])
+    warnings = [
+        text.format(listed(regions))
+        for text, regions in (
+            (f"Left out, with concern in fewer than {FEWEST_WAVES} waves: {{}}.", too_few),
+            ("The survey does not show that concern falls in {}.", unclear),
+        )
+        if regions
+    ]
+    settings = {"weeks_per_wave": weeks_per_wave, "first_wave_week": first_wave_week}
+    run = Run(
+        settings=settings | reading.given(), inputs=table.hashes, warnings=table.notes + warnings
+    )
+    fitted = pd.concat(curves, ignore_index=True)
+    return ConcernResult(run=run, exponents=exponents, shapes=_shapes(exponents), fitted=fitted)
+
+
+def _survey(table: Table, weeks_per_wave: float) -> pd.DataFrame:
+    for name in table.reading.columns:
+        if key(name) not in map(key, COLUMNS):
+            raise InputError(f"--column: a survey has no '{name}'. {suggest(name, COLUMNS)}")
+    table.require("concerned", *table.reading.columns)
+    if table.has("date"):
+        weeks = table.dates("date").astype(np.int64) / 7
+    else:
+        table.require("survey_week", remedy="Add it or 'date', or point to one with --column.")
+        weeks = table.numbers("survey_week", blanks=False) * weeks_per_wave
+    shares = table.numbers("concerned", counts=table.has("adults"))
+    if table.has("adults"):
+        adults = table.numbers("adults", counts=True)
+        shares = shares / np.where(adults == 0, np.nan, adults)
+    if (wrong := (shares < 0) | (shares > 1)).any():
+        cause = "is not a share from 0 to 1. Write percentages as 12%, or give counts and 'adults'."
+        raise table.fault(int(wrong.argmax()), "concerned", cause)
+    regions = table.text("region") if table.has("region") else ONLY_REGION
+    survey = pd.DataFrame({"region": regions, "week": weeks - weeks.min(), "observed": shares})
+    limits.check_limit(table.name, survey["region"].nunique(), limits.REGIONS, "regions")
+    if (repeats := survey.duplicated(["region", "week"])).any():
+        raise InputError(
+            f"{table.place(int(repeats.argmax()))}: a duplicate wave. Keep one row for each region "
+            "and wave."
+        )
+    return survey.sort_values(["region", "week"])
+
+
+def _fit_region(weeks: Floats, shares: Floats) -> tuple[dict[str, object], dict[str, Floats]]:
+    """All three have two parameters and are fitted to the same shares, so RSS compares them."""
+    exponent, error, power = _decay(np.log1p(weeks / TIME_SCALE_WEEKS), shares)
+    curves = {
+        "power": power,
+        "exponential": _decay(weeks / weeks[-1], shares)[2],
+        "linear": np.polynomial.Polynomial.fit(weeks, shares, 1)(weeks),
+    }
+    rss = {shape: float(np.sum((curve - shares) ** 2)) for shape, curve in curves.items()}
+    margin = error * special.stdtrit(len(weeks) - 2, 0.975)
+    row = {
+        "concern_exponent": exponent,
+        "concern_exponent_low": exponent - margin,
+        "concern_exponent_high": exponent + margin,
+        "waves": len(weeks),
+        **{f"rss_{shape}": value for shape, value in rss.items()},
+        "best": min(rss, key=lambda shape: rss[shape]),
+    }
+    return row, curves
+
+
+def _decay(x: Floats, shares: Floats) -> tuple[float, float, Floats]:
+    """The least-squares fit of ``size * exp(rate * x)``: the rate, its error, and the curve."""
+    x = x - x.mean()
+
+    def curve(point: Floats) -> Floats:
+        return point[0] * np.exp(point[1] * x)
+
+    found = optimize.least_squares(
+        lambda point: curve(point) - shares, [shares.mean(), 0.0], xtol=1e-12, ftol=1e-12
+    )
+    variance = 2 * found.cost / (len(x) - 2) * np.linalg.pinv(found.jac.T @ found.jac)[1, 1]
+    return float(found.x[1]), float(np.sqrt(variance)), curve(found.x)
+
+
+def _shapes(exponents: pd.DataFrame) -> pd.DataFrame:
+    rss = exponents[[f"rss_{shape}" for shape in SHAPES]].to_numpy()
+    aic = exponents["waves"].to_numpy() @ np.log(np.maximum(rss, 1e-24))
+    return pd.DataFrame(
+        {
+            "shape": SHAPES,
+            "best_in": [int((exponents["best"] == shape).sum()) for shape in SHAPES],
+            "rss": rss.sum(axis=0),
+            "delta_aic": aic - aic.min(),
+        }
+    )

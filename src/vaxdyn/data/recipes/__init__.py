@@ -1,0 +1,1 @@
+"""Recipes: how to make a campaign table from raw exports."""

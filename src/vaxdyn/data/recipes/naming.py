@@ -1,0 +1,41 @@
+"""From a region's name in a file to the region of the campaign that it belongs to."""
+
+from vaxdyn.core.errors import InputError
+from vaxdyn.data.cells.column import tidy
+from vaxdyn.data.recipes.schema import Recipe
+from vaxdyn.data.states import STATES, state_code
+
+
+class Naming:
+    """Names match in any letter case, and keep the spelling that was met first."""
+
+    def __init__(self, recipe: Recipe, source: str) -> None:
+        self._us_states = recipe.us_states
+        self._aliases = {tidy(old).casefold(): tidy(new) for old, new in recipe.aliases.items()}
+        self._spellings: dict[str, str] = {}
+        self.targets: dict[str, str] = {}
+        """The merged region that each member goes into."""
+        for target, members in recipe.merges.items():
+            for member in map(self.member, members):
+                if self.targets.setdefault(member, self.member(target)) != self.member(target):
+                    raise InputError(f"{source}: merges: '{member}' is in two merges. Keep one.")
+        self.wanted = set(map(self.member, recipe.regions)) if recipe.regions else None
+        self.unwanted = set(map(self.member, recipe.drop_regions))
+
+    def member(self, text: str) -> str:
+        """The name after aliases, and before merges."""
+        name = self._aliases.get(tidy(text).casefold(), tidy(text))
+        if self._us_states:
+            name = state_code(name) or name
+        return self._spellings.setdefault(name.casefold(), name)
+
+    def region(self, member: str) -> str:
+        return self.targets.get(member, member)
+
+    def is_kept(self, member: str) -> bool:
+        region = self.region(member)
+        if {member, region} & self.unwanted:
+            return False
+        if self.wanted is not None:
+            return region in self.wanted
+        return not self._us_states or region in STATES or member in self.targets

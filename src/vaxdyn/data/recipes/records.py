@@ -1,0 +1,167 @@
+"""Reading a recipe and all of its files."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vaxdyn.core import progress
+from vaxdyn.core.builtin import builtin_files
+from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.core.files import PathLike
+from vaxdyn.core.schema import validated
+from vaxdyn.core.settings import merged, overridden, read_document
+from vaxdyn.core.text import listed
+from vaxdyn.data.cleaning.account import EARLIEST, Account, Log, Rule
+from vaxdyn.data.cleaning.region import Rules
+from vaxdyn.data.cleaning.track import FLOWS, Reports, Track, UnusableError
+from vaxdyn.data.cleaning.weeks import WEEKDAYS
+from vaxdyn.data.reading import Reading
+from vaxdyn.data.recipes.files import Files
+from vaxdyn.data.recipes.naming import Naming
+from vaxdyn.data.recipes.quantities import Quantities
+from vaxdyn.data.recipes.schema import Recipe
+from vaxdyn.data.recipes.source import SourceRows, read_source
+from vaxdyn.data.records import RawRecords, day_number
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RecipeRecords(RawRecords):
+    recipe: Recipe
+    sources: dict[str, SourceRows]
+    constants: dict[str, float]
+    paths: list[Path]
+    opening: Account
+    """The rows that were dropped in reading."""
+
+    def new_account(self) -> Account:
+        return Account(self.opening.since, list(self.opening.entries))
+
+    def reports(self, region: str, last_day: int, log: Log) -> Reports:
+        last_day = min(last_day, day_number(self.recipe.end))
+        quantities = Quantities(
+            self.recipe, self.sources, self.constants, region, last_day, log, {}
+        )
+        for name in ("first_doses", "eligible"):
+            self._check_present(region, name)
+        counts, constants = {}, dict(self.constants)
+        for name in self.recipe.outputs:
+            value = quantities[name]
+            if not isinstance(value, Track):
+                constants |= {} if np.isnan(value) else {name: value}
+            elif name in FLOWS:
+                first = 0.0 if value.zero_before else np.nan
+                counts[name] = Track(value.days, np.diff(value.values, prepend=first))
+            else:
+                counts[name] = (
+                    value[value.days >= self.opening.since] if name == "first_doses" else value
+                )
+        for label, source in self.sources.items():
+            if not source.parts_of(region):
+                log.warnings.append(f"The source '{label}' has no rows for this region.")
+        return Reports(region, counts, constants)
+
+    def _check_present(self, region: str, name: str) -> None:
+        for part in [] if name in self.constants else self.recipe.inputs(name):
+            label = self.recipe.homes.get(part)
+            if label and part not in self.constants and not self.sources[label].parts_of(region):
+                raise UnusableError(
+                    f"{name} is unknown, as the source '{label}' has no rows for '{region}'. If it "
+                    "has another name there, add it to [aliases]; else list it in drop_regions."
+                )
+
+
+def read_recipe(
+    name: PathLike, *, reading: Reading, overrides: Mapping[str, Any] | None = None
+) -> RecipeRecords:
+    document = read_document(name, "recipe")
+    values = overridden(document.values, overrides or {})
+    recipe = validated(Recipe, _with_constants(values, reading.constants), document.source)
+    # Paths start from the recipe's own folder, or for a built-in one from the current folder.
+    home = Path() if str(name) in builtin_files("recipe") else document.folder
+    files = Files(home / Path(recipe.folder or "").expanduser(), reading)
+    naming = Naming(recipe, document.source)
+    account = Account(day_number(recipe.start) if recipe.start else EARLIEST)
+
+    # The source of first doses comes first, since it names the regions.
+    main = recipe.homes[recipe.dated_inputs("first_doses")[0]]
+    sources: dict[str, SourceRows] = {}
+    notes: list[str] = []
+    with progress.task("Reading files", len(recipe.source)) as advance:
+        for label in dict.fromkeys([main, *recipe.source]):
+            try:
+                log = account.of("")
+                sources[label] = read_source(label, recipe.source[label], files, naming, log, notes)
+            except InputError as error:
+                raise InputError(f"{document.source}: source.{label}: {error}") from None
+            advance(1)
+    regions = sorted(sources[main].parts)
+    _check_names(document.source, naming, regions, sources)
+    for label, source in sources.items():
+        _tally_unused(account, label, source, set(regions), day_number(recipe.end))
+    return RecipeRecords(
+        name=document.source,
+        hashes=document.hashes | files.hashes,
+        notes=(*notes, *_merge_notes(naming, sources)),
+        regions=regions,
+        rules=Rules(WEEKDAYS.index(recipe.week_ends), recipe.zero_cases == "next"),
+        recipe=recipe,
+        sources=sources,
+        constants={name: float(value) for name, value in reading.constants.items()},
+        paths=files.paths,
+        opening=account,
+    )
+
+
+def _with_constants(values: dict[str, Any], constants: dict[str, float]) -> dict[str, Any]:
+    """The recipe, in which an option such as --eligible supplies what it leaves out."""
+    try:
+        read = {name for source in values["source"].values() for name in source.get("fixed", ())}
+    except (KeyError, AttributeError, TypeError):
+        return values  # Validation says what is wrong.
+    absent = {name: value for name, value in constants.items() if name not in read}
+    return merged({"values": absent}, values)
+
+
+def _check_names(
+    recipe: str, naming: Naming, regions: list[str], sources: dict[str, SourceRows]
+) -> None:
+    members = {p.member for s in sources.values() for parts in s.parts.values() for p in parts}
+    for name in sorted((naming.wanted or set()) - set(regions)):
+        raise InputError(
+            f"{recipe}: regions: '{name}' has no first doses. {suggest(name, regions)}"
+        )
+    for name in naming.targets:
+        if name not in members and naming.is_kept(name):
+            raise InputError(f"{recipe}: merges: no source has '{name}'. {suggest(name, members)}")
+
+
+def _tally_unused(
+    account: Account, label: str, source: SourceRows, regions: set[str], end: int
+) -> None:
+    outside = 0
+    for region, parts in source.parts.items():
+        days = np.concatenate([source.days[part.rows] for part in parts])
+        if source.settings.region and region not in regions:
+            account.of(region).tally(Rule.OTHER_REGION, label, len(days))
+        elif source.settings.cumulative or source.settings.new:
+            outside += int(np.count_nonzero((days < account.since) | (days > end)))
+    account.of("").tally(Rule.OUTSIDE, label, outside)
+
+
+def _merge_notes(naming: Naming, sources: dict[str, SourceRows]) -> list[str]:
+    notes = []
+    for member, region in naming.targets.items():
+        without = [
+            f"'{label}'"
+            for label, source in sources.items()
+            if region in source.parts and member not in {p.member for p in source.parts[region]}
+        ]
+        if without:
+            notes.append(
+                f"{member} has no rows of its own in {listed(without)}, where the rest of "
+                f"{region} is taken to include it."
+            )
+    return notes

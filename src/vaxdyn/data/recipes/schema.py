@@ -1,0 +1,194 @@
+"""The settings of a recipe."""
+
+import datetime
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from vaxdyn.core.errors import InputError, check_choice, suggest
+from vaxdyn.core.schema import Settings
+from vaxdyn.data.cleaning.track import COUNTS
+from vaxdyn.data.cleaning.weeks import WEEKDAYS
+from vaxdyn.data.reading import CONSTANTS, Reading
+from vaxdyn.data.recipes.formula import Formula
+
+OUTPUTS = (*COUNTS, *CONSTANTS)
+USUAL_FORMULAS = {"first_doses": "coverage * eligible", "supply": "deliveries - later_doses"}
+FORMAT_OPTIONS = ("date_order", "decimal", "encoding", "delimiter", "sheet", "missing")
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float | datetime.date) else value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Texts = Annotated[list[Text], BeforeValidator(_as_list)]
+SomeTexts = Annotated[Texts, Field(min_length=1)]
+
+
+class Condition(Settings):
+    """What a cell must hold for its row to be kept. A bare value or list stands for ``is``."""
+
+    among: SomeTexts | None = Field(None, alias="is")
+    other_than: Texts = Field([], alias="not")
+    min: float | None = None
+    max: float | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_values(cls, given: Any) -> Any:
+        return given if isinstance(given, dict) else {"is": given}
+
+
+class Source(Settings):
+    """A table, and the quantities taken from it. A list of headings is added up."""
+
+    file: SomeTexts
+    date: Text | None = None
+    region: Text | None = None
+    where: dict[str, Condition] = Field(default_factory=dict)
+    sum_over: Texts = Field(default_factory=list)
+    cumulative: dict[str, SomeTexts] = Field(default_factory=dict)
+    new: dict[str, SomeTexts] = Field(default_factory=dict)
+    fixed: dict[str, SomeTexts] = Field(default_factory=dict)
+    percent: Texts = Field(default_factory=list)
+    starts_at_zero: Texts = Field(default_factory=list)
+    missing_days: Literal["unknown", "zero"] = "unknown"
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheet: Text | None = None
+    missing: Texts = Field(default_factory=list)
+
+    @property
+    def quantities(self) -> dict[str, list[str]]:
+        return self.cumulative | self.new | self.fixed
+
+    @property
+    def headings(self) -> list[str]:
+        keys = [self.date, self.region, *self.where, *self.sum_over]
+        return [*filter(None, keys), *(h for some in self.quantities.values() for h in some)]
+
+    def reading(self, fallback: Reading) -> Reading:
+        options = {name: getattr(self, name) or getattr(fallback, name) for name in FORMAT_OPTIONS}
+        return Reading(**options)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.quantities:
+            raise ValueError("takes nothing from its file. Add 'cumulative', 'new' or 'fixed'.")
+        if (self.cumulative or self.new) and not self.date:
+            raise ValueError('has counts but no dates. Name their column, as date = "Date".')
+        if self.missing_days == "zero" and not self.new:
+            raise ValueError("missing_days applies to 'new' counts, and there are none. Remove it.")
+        for name in self.percent:
+            check_choice("quantity in percent", name, self.quantities)
+        for name in self.starts_at_zero:
+            check_choice("cumulative quantity in starts_at_zero", name, self.cumulative)
+        self.reading(Reading())
+        return self
+
+
+class Recipe(Settings):
+    folder: str | None = None
+    start: datetime.date | None = None
+    end: datetime.date | None = None
+    week_ends: str = "sunday"
+    zero_cases: Literal["keep", "next"] = "keep"
+    us_states: bool = False
+    regions: SomeTexts | None = None
+    drop_regions: Texts = Field(default_factory=list)
+    aliases: dict[str, Text] = Field(default_factory=dict)
+    merges: dict[str, SomeTexts] = Field(default_factory=dict)
+    source: dict[str, Source] = Field(min_length=1)
+    values: dict[str, Text] = Field(default_factory=dict)
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _not_a_number(cls, day: Any) -> Any:
+        if isinstance(day, int | float):
+            raise ValueError(f"{day} is not a date. Write it like 2021-03-14.")
+        return day
+
+    @field_validator("week_ends")
+    @classmethod
+    def _weekday(cls, name: str) -> str:
+        return check_choice("weekday", name.lower(), WEEKDAYS)
+
+    @cached_property
+    def homes(self) -> dict[str, str]:
+        """The source of each quantity that is read from a file."""
+        homes: dict[str, str] = {}
+        for label, source in self.source.items():
+            for name in (*source.cumulative, *source.new, *source.fixed):
+                if name in homes:
+                    raise InputError(
+                        f"'{name}' is given in source.{homes[name]} and again in source.{label}. "
+                        "Rename one, and combine them under [values]."
+                    )
+                homes[name] = label
+        return homes
+
+    @cached_property
+    def formulas(self) -> dict[str, Formula]:
+        formulas = {}
+        for name, text in self.values.items():
+            if name in self.homes:
+                raise InputError(
+                    f"'{name}' is under [values] and in source.{self.homes[name]}. Keep one."
+                )
+            try:
+                formulas[name] = Formula(text)
+            except ValueError as error:
+                raise InputError(f"values.{name}: {error}") from None
+        for name, text in USUAL_FORMULAS.items():
+            defined = {*self.homes, *formulas}
+            if name not in defined and Formula(text).names[0] in defined:
+                formulas[name] = Formula(text)
+        return formulas
+
+    def inputs(self, name: str, within: tuple[str, ...] = ()) -> list[str]:
+        """``name`` and all that goes into it."""
+        if name in within:
+            raise InputError(f"values.{name}: depends on itself. Rewrite the formula.")
+        if name in self.homes:
+            return [name]
+        if name not in self.formulas:
+            user = f"{within[-1]} needs '{name}'" if within else f"'{name}' is needed"
+            raise InputError(f"{user}, and neither a source nor [values] gives it. Add it.")
+        parts = (self.inputs(part, (*within, name)) for part in self.formulas[name].names)
+        return list(dict.fromkeys([name, *(inner for part in parts for inner in part)]))
+
+    def dated_inputs(self, name: str) -> list[str]:
+        read = [part for part in self.inputs(name) if part in self.homes]
+        return [part for part in read if part not in self.source[self.homes[part]].fixed]
+
+    @cached_property
+    def outputs(self) -> list[str]:
+        return [name for name in OUTPUTS if name in self.homes or name in self.formulas]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.start and self.end and self.start >= self.end:
+            raise ValueError(f"start ({self.start}) must come before end ({self.end}).")
+        used = {part for name in self.outputs for part in self.inputs(name)}
+        for name in (*self.homes, *self.formulas):
+            if name not in used:
+                known = [*OUTPUTS, "coverage", "deliveries", "later_doses"]
+                hint = "Use it under [values], or remove it."
+                raise ValueError(
+                    f"'{name}' is not a column of a campaign, and goes into none. "
+                    f"{hint if name in known else suggest(name, known)}"
+                )
+        for name in dict.fromkeys(["first_doses", "eligible", *self.outputs]):
+            if name in COUNTS and not self.dated_inputs(name):
+                raise ValueError(f"{name} changes over time. List it under 'cumulative' or 'new'.")
+            if name in CONSTANTS and self.dated_inputs(name):
+                raise ValueError(f"{name} has one value in each region. List it under 'fixed'.")
+        return self
