@@ -1,5 +1,6 @@
 import os
 import shutil
+import socket
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,15 @@ from vaxdyn.cli.app import run
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_downloads():
+    """Points downloads at a port of our own that refuses them, so that none leaves the machine."""
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        patch.setenv("VAXDYN_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}/")
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -20,8 +20,12 @@ if TYPE_CHECKING:
     from vaxdyn.data.reading import Reading as Reading
     from vaxdyn.epidemic.api import simulate as simulate
     from vaxdyn.epidemic.result import SimulationResult as SimulationResult
+    from vaxdyn.uptake.api import fit as fit
+    from vaxdyn.uptake.result import FitResult as FitResult
 
 _HOMES = {
+    "fit": "uptake.api",
+    "FitResult": "uptake.result",
     "quiet": "core.progress",
     "prepare": "data.prepare",
     "PrepareResult": "data.prepare",

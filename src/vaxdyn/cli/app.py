@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from vaxdyn.cli import init, prepare, simulate
+from vaxdyn.cli import fit, init, prepare, simulate
 from vaxdyn.core.errors import VaxdynError
 from vaxdyn.core.text import printable
 from vaxdyn.core.version import VERSION
@@ -15,6 +15,7 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(fit.fit)
 app.command()(simulate.simulate)
 app.command()(prepare.prepare)
 app.command()(prepare.concern)

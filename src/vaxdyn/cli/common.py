@@ -14,6 +14,12 @@ if TYPE_CHECKING:
 
 MOST_WARNINGS_PRINTED = 12
 
+DataArgument = Annotated[
+    str, typer.Argument(metavar="[DATA]", help="A campaign table, a recipe, example or us-2021.")
+]
+Regions = Annotated[
+    list[str] | None, typer.Option(metavar="NAME", help="Only this region. Repeat as needed.")
+]
 Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Folder for the result.", show_default="results/<command>"),

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import textwrap
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -148,3 +149,8 @@ def formatted(table: pd.DataFrame, formats: dict[str, str]) -> dict[str, list[st
         ]
         for name, kind in tables.column_kinds(table).items()
     }
+
+
+def paragraphs(texts: list[str]) -> str:
+    """Sentences for ``summary()``, wrapped for a terminal."""
+    return "\n\n".join(textwrap.fill(text, 96, break_on_hyphens=False) for text in texts)

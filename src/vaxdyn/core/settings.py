@@ -1,8 +1,9 @@
 """TOML settings: found by name or path, extended, overridden, and validated with clear errors."""
 
 import copy
+import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ from vaxdyn.core.files import PathLike, read_bytes, sha256
 
 FORMAT_VERSION = 1
 LARGEST_FILE = 5_000_000
+
+Merge = Callable[[Mapping[str, Any], Mapping[str, Any]], dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -28,12 +31,19 @@ class Document:
     hashes: dict[str, str]
 
 
-def read_document(name_or_path: PathLike, kind: str, *, folder: Path = Path()) -> Document:
-    """Read a file, or the built-in of this ``kind`` and name. A file may extend another."""
-    return _read(str(name_or_path), kind, folder, extended_by=())
+def read_document(
+    name_or_path: PathLike, kind: str, *, folder: Path = Path(), merge: Merge | None = None
+) -> Document:
+    """Read a file, or the built-in of this ``kind`` and name.
+
+    A file may extend another. ``merge`` then joins the two, if ``merged`` will not do.
+    """
+    return _read(str(name_or_path), kind, folder, merge or merged, extended_by=())
 
 
-def _read(name: str, kind: str, folder: Path, extended_by: tuple[Path, ...]) -> Document:
+def _read(
+    name: str, kind: str, folder: Path, merge: Merge, extended_by: tuple[Path, ...]
+) -> Document:
     builtins = builtin_files(kind)
     path = builtins.get(name, folder / name)
     source = name if name in builtins else str(path)
@@ -54,8 +64,10 @@ def _read(name: str, kind: str, folder: Path, extended_by: tuple[Path, ...]) -> 
         )
     hashes = {name if name in builtins else path.name: sha256(content)}
     if "extends" in values:
-        base = _read(str(values.pop("extends")), kind, path.parent, (*extended_by, path.resolve()))
-        values, hashes = merged(base.values, values), base.hashes | hashes
+        base = _read(
+            str(values.pop("extends")), kind, path.parent, merge, (*extended_by, path.resolve())
+        )
+        values, hashes = merge(base.values, values), base.hashes | hashes
     return Document(values, source, path.parent, hashes)
 
 
@@ -114,4 +126,5 @@ def _value(text: str) -> Any:
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
-        return text
+        # TOML wants a digit before the point.
+        return float(text) if re.fullmatch(r"-?\.\d+", text) else text

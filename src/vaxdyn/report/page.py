@@ -1,6 +1,6 @@
 """What a report is made of. All text is plain: the template escapes it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -50,7 +50,7 @@ class Picker:
     """Shows the blocks of one option at a time, such as one region's."""
 
     label: str
-    options: dict[str, Sequence["Block"]]
+    options: Mapping[str, Sequence["Block"]]
 
 
 Block = Text | Bullets | Code | Table | Chart | Picker

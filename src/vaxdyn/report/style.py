@@ -13,6 +13,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
+from vaxdyn.core.text import printable
+
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY, INK = "#CC79A7", "#56B4E9", "#8A8F98", "#1F2933"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY, INK)
@@ -80,3 +82,9 @@ def number_axis(axis: Axis) -> None:
     """Plain numbers with thousands separators. A log axis needs this, as formulas are off."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def short(name: str, most: int = 28) -> str:
+    """A user's name for something, cut to fit an axis."""
+    name = printable(" ".join(name.split()))
+    return name if len(name) <= most else name[: most - 1] + "…"

@@ -1,0 +1,126 @@
+"""Warnings, in plain words, about what one region's fit does not support."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from vaxdyn.uptake.kernel import layout as at
+from vaxdyn.uptake.parameters import NAMES, PARAMETERS, imitator_share
+from vaxdyn.uptake.problem import Steps
+from vaxdyn.uptake.region import RegionFit
+from vaxdyn.uptake.search import REFINE
+
+RECENT_WEEKS = 3.0
+PAST_THE_PEAK = 0.4
+"""Recent doses must have fallen below this part of the peak's."""
+MOST_RATIONALISTS_WAITING = 0.05
+ROWS_PER_PARAMETER = 2
+DISTANT_SHARE = 0.15
+CHI_SQUARED_95 = 3.84
+SHARE_THAT_MATTERS = 0.02
+LEAST_R_SQUARED = 0.6
+EMPTY_POOL = 1e-3
+AT_BOUND = 1e-6
+
+
+def diagnose(fit: RegionFit) -> list[str]:
+    checks = [
+        _too_short,
+        _on_a_bound,
+        _distant_solutions,
+        _poor_fit,
+        _late_start,
+        _too_many_refusers,
+    ]
+    return [*fit.series.warnings, *(warning for check in checks for warning in check(fit))]
+
+
+def r_squared(fit: RegionFit) -> float:
+    """The part of the variation in new doses that the fit explains, after the first row."""
+    weights = fit.problem.weights[1:]
+    observed = fit.problem.observed[1:] * weights
+    level = weights / weights**2
+    steady = level * (observed @ level) / (level @ level)
+    return float(1 - np.sum(fit.noise.residuals**2) / (np.sum((observed - steady) ** 2) + at.TINY))
+
+
+def _too_short(fit: RegionFit) -> Iterator[str]:
+    """The share shows in the data only once the rationalists have run out."""
+    if at.RATIONALISTS not in fit.problem.box.free:
+        return
+    weeks, coverage = fit.series.weeks, fit.series.coverage
+    recent_doses = coverage - np.interp(weeks - RECENT_WEEKS, weeks, coverage)
+    share = fit.best[at.RATIONALISTS]
+    waiting = share - fit.problem.coverage_by_type(fit.best, Steps.POLISH)[0][0, -1]
+    if recent_doses[-1] > PAST_THE_PEAK * recent_doses.max():
+        reason = "new doses have not yet fallen well below their peak"
+    elif waiting > max(MOST_RATIONALISTS_WAITING * share, EMPTY_POOL):
+        reason = f"in the fit, {waiting / share:.0%} of the rationalists are still waiting"
+    elif len(weeks) < ROWS_PER_PARAMETER * len(fit.problem.box.free):
+        reason = f"it has only {len(weeks)} rows for {len(fit.problem.box.free)} parameters"
+    else:
+        return
+    yield f"The series is too short to fix the share: {reason}."
+
+
+def _on_a_bound(fit: RegionFit) -> Iterator[str]:
+    """A bound matters if the share moves once it is lifted. A zero is no such bound."""
+    box, share = fit.problem.box, fit.best[at.RATIONALISTS]
+    if at.RATIONALISTS not in box.free:
+        return
+    if min(share, imitator_share(fit.best)) < EMPTY_POOL:
+        missing = "rationalists" if share < EMPTY_POOL else "imitators"
+        yield f"The share sits on a bound: the fit finds no {missing}, so it cannot tell the types apart."
+        return
+    for index in box.free:
+        parameter, value = PARAMETERS[index], fit.best[index]
+        low, high = box.low[index], box.high[index]
+        if value >= high - AT_BOUND * (high - low):
+            lifted = (low, min(max(3 * high, parameter.usual[1]), parameter.largest))
+        elif value <= low + AT_BOUND * (high - low):
+            lifted = (parameter.least, high)
+        else:
+            continue
+        if lifted == (low, high):
+            continue
+        wider = fit.problem.within(box.with_ranges({index: lifted}))
+        moved = wider.descend(fit.best[None], REFINE)[0][0, at.RATIONALISTS]
+        if abs(moved - share) > SHARE_THAT_MATTERS:
+            yield (
+                f"The parameter {NAMES[index]} sits on its bound of {value:.3g}, and that matters: "
+                f"with a wider bound the share moves from {share:.0%} to {moved:.0%}."
+            )
+
+
+def _distant_solutions(fit: RegionFit) -> Iterator[str]:
+    """Shares that a test could not tell from the best, even if the errors were independent."""
+    low, high = (
+        float(end[0])
+        for end in fit.profile.farthest_shares(np.array([CHI_SQUARED_95 / fit.noise.freedom]))
+    )
+    share = fit.best[at.RATIONALISTS]
+    if max(share - low, high - share) > DISTANT_SHARE:
+        yield f"Distant solutions fit about equally well, with shares as low as {low:.0%} or as high as {high:.0%}."
+
+
+def _poor_fit(fit: RegionFit) -> Iterator[str]:
+    if (explained := r_squared(fit)) < LEAST_R_SQUARED:
+        yield (
+            f"The fit is poor: it explains {max(explained, 0):.0%} of the variation in new doses, "
+            "so the two types may not describe this region."
+        )
+
+
+def _late_start(fit: RegionFit) -> Iterator[str]:
+    start, share = fit.best[at.START_COVERAGE], fit.best[at.RATIONALISTS]
+    if start > max(share / 2, SHARE_THAT_MATTERS):
+        yield (
+            f"The series begins with {start:.0%} already vaccinated. They are counted as "
+            "rationalists, so the share rests mostly on that assumption."
+        )
+
+
+def _too_many_refusers(fit: RegionFit) -> Iterator[str]:
+    refusers, coverage = fit.best[at.REFUSERS], fit.series.coverage[-1]
+    if 1 - refusers + SHARE_THAT_MATTERS < coverage <= 1:
+        yield f"{refusers:.0%} are taken to refuse, yet {coverage:.0%} have had a dose. Check refusers."

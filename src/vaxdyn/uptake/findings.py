@@ -1,0 +1,125 @@
+"""A fit's findings in words, for the terminal and the report alike."""
+
+import pandas as pd
+
+from vaxdyn.core.result import Run
+from vaxdyn.core.text import count_of, listed
+from vaxdyn.uptake.outlook import TYPES
+
+WIDE_INTERVAL = 0.4
+
+
+def findings(estimates: pd.DataFrame, overall: pd.DataFrame, run: Run) -> list[str]:
+    fitted = estimates.dropna(subset="rationalists")
+    totals = overall.set_index("quantity")
+    sentences = [
+        _shares(fitted, totals),
+        _doubts(estimates, fitted),
+        _range(fitted),
+        _unvaccinated(totals),
+        _overtaking(fitted),
+        _refusers(fitted, run),
+    ]
+    return [sentence for sentence in sentences if sentence]
+
+
+def with_interval(estimate: float, low: float, high: float, label: str = "") -> str:
+    return f"{estimate:.0%}" + ("" if pd.isna(low) else f" ({label}{low:.0%} to {high:.0%})")
+
+
+def people(count: float) -> str:
+    """A count, no more exact than it deserves."""
+    if count >= 1e6:
+        return f"{count / 1e6:,.1f} million"
+    return f"{float(f'{count:.2g}'):,.0f}"
+
+
+def day(date: pd.Timestamp) -> str:
+    return f"{date.day} {date:%B %Y}"
+
+
+def _shares(fitted: pd.DataFrame, totals: pd.DataFrame) -> str:
+    where = f"Across {len(fitted):,} regions, " if len(fitted) > 1 else ""
+    rationalists = with_interval(*totals.loc["rationalists"], label="95% interval ")
+    unsure = " No intervals were asked for." if totals.low.isna().all() else ""
+    return (
+        f"{where}{rationalists} of eligible people behaved as rationalists, who decide on their own "
+        f"benefit; {totals.estimate['imitators']:.0%} as imitators, who wait for others; and "
+        f"{totals.estimate['refusers']:.0%} refused.{unsure}"
+    )
+
+
+def _doubts(estimates: pd.DataFrame, fitted: pd.DataFrame) -> str:
+    warned = fitted[fitted.warnings != ""]
+    vague = fitted[fitted.rationalists_high - fitted.rationalists_low > WIDE_INTERVAL]
+    left_out = estimates[estimates.rationalists.isna()]
+    if len(estimates) == 1:
+        wide = "The data say little about the share." if len(vague) else ""
+        return (
+            f"Do not rely on these figures yet. {warned.warnings.iloc[0]}" if len(warned) else wide
+        )
+    parts = []
+    if len(warned):
+        weight = warned.eligible.sum() / fitted.eligible.sum()
+        parts.append(
+            f"Read the warnings for {count_of(len(warned), 'region')}, with {weight:.0%} of the "
+            f"people in these totals: {listed(list(warned.region))}."
+        )
+    if len(vague):
+        parts.append(
+            f"The interval spans over {WIDE_INTERVAL * 100:.0f} points in {listed(list(vague.region))}."
+        )
+    if len(left_out):
+        parts.append(f"Not fitted, and left out: {listed(list(left_out.region))}.")
+    return " ".join(parts)
+
+
+def _range(fitted: pd.DataFrame) -> str:
+    if len(fitted) < 2:
+        return ""
+    low, high = (
+        f"{with_interval(row.rationalists, row.rationalists_low, row.rationalists_high)} in "
+        f"{row.region}{', which has a warning' if row.warnings else ''}"
+        for row in fitted.sort_values("rationalists").iloc[[0, -1]].itertuples()
+    )
+    return f"The share of rationalists runs from {low}{',' if low.endswith('warning') else ''} to {high}."
+
+
+def _unvaccinated(totals: pd.DataFrame) -> str:
+    counts = totals.loc[[f"unvaccinated_{kind}" for kind in TYPES]]
+    parts = []
+    for kind, (estimate, low, high) in zip(TYPES, counts.itertuples(index=False), strict=True):
+        spread = f" ({people(low)} to {people(high)})" if high > low else ""
+        parts.append(f"{people(estimate)} {kind}{spread}")
+    return f"At the last date, {people(counts.estimate.sum())} people had no dose: {listed(parts)}."
+
+
+def _overtaking(fitted: pd.DataFrame) -> str:
+    dates = fitted.imitators_overtake.dropna().sort_values()
+    if dates.empty:
+        return (
+            "Imitators have not overtaken rationalists in new doses, so access still comes first."
+        )
+    advice = "From then on, persuasion matters more than easier access."
+    if len(fitted) == 1:
+        low, high = fitted.imitators_overtake_low.iloc[0], fitted.imitators_overtake_high.iloc[0]
+        spread = (
+            "" if pd.isna(low) else f" ({day(low)} to {'not yet' if pd.isna(high) else day(high)})"
+        )
+        return f"Imitators overtook rationalists in new doses by {day(dates.iloc[0])}{spread}. {advice}"
+    where = "every region" if len(dates) == len(fitted) else f"{len(dates):,} of the regions"
+    return (
+        f"Imitators overtook rationalists in new doses in {where}, typically by "
+        f"{day(dates.iloc[len(dates) // 2])}. {advice}"
+    )
+
+
+def _refusers(fitted: pd.DataFrame, run: Run) -> str:
+    names = run.facts["refusers_fitted"]
+    if not names:
+        return ""
+    where = "" if len(names) == len(fitted) else f" in {listed(names)}"
+    return (
+        f"The share of refusers was fitted{where}, as none was given. Uptake alone hardly tells "
+        "refusers from slow imitators: give a survey's figure if you have one."
+    )

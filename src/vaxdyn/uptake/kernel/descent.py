@@ -1,0 +1,159 @@
+"""Levenberg-Marquardt descents within a box, LANES at a time.
+
+Each lane works on its own start and target, and takes the next from the queue when it is done.
+So a descent's result does not depend on which others ran beside it.
+"""
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats, Ints
+from vaxdyn.core.compile import kernel
+from vaxdyn.uptake.kernel.layout import FAST_MATH, LANES, PARAMETER_COUNT
+from vaxdyn.uptake.kernel.newton import damped_steps, normal_matrices
+from vaxdyn.uptake.kernel.trajectory import BLOCK_SIZE, run_block
+
+# Parameters move in units of their range.
+NUDGE = 1e-7
+FIRST_DAMPING, MOST_DAMPING, LEAST_DAMPING = 1e-2, 1e4, 1e-9
+EASING, STIFFENING = 0.2, 6.0
+LEAST_CURVATURE = 1e-6
+"""Relative to the loss. It keeps a parameter that changes nothing from flying off."""
+PINNED = 1e30
+SMALL_GAINS_TO_STOP = 2
+IDLE = -1
+UNKNOWN_LOSS = 1e300
+
+
+@kernel(fastmath=FAST_MATH)
+def _linearise(
+    block: Floats,
+    steps: Floats,
+    free: Ints,
+    span: Floats,
+    wanted: Floats,
+    weights: Floats,
+    columns: Floats,
+    paths: Floats,
+) -> None:
+    """Fill ``columns`` with the weighted doses' derivatives, and last with their residuals."""
+    base, moved, waiting, unmoved = paths[0], paths[1], paths[2], paths[3, 0]
+    rows, lanes = base.shape
+    run_block(block, steps, base, waiting)
+    for k in range(len(free)):
+        first = free[k] * LANES
+        for lane in range(lanes):
+            unmoved[lane] = block[first + lane]
+            block[first + lane] += NUDGE * span[k]
+        run_block(block, steps, moved, waiting)
+        for lane in range(lanes):
+            block[first + lane] = unmoved[lane]
+        for row in range(1, rows):
+            weight = weights[row] / NUDGE
+            for lane in range(lanes):
+                change = (moved[row, lane] - moved[row - 1, lane]) - (
+                    base[row, lane] - base[row - 1, lane]
+                )
+                columns[k, row, lane] = weight * change
+    for lane in range(lanes):
+        columns[len(free), 0, lane] = weights[0] * (base[0, lane] - wanted[0, lane])
+    for row in range(1, rows):
+        for lane in range(lanes):
+            doses = base[row, lane] - base[row - 1, lane]
+            columns[len(free), row, lane] = weights[row] * (doses - wanted[row, lane])
+
+
+@kernel
+def _stiffen(
+    normal: Floats,
+    point: Floats,
+    free: Ints,
+    low: Floats,
+    high: Floats,
+    damping: float,
+    lane: int,
+    stiffness: Floats,
+) -> None:
+    """Damp each parameter by its curvature, and pin one that presses on its bound."""
+    last = len(free)
+    for k in range(last):
+        value, slope = point[free[k]], normal[last, k, lane]
+        pressing = (value <= low[k] and slope > 0.0) or (value >= high[k] and slope < 0.0)
+        curvature = normal[k, k, lane] + LEAST_CURVATURE * normal[last, last, lane]
+        stiffness[k, lane] = PINNED if pressing else damping * curvature
+
+
+@kernel
+def descend(
+    points: Floats,
+    targets: Floats,
+    steps: Floats,
+    weights: Floats,
+    free: Ints,
+    low: Floats,
+    high: Floats,
+    tolerance: float,
+    most_rounds: int,
+) -> Floats:
+    """Move each of ``points`` downhill, in place, and return the losses.
+
+    The points take the rows of ``targets`` in turn as their new doses. The parameters ``free`` move
+    between ``low`` and ``high`` until the loss falls by less than ``tolerance`` of itself.
+    """
+    count, rows, last = len(points), len(weights), len(free)
+    span = high - low
+    losses = np.full(count, UNKNOWN_LOSS)
+    block, wanted = np.zeros(BLOCK_SIZE), np.zeros((rows, LANES))
+    paths, columns = np.zeros((4, rows, LANES)), np.zeros((last + 1, rows, LANES))
+    matrices = np.zeros((3, last + 1, last + 1, LANES))
+    tried, accepted, factor = matrices[0], matrices[1], matrices[2]
+    stiffness, step = np.zeros((last, LANES)), np.zeros((last, LANES))
+    damping, rounds, small_gains = np.zeros(LANES), np.zeros(LANES), np.zeros(LANES)
+    job_of = np.full(LANES, IDLE)
+    queued = finished = 0
+
+    while finished < count:
+        for lane in range(LANES):
+            if job_of[lane] == IDLE and queued < count:
+                job_of[lane], damping[lane] = queued, FIRST_DAMPING / EASING
+                rounds[lane] = small_gains[lane] = 0
+                for index in range(PARAMETER_COUNT):
+                    block[index * LANES + lane] = points[queued, index]
+                for row in range(rows):
+                    wanted[row, lane] = targets[queued % len(targets), row]
+                queued += 1
+
+        _linearise(block, steps, free, span, wanted, weights, columns, paths)
+        normal_matrices(columns, tried)
+
+        for lane in range(LANES):
+            job = job_of[lane]
+            if job == IDLE:
+                continue
+            loss = tried[last, last, lane]
+            if loss < losses[job]:
+                small = losses[job] - loss < tolerance * loss
+                small_gains[lane] = small_gains[lane] + 1 if small else 0
+                damping[lane] = max(damping[lane] * EASING, LEAST_DAMPING)
+                losses[job] = loss
+                for i in range(last):
+                    points[job, free[i]] = block[free[i] * LANES + lane]
+                for i in range(last + 1):
+                    for j in range(i + 1):
+                        accepted[i, j, lane] = tried[i, j, lane]
+            else:
+                damping[lane] *= STIFFENING
+            rounds[lane] += 1
+            stuck = damping[lane] > MOST_DAMPING or rounds[lane] >= most_rounds
+            if stuck or small_gains[lane] >= SMALL_GAINS_TO_STOP:
+                job_of[lane] = IDLE
+                finished += 1
+            else:
+                _stiffen(accepted, points[job], free, low, high, damping[lane], lane, stiffness)
+
+        damped_steps(accepted, stiffness, factor, step)
+        for lane in range(LANES):
+            if job_of[lane] != IDLE:
+                for k in range(last):
+                    value = points[job_of[lane], free[k]] + step[k, lane] * span[k]
+                    block[free[k] * LANES + lane] = min(max(value, low[k]), high[k])
+    return losses

@@ -1,0 +1,49 @@
+"""The linear algebra of a Gauss-Newton step.
+
+The normal matrix of a lane is J'J with the residuals as J's last column, so that its last row
+holds the gradient, and its last entry the loss. Only the lower triangle is kept.
+"""
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.core.compile import kernel
+from vaxdyn.uptake.kernel.layout import FAST_MATH, LANES, TINY
+
+
+@kernel(fastmath=FAST_MATH)
+def normal_matrices(columns: Floats, normal: Floats) -> None:
+    """Fill ``normal[i, j, lane]`` from ``columns[i, row, lane]``."""
+    size, rows, _ = columns.shape
+    for i in range(size):
+        for j in range(i + 1):
+            for lane in range(LANES):
+                normal[i, j, lane] = 0.0
+            for row in range(rows):
+                # A length that the compiler cannot see keeps this a loop, which it vectorises.
+                for lane in range(columns.shape[2]):
+                    normal[i, j, lane] += columns[i, row, lane] * columns[j, row, lane]
+
+
+@kernel(fastmath=FAST_MATH)
+def damped_steps(normal: Floats, stiffness: Floats, factor: Floats, step: Floats) -> None:
+    """Solve (J'J + diag(stiffness)) step = -J'r in every lane, by elimination."""
+    free, lanes = step.shape
+    for i in range(free + 1):
+        for j in range(i + 1):
+            for lane in range(lanes):
+                factor[i, j, lane] = normal[i, j, lane]
+    for k in range(free):
+        for lane in range(lanes):
+            # The inverse pivot. Rounding cannot take the pivot below its stiffness.
+            factor[k, k, lane] = 1.0 / (max(factor[k, k, lane], 0.0) + stiffness[k, lane] + TINY)
+        for i in range(k + 1, free + 1):
+            for lane in range(lanes):
+                step[k, lane] = factor[i, k, lane] * factor[k, k, lane]
+            for j in range(k + 1, i + 1):
+                for lane in range(lanes):
+                    factor[i, j, lane] -= step[k, lane] * factor[j, k, lane]
+    for k in range(free - 1, -1, -1):
+        for lane in range(lanes):
+            step[k, lane] = -factor[free, k, lane] * factor[k, k, lane]
+        for i in range(k + 1, free):
+            for lane in range(lanes):
+                step[k, lane] -= factor[i, k, lane] * factor[k, k, lane] * step[i, lane]

@@ -1,0 +1,118 @@
+"""Whole trajectories, for LANES parameter sets at a time."""
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.core.compile import kernel
+from vaxdyn.uptake.kernel import layout as at
+from vaxdyn.uptake.kernel.layout import FAST_MATH, LANES
+from vaxdyn.uptake.kernel.step import doses_given, policy_benefit, positive_part
+
+# A block holds the parameters and then this state, each as a run of LANES values. With one array
+# and constant offsets, the compiler can see that nothing overlaps, and vectorises.
+WAITING_RATIONALISTS, WAITING_IMITATORS, COVERAGE, BENEFIT_AT_START, BENEFIT_AT_END = (
+    (at.PARAMETER_COUNT + field) * LANES for field in range(5)
+)
+BLOCK_SIZE = BENEFIT_AT_END + LANES
+
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def _begin(block: Floats) -> None:
+    """Fill the pools. Those vaccinated before the first row were rationalists, if there are so many."""
+    for lane in range(LANES):
+        rationalists = block[at.RATIONALISTS * LANES + lane]
+        willing = max(1.0 - block[at.REFUSERS * LANES + lane], rationalists)
+        start = block[at.START_COVERAGE * LANES + lane]
+        block[WAITING_RATIONALISTS + lane] = max(rationalists - start, 0.0)
+        block[WAITING_IMITATORS + lane] = max(willing - max(rationalists, start), 0.0)
+        block[COVERAGE + lane] = start
+        block[BENEFIT_AT_START + lane] = block[at.BENEFIT * LANES + lane]
+        block[BENEFIT_AT_END + lane] = block[at.BENEFIT * LANES + lane]
+
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def _follow_policy(block: Floats, weeks: float) -> None:
+    for lane in range(LANES):
+        block[BENEFIT_AT_START + lane] = block[BENEFIT_AT_END + lane]
+        block[BENEFIT_AT_END + lane] = policy_benefit(
+            block[at.BENEFIT * LANES + lane],
+            block[at.POLICY_PEAK * LANES + lane],
+            block[at.POLICY_RISE * LANES + lane],
+            block[at.POLICY_FALL * LANES + lane],
+            weeks,
+        )
+
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def _advance(block: Floats, steps: Floats, step: int) -> None:
+    length, supply, shift = (
+        steps[step, at.LENGTH],
+        steps[step, at.SUPPLY],
+        steps[step, at.BENEFIT_SHIFT],
+    )
+    cases, deaths = steps[step, at.CASES], steps[step, at.DEATHS]
+    decay_at_start, decay_at_end = steps[step, at.CONCERN_AT_START], steps[step, at.CONCERN_AT_END]
+    mean_decay = steps[step, at.CONCERN_MEAN]
+    for lane in range(LANES):
+        concern = block[at.CONCERN * LANES + lane]
+        risk = shift + block[at.CASE_WEIGHT * LANES + lane] * cases
+        risk += block[at.DEATH_WEIGHT * LANES + lane] * deaths
+        first, last = block[BENEFIT_AT_START + lane] + risk, block[BENEFIT_AT_END + lane] + risk
+        part, payoff = positive_part(
+            first - concern * decay_at_start,
+            0.5 * (first + last) - concern * mean_decay,
+            last - concern * decay_at_end,
+        )
+        to_rationalists, to_imitators = doses_given(
+            block[WAITING_RATIONALISTS + lane],
+            block[WAITING_IMITATORS + lane],
+            block[COVERAGE + lane],
+            supply,
+            block[at.KAPPA * LANES + lane] * length * part,
+            block[at.SIGMA * LANES + lane] * payoff,
+        )
+        block[WAITING_RATIONALISTS + lane] -= to_rationalists
+        block[WAITING_IMITATORS + lane] -= to_imitators
+        block[COVERAGE + lane] += to_rationalists + to_imitators
+
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def _record(block: Floats, coverage: Floats, waiting: Floats, row: int) -> None:
+    for lane in range(LANES):
+        coverage[row, lane] = block[COVERAGE + lane]
+    for lane in range(LANES):
+        waiting[row, lane] = block[WAITING_RATIONALISTS + lane]
+
+
+@kernel(fastmath=FAST_MATH)
+def run_block(block: Floats, steps: Floats, coverage: Floats, waiting: Floats) -> None:
+    """Fill ``coverage`` and the ``waiting`` rationalists, by row and lane."""
+    _begin(block)
+    _record(block, coverage, waiting, 0)
+    row = 1
+    for step in range(len(steps)):
+        if steps[step, at.SINCE_POLICY] > 0.0:
+            _follow_policy(block, steps[step, at.SINCE_POLICY])
+        _advance(block, steps, step)
+        if steps[step, at.ENDS_ROW]:
+            _record(block, coverage, waiting, row)
+            row += 1
+
+
+@kernel
+def trajectories(parameters: Floats, steps: Floats, rows: int) -> tuple[Floats, Floats]:
+    """Coverage, and the rationalists still waiting, by parameter set and row."""
+    sets = len(parameters)
+    coverage, waiting = np.empty((sets, rows)), np.empty((sets, rows))
+    block = np.empty(BLOCK_SIZE)
+    lane_coverage, lane_waiting = np.empty((rows, LANES)), np.empty((rows, LANES))
+    for first in range(0, sets, LANES):
+        for lane in range(LANES):
+            for index in range(at.PARAMETER_COUNT):
+                block[index * LANES + lane] = parameters[min(first + lane, sets - 1), index]
+        run_block(block, steps, lane_coverage, lane_waiting)
+        for lane in range(min(LANES, sets - first)):
+            for row in range(rows):
+                coverage[first + lane, row] = lane_coverage[row, lane]
+                waiting[first + lane, row] = lane_waiting[row, lane]
+    return coverage, waiting

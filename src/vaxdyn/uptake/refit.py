@@ -1,0 +1,51 @@
+"""Refits to made-up data. Each is a small global search: a slide from the estimate alone would
+miss the other minima, and give intervals that are too narrow."""
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.uptake.kernel import layout as at
+from vaxdyn.uptake.problem import Effort, Problem, Steps
+from vaxdyn.uptake.profile import with_shares
+from vaxdyn.uptake.region import RegionFit
+from vaxdyn.uptake.search import neighbours, spread_starts
+
+FRESH_STARTS, NEIGHBOURING_STARTS = 2, 3
+EXPLORE = Effort(Steps.ROUGH, tolerance=2e-3, most_rounds=20)
+FINISH = Effort(Steps.POLISH, tolerance=3e-4, most_rounds=6)
+
+
+def refit(fit: RegionFit, targets: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
+    """The best parameters for each row of ``targets``, and their loss."""
+    problem, count = fit.problem, len(targets)
+    known = np.vstack([fit.minima.points, fit.profile.points])
+    nearest = known[_distances(problem, known, targets).argmin(axis=1)]
+    starts = [
+        np.tile(fit.best, (count, 1)),
+        nearest,
+        spread_starts(problem, FRESH_STARTS * count, random),
+        neighbours(problem, nearest, NEIGHBOURING_STARTS * count, random),
+    ]
+    points, _ = problem.best_descent(starts, EXPLORE, targets=targets)
+    # A minimum that one refit found may suit another as well.
+    distances = _distances(problem, points, targets)
+    np.fill_diagonal(distances, np.inf)
+    starts = [points, points[distances.argmin(axis=1)]]
+    points, _ = problem.best_descent(starts, EXPLORE, targets=targets)
+    return problem.descend(points, FINISH, targets=targets)
+
+
+def refit_at_shares(
+    problem: Problem, starts: list[Floats], shares: Floats, targets: Floats
+) -> tuple[Floats, Floats]:
+    """Like ``refit``, from the given starts, with each target's share of rationalists held."""
+    held = [with_shares(start, shares) for start in starts]
+    points, _ = problem.best_descent(held, EXPLORE, hold=at.RATIONALISTS, targets=targets)
+    return problem.descend(points, FINISH, hold=at.RATIONALISTS, targets=targets)
+
+
+def _distances(problem: Problem, points: Floats, targets: Floats) -> Floats:
+    """The loss of each point against each target, but for a constant of the target's."""
+    curves = problem.doses(points, Steps.ROUGH) * problem.weights
+    # einsum, unlike a BLAS product, rounds alike whatever the number of threads.
+    return np.sum(curves**2, axis=1) - 2 * np.einsum("tr,pr->tp", targets * problem.weights, curves)

@@ -1,0 +1,169 @@
+"""Regions' fits and draws, as the tidy tables of a result."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.uptake.bootstrap import interval
+from vaxdyn.uptake.diagnosis import r_squared
+from vaxdyn.uptake.kernel import layout as at
+from vaxdyn.uptake.kernel.step import policy_benefit
+from vaxdyn.uptake.outlook import TYPES, overtaking_row, shares, unvaccinated
+from vaxdyn.uptake.parameters import NAMES
+from vaxdyn.uptake.problem import Steps
+from vaxdyn.uptake.region import RegionFit
+
+Columns = dict[str, Any]
+
+LEADING_COLUMNS = [
+    "region",
+    *TYPES,
+    "rationalists_low",
+    "rationalists_high",
+    "kappa",
+    "rss",
+    "warnings",
+]
+UNVACCINATED = [f"unvaccinated_{kind}" for kind in TYPES]
+OVERTAKING = ["imitators_overtake", "imitators_overtake_low", "imitators_overtake_high"]
+NOT_FITTED = "Not fitted: "
+
+
+def fit_tables(
+    fits: Sequence[RegionFit],
+    draws: Sequence[Floats],
+    warnings: Mapping[str, Sequence[str]],
+    failures: Mapping[str, str],
+) -> dict[str, pd.DataFrame]:
+    rows, left = [], []
+    for fit, points in zip(fits, draws, strict=True):
+        row, people = _estimate(fit, np.vstack([fit.best, points]))
+        rows.append(row | {"warnings": " ".join(warnings[fit.series.region])})
+        left.append(people)
+    rows += [{"region": name, "warnings": NOT_FITTED + why} for name, why in failures.items()]
+    estimates = pd.DataFrame(rows).sort_values("region", ignore_index=True)
+    estimates[OVERTAKING] = estimates[OVERTAKING].astype("datetime64[s]")
+    others = [name for name in estimates if name not in LEADING_COLUMNS]
+    return {
+        "estimates": estimates[LEADING_COLUMNS + others],
+        "overall": _overall(fits, draws, left),
+        "parameters": stacked(fits, list(map(_parameters, fits, draws))),
+        "fitted": stacked(fits, list(map(_curves, fits))),
+        "profile": stacked(fits, list(map(_profile, fits))),
+        "refits": stacked(fits, _refits(fits, draws)),
+    }
+
+
+def stacked(fits: Sequence[RegionFit], parts: Sequence[Columns]) -> pd.DataFrame:
+    """One table from each region's columns. A frame for each region would cost more than its fit."""
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    lengths = [len(next(iter(part.values()))) for part in parts]
+    regions = np.repeat(np.array([fit.series.region for fit in fits], dtype=object), lengths)
+    return pd.DataFrame({"region": pd.Series(regions, dtype=str)} | columns)
+
+
+def _estimate(fit: RegionFit, points: Floats) -> tuple[Columns, Floats]:
+    """A region's row, and its unvaccinated by point. The first point is the estimate."""
+    series = fit.series
+    vaccinated = fit.problem.coverage_by_type(points, Steps.POLISH)
+    people = unvaccinated(fit, points, *vaccinated)
+    overtaking = overtaking_row(*vaccinated)
+    dates = [
+        series.dates[int(row)] if np.isfinite(row) else np.datetime64("NaT", "D")
+        for row in [overtaking[0], *interval(overtaking[1:])]
+    ]
+    low, high = interval(points[1:, at.RATIONALISTS])
+    row = {
+        "region": series.region,
+        **dict(zip(TYPES, shares(points)[0], strict=True)),
+        "rationalists_low": low,
+        "rationalists_high": high,
+        "kappa": fit.best[at.KAPPA],
+        "rss": fit.loss * series.eligible**2,
+        "r_squared": r_squared(fit),
+        "eligible": series.eligible,
+        "population": series.population,
+        "concern_exponent": series.concern_exponent,
+        "coverage": series.coverage[-1],
+        **dict(zip(UNVACCINATED, people[0].round(), strict=True)),
+        **dict(zip(OVERTAKING, dates, strict=True)),
+    }
+    return row, people
+
+
+def _overall(
+    fits: Sequence[RegionFit], draws: Sequence[Floats], left: list[Floats]
+) -> pd.DataFrame:
+    eligible = [fit.series.eligible for fit in fits]
+    by_region = [
+        shares(np.vstack([fit.best, points])) for fit, points in zip(fits, draws, strict=True)
+    ]
+    values = np.hstack(
+        [np.average(by_region, axis=0, weights=eligible), np.sum(left, axis=0).round()]
+    )
+    low, high = interval(values[1:])
+    return pd.DataFrame(
+        {"quantity": [*TYPES, *UNVACCINATED], "estimate": values[0], "low": low, "high": high}
+    )
+
+
+def _parameters(fit: RegionFit, draws: Floats) -> Columns:
+    box = fit.problem.box
+    low, high = interval(draws)
+    return {
+        "parameter": np.array(NAMES),
+        "estimate": fit.best,
+        "low": low,
+        "high": high,
+        "fitted": box.high > box.low,
+        "lower_bound": box.low,
+        "upper_bound": box.high,
+    }
+
+
+def _curves(fit: RegionFit) -> Columns:
+    series = fit.series
+    rationalists, imitators = (kind[0] for kind in fit.problem.coverage_by_type(fit.best))
+    supply = np.full(len(series.dates), np.nan) if series.supply is None else series.supply
+    return {
+        "date": series.dates.astype("datetime64[s]"),
+        "observed": np.diff(series.first_doses, prepend=0),
+        "fitted": fit.doses * series.eligible,
+        "rationalists": np.diff(rationalists, prepend=0) * series.eligible,
+        "imitators": np.diff(imitators, prepend=0) * series.eligible,
+        "deliveries": np.diff(supply, prepend=0),
+        "payoff": _payoff(fit),
+        "observed_coverage": series.coverage,
+        "fitted_coverage": np.cumsum(fit.doses),
+    }
+
+
+def _payoff(fit: RegionFit) -> Floats:
+    """The payoff of vaccination as each row's week begins."""
+    timeline, point = fit.problem.timeline, fit.best
+    weeks = timeline.edges[timeline.rows]
+    stretch = np.minimum(timeline.rows, len(timeline.supply) - 1)
+    benefit = np.full(len(weeks), point[at.BENEFIT])
+    if timeline.policy_week is not None:
+        policy = point[[at.BENEFIT, at.POLICY_PEAK, at.POLICY_RISE, at.POLICY_FALL]]
+        benefit[:] = [
+            policy_benefit(*policy, week - max(timeline.policy_week, 0)) for week in weeks
+        ]  # type: ignore[call-arg]
+    risk = point[at.CASE_WEIGHT] * timeline.cases + point[at.DEATH_WEIGHT] * timeline.deaths
+    return benefit - point[at.CONCERN] * timeline.concern_decay(weeks) + risk[stretch]
+
+
+def _profile(fit: RegionFit) -> Columns:
+    return {"rationalists": fit.profile.shares, "rss": fit.profile.losses * fit.series.eligible**2}
+
+
+def _refits(fits: Sequence[RegionFit], draws: Sequence[Floats]) -> list[Columns]:
+    free = sorted({at.RATIONALISTS}.union(*(fit.problem.box.free for fit in fits)))
+    return [
+        {"refit": np.arange(1, len(points) + 1)}
+        | {NAMES[index]: points[:, index] for index in free}
+        for points in draws
+    ]
