@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from vaxdyn.cli import fit, init, prepare, simulate
+from vaxdyn.cli import fit, groups, init, prepare, simulate
 from vaxdyn.core.errors import VaxdynError
 from vaxdyn.core.text import printable
 from vaxdyn.core.version import VERSION
@@ -19,6 +19,7 @@ app.command()(fit.fit)
 app.command()(simulate.simulate)
 app.command()(prepare.prepare)
 app.command()(prepare.concern)
+app.add_typer(groups.app, name="groups")
 app.command()(init.init)
 
 

@@ -1,0 +1,1 @@
+"""An epidemic among people who change their minds (Wallrafen-Sam 2023)."""

@@ -1,0 +1,82 @@
+"""Changes to settings, in which a new age band takes its ages away from the bands before it.
+
+So ``attitudes.hospital_nudge.probability.18-29 = 0.2`` works whatever bands the base scenario has.
+"""
+
+import copy
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from vaxdyn.core import settings as files
+from vaxdyn.epidemic.ages import ALL_AGES, band_of, is_band, years_of
+
+# The tables whose keys are age bands. Part of a band has the whole band's value in these...
+_DIVISIBLE = {
+    "deaths_per_100k_per_year",
+    "symptom_probability",
+    "admission_probability",
+    "initially_willing",
+    "probability",
+    "uptake",
+}
+# ...but not in these, where a band that is partly replaced is dropped.
+_INDIVISIBLE = {"age_percent", "band_contacts_per_day", "share_within_band"}
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any], name: str = "") -> dict[str, Any]:
+    """A file's settings on top of those of the file that it extends."""
+    result = _with_room_for(changes, base, name)
+    for key, value in changes.items():
+        earlier = _as_table(result.get(key), key)
+        both_tables = isinstance(value, Mapping) and isinstance(earlier, Mapping)
+        result[key] = merged(earlier, value, key) if both_tables else value
+    return result
+
+
+def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Apply ``{"a.b": value}``, in order."""
+    result = dict(values)
+    for key, value in overrides.items():
+        result = files.overridden(_prepared(result, key.split("."), ""), {key: value})
+    return result
+
+
+def _prepared(holder: Any, path: list[str], name: str) -> Any:
+    """``holder`` with room made for each age band along ``path``."""
+    if not path:
+        return holder
+    step, rest = path[0], path[1:]
+    holder = _as_table(holder, name)
+    if isinstance(holder, list):
+        return [
+            _prepared(item, rest, "") if str(position) == step else item
+            for position, item in enumerate(holder, 1)
+        ]
+    if isinstance(holder, Mapping):
+        holder = _with_room_for([step], holder, name)
+        if step in holder:
+            holder[step] = _prepared(holder[step], rest, step)
+    return holder
+
+
+def _as_table(value: Any, name: str) -> Any:
+    return {ALL_AGES: value} if name in _DIVISIBLE and isinstance(value, int | float) else value
+
+
+def _with_room_for(keys: Iterable[str], table: Mapping[str, Any], name: str) -> dict[str, Any]:
+    result = dict(table)
+    if name not in _DIVISIBLE | _INDIVISIBLE:
+        return result
+    for band in filter(is_band, keys):
+        new = years_of(band)
+        for old_band in [key for key in result if key != band and is_band(key)]:
+            old = years_of(old_band)
+            if old.start >= new.stop or new.start >= old.stop:
+                continue
+            value = result.pop(old_band)
+            if name in _DIVISIBLE:
+                parts = [range(old.start, new.start), range(new.stop, old.stop)]
+                result |= {band_of(part): copy.deepcopy(value) for part in parts if part}
+                if old.start <= new.start and new.stop <= old.stop:
+                    result[band] = value
+    return result

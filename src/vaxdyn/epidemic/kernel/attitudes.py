@@ -1,0 +1,116 @@
+"""The decision rule: adults are willing or resistant, and keep to that until they are nudged.
+
+The other processes reach it through ``first_attitude``, ``wants_dose``, ``after_dose``,
+``watch_for_onset`` and ``reconsider``. Every change of mind goes through ``change_mind``.
+"""
+
+from typing import Any
+
+from vaxdyn.epidemic.kernel import draws, queues
+from vaxdyn.epidemic.kernel.jit import inlined, process
+from vaxdyn.epidemic.kernel.layout import NEVER, RESISTANT, WILLING, Person, World
+from vaxdyn.epidemic.kernel.people import age_on, cohort_on, stratum_on
+
+
+@inlined
+def first_attitude(w: World, person: Person, age: Any) -> int:
+    """Drawn at the start, or on coming of age."""
+    luck = draws.uniform(draws.stream_of(w.status.key, person.id), draws.FIRST_ATTITUDE, 0)
+    return WILLING if luck < w.rules.initially_willing[age] else RESISTANT
+
+
+@inlined
+def wants_dose(person: Person) -> bool:
+    return person.attitude != RESISTANT
+
+
+@inlined
+def change_mind(w: World, slot: int, day: int, attitude: int) -> None:
+    person = w.people[slot]
+    stratum = stratum_on(w, person, day)
+    w.by_attitude[day, stratum, person.attitude] -= 1
+    w.by_attitude[day, stratum, attitude] += 1
+    person.attitude = attitude
+    if wants_dose(person):
+        queues.book(w, queues.DOSE_DUE, day, slot)
+
+
+@inlined
+def _is_nudged(w: World, person: Person, day: int, by_age: Any, kind: Any, occurrence: int) -> bool:
+    luck = draws.uniform(draws.stream_of(w.status.key, person.id), kind, occurrence)
+    return luck < by_age[age_on(person.age_code, day)]
+
+
+@inlined
+def after_dose(w: World, person: Person, slot: int, day: int, side_effect: bool) -> None:
+    nudge = w.rules.side_effect_nudge
+    if (
+        side_effect
+        and _is_nudged(w, person, day, nudge, draws.SIDE_EFFECT_NUDGE, person.doses)
+        and person.attitude == WILLING
+    ):
+        change_mind(w, slot, day, RESISTANT)
+        w.tally[day].side_effect_nudges += 1
+    if person.doses == w.rules.breakthrough_doses:
+        watch_for_onset(w, person, slot, day)
+
+
+@inlined
+def watch_for_onset(w: World, person: Person, slot: int, day: int) -> None:
+    """Book the onset of symptoms to come, if it may count as a breakthrough."""
+    is_coming = (day < person.onset_day) & (person.onset_day < person.death_day)
+    if is_coming & (person.doses >= w.rules.breakthrough_doses):
+        queues.book(w, queues.ONSET, person.onset_day, slot)
+
+
+@inlined
+def _is_up_to_date(w: World, person: Person, day: int) -> bool:
+    is_offered = day >= w.rules.offered_from[cohort_on(w, person, day), person.doses]
+    return not (is_offered and day - person.dose_day >= w.rules.interval[person.doses])
+
+
+@inlined
+def _nudge_breakthroughs(w: World, day: int) -> None:
+    nudge = w.rules.breakthrough_nudge
+    for index in range(queues.take_booked(w, queues.ONSET, day)):
+        slot = queues.batch_entry(w, index)
+        person = w.people[slot]
+        nudged = _is_nudged(w, person, day, nudge, draws.BREAKTHROUGH_NUDGE, person.infections)
+        if nudged and person.attitude == WILLING and _is_up_to_date(w, person, day):
+            change_mind(w, slot, day, RESISTANT)
+            w.tally[day].breakthrough_nudges += 1
+
+
+@process
+def hospital_nudge_comes(w: World, day: int) -> bool:
+    """Whether the running mean of people in hospital first crosses its level upwards today."""
+    rules = w.rules
+    if w.status.hospital_nudge_day != NEVER or day < rules.hospital_nudge_from:
+        return False
+    today = yesterday = 0
+    for back in range(rules.hospital_nudge_window):
+        today += w.tally[max(day - back, 0)].in_hospital
+        yesterday += w.tally[max(day - back - 1, 0)].in_hospital
+    return yesterday < rules.hospital_nudge_level * rules.hospital_nudge_window <= today
+
+
+@inlined
+def _nudge_the_resistant(w: World, day: int) -> None:
+    w.status.hospital_nudge_day = day
+    for slot in range(len(w.people)):
+        person = w.people[slot]
+        if (
+            _is_nudged(w, person, day, w.rules.hospital_nudge, draws.HOSPITAL_NUDGE, 0)
+            and person.attitude == RESISTANT
+            and day < person.death_day
+        ):
+            change_mind(w, slot, day, WILLING)
+            w.tally[day].hospital_nudges += 1
+
+
+@process
+def reconsider(w: World, day: int) -> None:
+    """The day's changes of mind, which come before its doses."""
+    _nudge_breakthroughs(w, day)
+    if hospital_nudge_comes(w, day):
+        _nudge_the_resistant(w, day)

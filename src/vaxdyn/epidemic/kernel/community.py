@@ -1,0 +1,102 @@
+"""Infection in the community, whose contacts are drawn afresh each day.
+
+No contact needs to exist. Everyone unprotected in an age band has the same hazard, which follows
+from the day's infectious people, so each band has one clock. An exposure of someone vaccinated
+infects them with the chance that their protection leaves; else they wait again.
+"""
+
+import math
+
+import numpy as np
+
+from vaxdyn.epidemic.kernel import draws, queues
+from vaxdyn.epidemic.kernel.course import catch
+from vaxdyn.epidemic.kernel.jit import inlined, process
+from vaxdyn.epidemic.kernel.layout import AGAINST_INFECTION, BLOCK_SIZE, SOURCES, Person, World
+from vaxdyn.epidemic.kernel.people import age_on, contact_risk, is_susceptible, relative_risk
+
+
+@inlined
+def _occurrence(person: Person) -> int:
+    return int(np.int64(person.infections)) << 8 | person.exposure_draws
+
+
+@process
+def join_clocks(w: World, day: int) -> None:
+    """Those who are newly susceptible, or new to their band, start to wait on its clock."""
+    block, joining = w.block, 0
+    booked = queues.take_booked(w, queues.SUSCEPTIBILITY, day)
+    for index in range(booked):
+        slot = queues.slot_of(queues.batch_entry(w, index))
+        person = w.people[slot]
+        if is_susceptible(person, day):
+            person.exposure_stamp += 1
+            person.exposure_draws += 1
+            stream = draws.stream_of(w.status.key, person.id)
+            block.seeds[joining] = draws.seed_of(stream, _occurrence(person))
+            block.clocks[joining] = w.rules.band[age_on(person.age_code, day)]
+            block.entries[joining] = queues.stamped(slot, person.exposure_stamp)
+            joining += 1
+        if joining == BLOCK_SIZE or index == booked - 1:
+            queues.wait_together(w, draws.COMMUNITY_THRESHOLD, joining)
+            joining = 0
+
+
+@process
+def _hazard(w: World, day: int, band: int, risk: float) -> float:
+    """The day's hazard of someone in ``band`` whose relative risk is ``risk``."""
+    rules = w.rules
+    # Mean degrees hold as the population grows or shrinks.
+    crowding = rules.agents / max(w.status.living, 1)
+    hazard = rules.imported_hazard * risk
+    for kind in range(SOURCES):
+        per_act = w.schedule[day].transmission * rules.infectiousness[kind] * risk
+        per_contact = contact_risk(per_act, rules.community_acts)
+        for other in range(rules.bands):
+            sources = w.status.sources[other, kind]
+            if sources > 0:
+                meeting = min(rules.pair_probability[band, other] * crowding, 1.0)
+                hazard -= sources * math.log1p(-meeting * per_contact)
+    return min(hazard, queues.CERTAIN_HAZARD)
+
+
+@inlined
+def _gets_through(w: World, person: Person, entry: int, band: int, risk: float) -> bool:
+    """Try today's exposures of someone protected. If all fail, they wait for the next."""
+    stream = draws.stream_of(w.status.key, person.id)
+    left_today = queues.overshoot(w.clocks[band].ticks, entry)
+    while left_today >= 0:
+        if draws.uniform(stream, draws.COMMUNITY_PROTECTION, _occurrence(person)) < risk:
+            return True
+        person.exposure_draws += 1
+        threshold = draws.exponential(stream, draws.COMMUNITY_THRESHOLD, _occurrence(person))
+        left_today -= queues.in_ticks(threshold) + 1
+    waiting = queues.stamped(queues.slot_of(entry), person.exposure_stamp)
+    queues.wait_on(w, band, -left_today - 1, waiting)
+    return False
+
+
+@process
+def _expose_band(w: World, day: int, band: int) -> None:
+    hazard = _hazard(w, day, band, 1.0)
+    for index in range(queues.run_clock(w, band, hazard)):
+        entry = queues.batch_entry(w, index)
+        slot = queues.slot_of(entry)
+        person = w.people[slot]
+        if (queues.stamp_of(entry) != person.exposure_stamp) | ~is_susceptible(person, day):
+            continue
+        risk = relative_risk(w, person, day, AGAINST_INFECTION)
+        # With one act for a contact, the hazard is proportional to the relative risk.
+        if w.rules.community_acts != 1.0 and risk < 1.0:
+            risk = _hazard(w, day, band, risk) / hazard
+        if risk == 1.0 or _gets_through(w, person, entry, band, risk):
+            catch(w, person, slot)
+
+
+@inlined
+def transmit(w: World, day: int) -> None:
+    for band in range(w.rules.bands):
+        for kind in range(SOURCES):
+            w.status.sources[band, kind] += w.tally[day].source_change[band, kind]
+    for band in range(w.rules.bands):
+        _expose_band(w, day, band)

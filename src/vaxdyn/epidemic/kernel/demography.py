@@ -1,0 +1,79 @@
+"""Arrivals, birthdays and deaths: the events that move people in and out of a stratum."""
+
+import numpy as np
+
+from vaxdyn.epidemic.kernel import attitudes, queues
+from vaxdyn.epidemic.kernel.jit import inlined, process
+from vaxdyn.epidemic.kernel.layout import MOST_DAYS, NO_ATTITUDE, SUSCEPTIBLE, Person, World
+from vaxdyn.epidemic.kernel.people import age_on, day_of_turning, stratum_on
+
+
+@inlined
+def _count(w: World, person: Person, day: int, stratum: int, change: int) -> None:
+    w.by_doses[day, stratum, person.doses] += change
+    w.by_attitude[day, stratum, person.attitude] += change
+
+
+@process
+def book_lives(w: World) -> None:
+    """Enter the births and deaths to come in the calendar, and today's people in the batch."""
+    present = 0
+    for slot in range(len(w.people)):
+        person = w.people[slot]
+        queues.book(w, queues.DEATH, person.death_day, slot)
+        if person.age_code < MOST_DAYS:
+            queues.book(w, queues.ARRIVAL, MOST_DAYS - person.age_code, slot)
+        else:
+            w.batch[present] = slot
+            present += 1
+
+
+@process
+def enter_strata(w: World, day: int, count: int) -> None:
+    """Count the batch's people in their present stratum, and have them join its clocks."""
+    for index in range(count):
+        slot = queues.batch_entry(w, index)
+        person = w.people[slot]
+        age = age_on(person.age_code, day)
+        if person.attitude == NO_ATTITUDE and age >= w.rules.adult_age:
+            person.attitude = attitudes.first_attitude(w, person, age)
+        _count(w, person, day, w.rules.stratum[age], 1)
+        # A stratum that is only there to be reported must cause no draw.
+        is_new, younger = day == 0 or age == 0, np.int64(age) - 1
+        if is_new or w.rules.band[age] != w.rules.band[younger]:
+            queues.book(w, queues.SUSCEPTIBILITY, max(day, 1), slot)
+        if is_new or w.rules.cohort[age] != w.rules.cohort[younger]:
+            queues.book(w, queues.DOSE_DUE, max(day, 1), slot)
+        next_age = w.rules.next_stratum_age[age]
+        if next_age > 0:
+            birthday = day_of_turning(person.age_code, next_age)
+            queues.book(w, queues.BIRTHDAY, birthday, slot)
+
+
+@process
+def leave_strata(w: World, day: int) -> int:
+    """Leaves in the batch those who outgrow their stratum today, and counts them."""
+    count = 0
+    for index in range(queues.take_booked(w, queues.BIRTHDAY, day)):
+        slot = queues.batch_entry(w, index)
+        person = w.people[slot]
+        if day <= person.death_day:
+            _count(w, person, day, stratum_on(w, person, day - 1), -1)
+            w.batch[count] = slot
+            count += 1
+    return count
+
+
+@process
+def remove_dead(w: World, day: int) -> int:
+    """Returns their number."""
+    count = 0
+    for index in range(queues.take_booked(w, queues.DEATH, day)):
+        person = w.people[queues.batch_entry(w, index)]
+        # Someone who died in hospital is still booked for the death that they would have had.
+        if person.death_day == day:
+            _count(w, person, day, stratum_on(w, person, day), -1)
+            # Deaths in any other state were tallied with the course of the infection.
+            w.tally[day].other_deaths[SUSCEPTIBLE] += person.susceptible_from <= day
+            count += 1
+    return count

@@ -1,0 +1,192 @@
+"""The engine's data: one packed record for each person, and a few tables."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+OLDEST_AGE = 120
+MOST_DAYS = 7_305
+MOST_DOSES = 8
+MOST_BANDS = 8
+MOST_STRATA = 32
+LARGEST_HOUSEHOLD = 256
+DRAW_KINDS = 32
+NEVER = 32_767
+LONG_AGO = -NEVER
+
+SUSCEPTIBLE, EXPOSED, ASYMPTOMATIC, PRESYMPTOMATIC, SYMPTOMATIC, HOSPITALISED, RECOVERED = range(7)
+STATES = 7
+# Sources of infection: those who will never have symptoms transmit less.
+SILENT, CLINICAL = range(2)
+SOURCES = 2
+# Children have no attitude.
+NO_ATTITUDE, WILLING, RESISTANT = range(3)
+ATTITUDES = 3
+AGAINST_INFECTION, AGAINST_SYMPTOMS, AGAINST_ADMISSION = range(3)
+
+Person = Any
+# 32 bytes, half a cache line. Housemates are neighbours in the array of people.
+PERSON = np.dtype(
+    [
+        ("id", "u4"),  # keys the person's draws; unlike the slot, later births do not move it
+        ("age_code", "u2"),  # days lived by day 0, plus MOST_DAYS so that the unborn fit
+        ("death_day", "i2"),
+        ("susceptible_from", "i2"),
+        ("infectious_until", "i2"),
+        ("onset_day", "i2"),  # of the latest infection; NEVER if it has no symptoms
+        ("recovery_day", "i2"),
+        ("positive_day", "i2"),
+        ("earlier_positive_day", "i2"),
+        ("dose_day", "i2"),
+        ("infections", "u2"),
+        ("exposure_draws", "u1"),  # thresholds drawn since the latest infection
+        ("dose_draws", "u1"),  # thresholds drawn since the latest dose
+        ("exposure_stamp", "u1"),  # a place on a clock counts only while its stamp is current
+        ("dose_stamp", "u1"),
+        ("doses", "u1"),
+        ("attitude", "u1"),
+        ("housemates_before", "u1"),
+        ("housemates_after", "u1"),
+    ],
+    align=True,
+)
+
+_BY_AGE = (OLDEST_AGE + 1,)
+
+# The settings that do not change from day to day. Ages are cut three ways: into contact *bands*,
+# into *cohorts* that share every dose's uptake, and into *strata* for counting, the finest cut.
+RULES = np.dtype(
+    [
+        ("last_day", "i8"),
+        ("agents", "i8"),
+        ("initial_cases", "i8"),
+        ("adult_age", "i8"),
+        ("stratum", "u1", _BY_AGE),
+        ("next_stratum_age", "u1", _BY_AGE),  # 0 in the last stratum
+        ("cohort", "u1", _BY_AGE),
+        ("band", "u1", _BY_AGE),
+        ("bands", "i8"),
+        ("pair_probability", "f8", (MOST_BANDS, MOST_BANDS)),
+        ("infectiousness", "f8", (SOURCES,)),
+        ("community_acts", "f8"),
+        ("household_acts", "f8"),
+        ("imported_hazard", "f8"),
+        ("symptom_probability", "f8", _BY_AGE),
+        ("admission_probability", "f8", _BY_AGE),
+        ("hospital_death_hazard", "f8", _BY_AGE),
+        ("keeps_first_course", "?"),
+        # A stay lasts 1 + floor(scale * a unit exponential) days.
+        ("latent_scale", "f8"),
+        ("asymptomatic_scale", "f8"),
+        ("presymptomatic_scale", "f8"),
+        ("symptomatic_scale", "f8"),
+        ("before_admission_scale", "f8"),
+        ("hospital_scale", "f8"),
+        ("immunity_scale", "f8"),
+        ("general_positive_hazard", "f8"),
+        ("symptomatic_positive_hazard", "f8"),
+        ("wait_after_positive", "i8"),
+        ("doses", "i8"),
+        # These three are indexed by the number of doses that the person has had.
+        ("interval", "i8", (MOST_DOSES + 1,)),
+        ("offered_from", "i2", (MOST_STRATA, MOST_DOSES + 1)),
+        ("peak_risk", "f8", (MOST_DOSES + 1, 3)),
+        ("side_effect_probability", "f8"),
+        ("initially_willing", "f8", _BY_AGE),
+        ("side_effect_nudge", "f8", _BY_AGE),
+        ("breakthrough_nudge", "f8", _BY_AGE),
+        ("breakthrough_doses", "i8"),
+        ("hospital_nudge", "f8", _BY_AGE),
+        ("hospital_nudge_level", "f8"),
+        ("hospital_nudge_from", "i8"),
+        ("hospital_nudge_window", "i8"),
+    ],
+    align=True,
+)
+
+# The settings of each day, and of a few days past the last.
+SCHEDULE_PADDING = 8
+SCHEDULE = np.dtype(
+    [
+        ("transmission", "f8"),
+        ("household_hazard", "f8", (SOURCES,)),  # to an unprotected housemate, summed to this day
+        ("waning", "f8"),  # the growth of a relative risk, this many days after a dose
+    ]
+)
+
+# What happens on each day. A course is entered when it begins, so later rows fill early.
+TALLY = np.dtype(
+    [
+        ("infections", "i4"),
+        ("household_infections", "i4"),
+        ("became_infectious", "i4", (SOURCES,)),
+        ("symptom_onsets", "i4"),
+        ("recovered_at_home", "i4", (SOURCES,)),
+        ("admissions", "i4"),
+        ("discharges", "i4"),
+        ("deaths", "i4"),
+        ("immunity_losses", "i4"),
+        ("positive_tests", "i4"),
+        ("births", "i4"),
+        ("other_deaths", "i4", (STATES,)),
+        ("in_hospital", "i4"),
+        ("doses", "i4", (MOST_DOSES,)),
+        ("side_effects", "i4"),
+        ("side_effect_nudges", "i4"),
+        ("breakthrough_nudges", "i4"),
+        ("hospital_nudges", "i4"),
+        ("source_change", "i4", (MOST_BANDS, SOURCES)),
+    ]
+)
+
+STATUS = np.dtype(
+    [
+        ("key", "u8"),
+        ("day", "i8"),  # the last day that is complete
+        ("hospital_nudge_day", "i8"),
+        ("sources", "i8", (MOST_BANDS, SOURCES)),
+        ("living", "i8"),
+        ("caught", "i8"),
+        ("free_chunk", "i8"),
+        ("pool_used", "i8"),
+        ("pool_limit", "i8"),  # beyond this, one more day might overflow the pool
+        ("first_clock_bucket", "i8"),
+        ("ring_bits", "i8"),
+    ]
+)
+
+CLOCK = np.dtype([("hazard", "f8"), ("ticks", "i8")])
+
+# Scratch for events that are handled together, so that their draws can be made in vector lanes.
+BLOCK_SIZE = 256
+_ROOM = (BLOCK_SIZE + LARGEST_HOUSEHOLD,)
+BLOCK = np.dtype(
+    [
+        ("seeds", "u8", _ROOM),
+        ("luck", "f8", (DRAW_KINDS, _ROOM[0] + 8)),  # padded, so that rows share no cache set
+        ("entries", "i8", _ROOM),
+        ("clocks", "i8", _ROOM),
+        ("after_days", "i8", _ROOM),
+        ("last_days", "i8", _ROOM),
+        ("source_kinds", "i8", _ROOM),
+    ]
+)
+
+
+class World(NamedTuple):
+    """All that a run reads and writes."""
+
+    rules: Any
+    schedule: Any
+    uptake: Any  # daily hazard, by day and dose clock
+    status: Any
+    people: Any
+    tally: Any  # by day, with one more row for what falls after a death or the last day
+    by_doses: Any  # the living, by day, stratum and number of doses
+    by_attitude: Any  # the living, by day, stratum and attitude
+    clocks: Any
+    tops: Any  # the next free word of each bucket
+    pool: Any  # the buckets' chunks
+    batch: Any  # scratch: the entries being handled
+    block: Any
+    caught: Any  # scratch: the slots of today's new infections

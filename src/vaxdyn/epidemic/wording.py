@@ -1,0 +1,97 @@
+"""A simulation's findings in words and tables, for the terminal and the report alike."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from vaxdyn.core.result import text_table
+from vaxdyn.core.schema import validated
+from vaxdyn.core.text import count_of
+from vaxdyn.epidemic.scenario import Scenario
+
+if TYPE_CHECKING:
+    from vaxdyn.epidemic.result import SimulationResult
+
+LABELS = {
+    "infections": "Infections",
+    "admissions": "Hospital admissions",
+    "deaths": "Deaths",
+    "doses": "Doses",
+    "infections_per_100k_py": "Infections per 100,000 person-years",
+    "deaths_per_100k_py": "Deaths per 100,000 person-years",
+}
+# Below these numbers of replicates, an interval's ends rest on a single run or on none.
+FEWEST_FOR_INTERVAL = {50: 4, 95: 40}
+
+
+def scenario_of(result: SimulationResult) -> Scenario:
+    return validated(Scenario, result.run.settings["scenario"], "run.json")
+
+
+def summary(result: SimulationResult) -> str:
+    totals = totals_to_read(result)
+    for column in totals.columns[1:]:
+        totals[column] = totals[column].str.rjust(max(map(len, [column, *totals[column]])))
+    parts = [heading(result), text_table(totals)]
+    if len(result.coverage):
+        table = coverage_to_read(result)
+        shares = dict.fromkeys(table.columns[1:], ".1%")
+        parts.append(f"Median coverage on the last day\n{text_table(table, shares)}")
+    return "\n\n".join([*parts, "\n".join([*against_records(result), about_nudge(result)])])
+
+
+def heading(result: SimulationResult) -> str:
+    period = scenario_of(result).period
+    return (
+        f"{scenario_of(result).name}: {count_of(len(result.replicates), 'replicate')} of "
+        f"{scenario_of(result).population.agents:,} people, {period.first_day} to {period.last_day}"
+    )
+
+
+def shown_levels(result: SimulationResult) -> list[int]:
+    """The intervals that there are enough replicates to show."""
+    runs = len(result.replicates)
+    return [level for level, fewest in FEWEST_FOR_INTERVAL.items() if runs >= fewest]
+
+
+def totals_to_read(result: SimulationResult) -> pd.DataFrame:
+    rows = []
+    for total in result.totals.to_dict("records"):
+        style = ",.1f" if total["measure"] == "deaths_per_100k_py" else ",.0f"
+        row = {"measure": LABELS[total["measure"]], "median": format(total["median"], style)}
+        for level in shown_levels(result):
+            ends = (format(total[f"{end}_{level}"], style) for end in ("low", "high"))
+            row[f"{level}% of replicates"] = " to ".join(ends)
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def coverage_to_read(result: SimulationResult) -> pd.DataFrame:
+    table = result.coverage.pivot(index="ages", columns="dose", values="coverage")
+    table = table.loc[scenario_of(result).age_groups()].rename(columns="dose {}".format)
+    return table.reset_index()
+
+
+def against_records(result: SimulationResult) -> list[str]:
+    sums = result.monthly.dropna().groupby("measure", sort=False)[["mean", "observed"]].sum()
+    ratios = [
+        f"{measure.removesuffix('_per_100k')} {row['mean'] / row['observed'] - 1:+.0%}"
+        for measure, row in sums.iterrows()
+        if row["observed"] > 0
+    ]
+    return [f"Against the scenario's records: {', '.join(ratios)}."] if ratios else []
+
+
+def about_nudge(result: SimulationResult) -> str:
+    dates, runs = result.replicates["hospital_nudge_date"].dropna(), len(result.replicates)
+    if dates.empty:
+        return "The hospital nudge never came: the number in hospital did not cross its threshold."
+    when = f"{'around' if len(dates) > 1 else 'on'} {dates.median():%Y-%m-%d}"
+    if len(dates) == runs:
+        return f"The hospital nudge came {when}."
+    return (
+        f"The hospital nudge came in {len(dates)} of {runs} replicates, {when}. In the others, "
+        "the number in hospital did not cross its threshold."
+    )
