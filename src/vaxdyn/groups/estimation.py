@@ -71,7 +71,7 @@ class Layout:
     @cached_property
     def _map(self) -> tuple[Floats, Floats]:
         lead = 1 + len(self.imitator)
-        constant = np.concatenate([np.zeros(lead), (self.active & ~self.imitator).ravel()])
+        constant = np.append(np.zeros(lead), (self.active & ~self.imitator).astype(np.float64))
         linear = np.zeros((len(constant), lead + self._payoff_columns.shape[1]))
         linear[:lead, :lead] = np.eye(lead)
         linear[lead:, lead:] = self._payoff_columns
@@ -95,7 +95,7 @@ class Layout:
     def encode(self, parameters: Parameters) -> Floats:
         payoffs = parameters.appeals[self.active & self.imitator]
         if self.ranks is not None:
-            payoffs = np.linalg.lstsq(self._payoff_columns, parameters.appeals.ravel())[0]
+            payoffs = np.linalg.pinv(self._payoff_columns) @ parameters.appeals.ravel()
         return np.concatenate([[parameters.kappa], parameters.shares, payoffs]).clip(0, self.upper)
 
     def blind_starts(self, random: np.random.Generator, count: int, horizon: float) -> Floats:

@@ -184,6 +184,11 @@ class Model(Settings):
         return np.where(self.imitator, np.maximum(payoffs, 0.0), payoffs > 0)
 
     @property
+    def seekers(self) -> Flags:
+        """The groups that ever seek a dose. The rest are refusers."""
+        return self.appeals.max(axis=0) > 0
+
+    @property
     def every(self) -> float:
         """The time between observations: as given, or a round step that makes 80 or more."""
         if self.observation.every is not None:

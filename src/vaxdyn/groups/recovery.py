@@ -46,9 +46,10 @@ class RecoverResult(Result):
     def _findings(self) -> list[str]:
         table, facts = self.recovered, self.run.facts
         total = len(table) + len(self.unrecovered)
+        worst = table["error"].max()
         findings = [
             f"{len(table)} of {total} quantities come back from the exact curve"
-            + (f", with a largest error of {table['error'].max():.1g}." if len(table) else "."),
+            + (f", within {worst:.1g} of the truth." if worst else ", to the last digit."),
             "This uses a curve without noise. 'groups identify' says what real data would give.",
         ]
         if relabelled := int((table["structural"] == Structural.RELABELLING).sum()):

@@ -55,8 +55,9 @@ def time_word(run: Run) -> str:
 
 def kinds_of(model: Model) -> list[str]:
     """Each group's strategy, or 'refuser' if it never seeks a dose."""
-    moves = model.appeals.any(axis=0)
-    return [g.strategy if m else "refuser" for g, m in zip(model.groups, moves, strict=True)]
+    return [
+        g.strategy if m else "refuser" for g, m in zip(model.groups, model.seekers, strict=True)
+    ]
 
 
 def standstill_warnings(path: Trajectory) -> list[str]:

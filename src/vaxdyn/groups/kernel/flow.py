@@ -13,7 +13,7 @@ STAGES = 4
 MOST_SERVED = 2.0
 """A trial step may carry rationing a little past its end, which keeps the equations smooth."""
 SLOPED_STRIDES = 10.0
-MOST_SWITCH_TRIALS = 60
+MOST_SWITCH_TRIALS, SWITCH_PRECISION = 60, 1e-3
 EVERYONE, COVERAGE, SERVED = range(3)
 """Rows of the scratch duals."""
 
@@ -208,8 +208,7 @@ def integrate(
             # lands just past that moment.
             ration = supply if short else np.inf
             length = far = min(longest, end - time)
-            near, far_gap, close = 0.0, 0.0, longest * course.stride**4
-            close = min(close, (end - course.edges[edge]) * course.stride**4)
+            near, far_gap, close = 0.0, 0.0, SWITCH_PRECISION * course.stride**2 * length
             for trial in range(MOST_SWITCH_TRIALS):
                 _step(
                     state, kappa, appeal, imitator, ration, slope, drawdown, length, scratch,

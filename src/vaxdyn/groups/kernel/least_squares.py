@@ -169,7 +169,7 @@ def descend(
     misses = residuals(problem, free, size + 1)
     products = _products(misses)
     # A plain 1 would have Numba compile the residuals a second time.
-    values_only = np.int64(1)
+    values_only = min(size, 1)
     level, steps, calm = FIRST_DAMPING, 0, 0
     while steps < most_steps and calm < CALM_STEPS and level < MOST_DAMPING:
         steepest = 0.0

@@ -91,12 +91,13 @@ def conditions_table(situation: Situation, intervals: pd.DataFrame) -> pd.DataFr
 def _assumptions(situation: Situation) -> list[Row]:
     model, path = situation.model, situation.at_breaks
     spells = listed([f"from {start:.4g} to {end:.4g}" for start, end in path.shortages])
+    marked = [mark.slope_jump or mark.meets_proposition for mark in situation.marks.values()]
     starts = bool(situation.evidence[0].rationalists)
     return [
         (
             "Assumption 2.2",
             "Payoffs are constant between known breaks",
-            model.known.breaks or all(m.slope_jump or m.meets_proposition for m in situation.marks.values()),
+            model.known.breaks or all(marked),
             "You know the breaks." if model.known.breaks else "The curve must show the breaks.",
         ),
         (

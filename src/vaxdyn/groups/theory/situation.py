@@ -5,7 +5,6 @@ from functools import cached_property
 from itertools import combinations
 
 from vaxdyn.core.arrays import Ints
-
 from vaxdyn.groups.estimation import payoff_ranks
 from vaxdyn.groups.model import Model
 from vaxdyn.groups.theory import labelling

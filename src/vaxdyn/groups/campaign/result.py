@@ -1,0 +1,60 @@
+"""The result of ``groups fit``."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from vaxdyn.core.result import Result, text_table
+from vaxdyn.core.text import count_of, listed
+from vaxdyn.groups.fisher import Practical
+
+SIMULATED = "These data are simulated, and describe no real campaign."
+SHARE_FORMATS = dict.fromkeys(
+    ["rationalists", "rationalists_low", "rationalists_high", "imitators", "refusers"], ".1%"
+) | {"already_vaccinated": ".1%"}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FitResult(Result):
+    kind = "groups fit"
+    view = "vaxdyn.report.groups.fit"
+
+    regions: pd.DataFrame
+    """For each region: the groups and breaks chosen, the share of each kind, and ``notes``."""
+    estimates: pd.DataFrame
+    """``region, quantity, estimate, low, high, practical, note``, with 95% intervals."""
+    comparison: pd.DataFrame
+    """Each number of imitator groups and breaks that was tried, with its BIC."""
+    fitted: pd.DataFrame
+    """``region, date, observed, fitted, interval``: people with a first dose."""
+    groups: pd.DataFrame
+    """``region, date, group, kind, vaccinated``: a share of the eligible, since row 1."""
+
+    def _findings(self) -> list[str]:
+        counts = self.regions["imitator_groups"].value_counts().sort_index()
+        support = [
+            count_of(groups, "imitator group")
+            + (f" in {count_of(regions, 'region')}" if len(self.regions) > 1 else "")
+            for groups, regions in counts.items()
+        ]
+        verdicts = self.estimates["practical"].value_counts()
+        well, roughly, loose = (verdicts.get(verdict, 0) for verdict in Practical)
+        certainty = (
+            f"Of {well + roughly + loose:,} estimates, {well:,} are well determined, {roughly:,} "
+            f"roughly, and {loose:,} not. Intervals are 95%."
+            if self.run.settings["bootstrap"]
+            else "There are no intervals, so nothing here says how sure an estimate is."
+        )
+        return [f"The data support {listed(support)}.", certainty, *self.run.facts["merged"]]
+
+    def summary(self) -> str:
+        lines = [SIMULATED] * self.run.facts["simulated"] + self._findings()
+        overview = self.regions.drop(columns=["notes", "already_vaccinated"])
+        lines += ["", text_table(overview, SHARE_FORMATS)]
+        if len(self.regions) == 1:
+            lines += ["", text_table(self.estimates.drop(columns="region"))]
+        notes: dict[str, list[str]] = {}
+        for region, text in zip(self.regions["region"], self.regions["notes"], strict=True):
+            notes.setdefault(text, []).append(region)
+        said = [f"{listed(regions)}: {text}" for text, regions in notes.items() if text]
+        return "\n".join(lines + [""] * bool(said) + said)

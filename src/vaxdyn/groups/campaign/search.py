@@ -1,0 +1,172 @@
+"""The best fit for each number of imitator groups and of breaks, and the choice among them."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.groups.campaign.setting import Breaks, Cast, Setting
+from vaxdyn.groups.estimation import Parameters, best_fit, fit_from
+from vaxdyn.groups.kernel.least_squares import residuals
+from vaxdyn.groups.kernel.types import VALUE, Problem
+
+ROUGH, TIGHT = 1e-3, 1e-7
+BLIND_STARTS = 16
+FEWEST_ROWS = 4
+"""In an interval between searched breaks."""
+MOST_PLACES = 48
+"""Tried for a break in one pass."""
+TRIAL_STEPS, SHORTLIST = 8, 3
+SPARE_ROWS = 4
+"""A candidate needs this many more observations than it has parameters."""
+MOST_CORRELATION = 0.95
+LEAST_VARIANCE = 1 / 4
+"""That of the root of a Poisson count. No campaign is steadier, so no closer fit earns credit."""
+BIC_MARGIN = 2.0
+"""A simpler candidate is chosen unless a richer one beats it by more than this."""
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    cast: Cast
+    breaks: Breaks
+    free: Floats
+    cost: float
+
+    @property
+    def imitators(self) -> int:
+        return int(self.cast.layout.imitator.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """Fits to one set of ``roots``: the region's own, or a bootstrap copy."""
+
+    setting: Setting
+    roots: Floats
+    random: np.random.Generator
+
+    def problem(self, cast: Cast, breaks: Breaks) -> Problem:
+        course = self.setting.course(cast, breaks)
+        return cast.layout.doses_problem(course, self.roots, self.setting.series.eligible)
+
+    def misses(self, candidate: Candidate) -> Floats:
+        """Fitted less observed roots."""
+        problem = self.problem(candidate.cast, candidate.breaks)
+        return residuals(problem, candidate.free, 1)[:, VALUE]
+
+    def size(self, cast: Cast, breaks: int) -> int:
+        """The number of parameters."""
+        return cast.layout.degrees_of_freedom + breaks * (self.setting.given is None)
+
+    def fit(
+        self, cast: Cast, breaks: Breaks, warm: list[Floats], blind: int, tolerance: float = TIGHT
+    ) -> Candidate:
+        starts = cast.layout.blind_starts(self.random, blind, self.setting.weeks[-1])
+        starts = np.vstack([*warm, starts])
+        free, cost, _ = best_fit(
+            self.problem(cast, breaks), starts, rough=ROUGH, tolerance=tolerance
+        )
+        return Candidate(cast, breaks, free, cost)
+
+    def carried(self, old: Candidate, cast: Cast, breaks: Breaks) -> Floats:
+        """A start for other breaks, or for one more imitator group, that mimics ``old``."""
+        kappa, shares, appeals = old.cast.layout.decode(old.free)
+        edges = self.setting.edges(breaks)
+        appeals = appeals[np.searchsorted(old.breaks, (edges[1:] + edges[:-1]) / 2)]
+        if len(cast.names) > len(shares):
+            # The new group comes last among the imitators, and takes half of the one before.
+            place = int(cast.layout.imitator.nonzero()[0][-1])
+            shares = np.insert(shares, place, shares[place - 1] / 2)
+            shares[place - 1] /= 2
+            appeals = np.insert(appeals, place, 0.9 * appeals[:, place - 1], axis=1)
+        return cast.layout.encode(Parameters(kappa, shares, appeals))
+
+    def with_break(self, old: Candidate, kept: Breaks, places: Floats) -> list[Candidate]:
+        """Rough fits with ``kept`` and one more break, the best first."""
+        cast, weeks = self.setting.cast(old.imitators, len(kept) + 2), self.setting.weeks
+        fits = []
+        for place in places.tolist():
+            breaks = tuple(sorted((*kept, place)))
+            if np.diff(np.searchsorted(weeks, self.setting.edges(breaks))).min() >= FEWEST_ROWS:
+                start = self.carried(old, cast, breaks)
+                free, cost, _ = fit_from(self.problem(cast, breaks), start, ROUGH, TRIAL_STEPS)
+                fits.append(Candidate(cast, breaks, free, cost))
+        return sorted(fits, key=lambda fit: fit.cost)
+
+    def moved(self, best: Candidate, reach: int | None) -> Candidate:
+        """Move each break in turn to its best row: within ``reach`` rows, or anywhere."""
+        weeks = self.setting.weeks
+        for time in best.breaks:
+            places, row = self._spread(), int(np.searchsorted(weeks, time))
+            if reach is not None:
+                places = weeks[max(row - reach, 0) : row + reach + 1]
+            kept = tuple(other for other in best.breaks if other != time)
+            trials = self.with_break(best, kept, places[places != time])
+            best = min([best, *trials[:1]], key=lambda fit: fit.cost)
+        return best
+
+    def polished(self, rough: Candidate, blind: int, tolerance: float = TIGHT) -> Candidate:
+        return self.fit(rough.cast, rough.breaks, [rough.free], blind, tolerance)
+
+    def _spread(self) -> Floats:
+        return self.setting.weeks[:: math.ceil(len(self.setting.weeks) / MOST_PLACES)]
+
+    def candidates(self, most_breaks: int) -> list[Candidate]:
+        """Each grows from those with one group or one break fewer, and from blind starts."""
+        setting = self.setting
+        found: dict[tuple[int, int], Candidate] = {}
+        fewest = 0 if setting.rationalists.any() else 1
+        for imitators in range(fewest, int(setting.model.imitator.sum()) + 1):
+            searched = range(most_breaks + 1 if imitators else 1)
+            for count in searched if setting.given is None else [len(setting.given)]:
+                cast = setting.cast(imitators, count + 1)
+                if self.size(cast, count) + SPARE_ROWS > len(self.roots):
+                    break
+                simpler = found.get((imitators - 1, count)) if imitators > 1 else None
+                best = self._best(cast, simpler, found.get((imitators, count - 1)))
+                if best is None:
+                    break
+                found[imitators, count] = best
+        return list(found.values())
+
+    def _best(
+        self, cast: Cast, fewer_groups: Candidate | None, fewer_breaks: Candidate | None
+    ) -> Candidate | None:
+        warm = [self.carried(fewer_groups, cast, fewer_groups.breaks)] if fewer_groups else []
+        if fewer_breaks is None:
+            return self.fit(cast, self.setting.given or (), warm, BLIND_STARTS)
+        rough = self.with_break(fewer_breaks, fewer_breaks.breaks, self._spread())[:SHORTLIST]
+        rough += [replace(fewer_groups, cast=cast, free=warm[0])] if fewer_groups else []
+        if not rough:
+            return None
+        trials = (self.polished(fit, BLIND_STARTS // 2, ROUGH) for fit in rough)
+        best = min(trials, key=lambda fit: fit.cost)
+        step = math.ceil(len(self.setting.weeks) / MOST_PLACES)
+        return self.polished(self.moved(self.moved(best, None), step + 1), BLIND_STARTS // 2)
+
+    def bic(self, candidate: Candidate) -> float:
+        """With first-order autoregressive errors, so that a run of misses counts as fewer."""
+        correlation, shocks = autoregression(self.misses(candidate))
+        rows, size = len(shocks), self.size(candidate.cast, len(candidate.breaks))
+        # A searched break is the best of many places, and so is charged twice.
+        size += len(candidate.breaks) * (self.setting.given is None)
+        misfit = rows * math.log(max(float(np.mean(shocks**2)), LEAST_VARIANCE))
+        return misfit - math.log(1 - correlation**2) + size * math.log(rows)
+
+
+def autoregression(misses: Floats) -> tuple[float, Floats]:
+    """The lag-1 correlation, and the independent shocks that it implies."""
+    size = misses @ misses
+    correlation = (
+        float(np.clip(misses[1:] @ misses[:-1] / size, 0, MOST_CORRELATION)) if size else 0.0
+    )
+    first = misses[0] * math.sqrt(1 - correlation**2)
+    return correlation, np.concatenate([[first], misses[1:] - correlation * misses[:-1]])
+
+
+def choose(sizes: list[int], bics: list[float]) -> int:
+    """The place of the simplest candidate that is about as good as the best."""
+    close = [place for place, bic in enumerate(bics) if bic <= min(bics) + BIC_MARGIN]
+    return min(close, key=lambda place: (sizes[place], bics[place]))

@@ -1,0 +1,125 @@
+"""One arm of the Monte Carlo study: noisy copies of a model's curve, and fits to them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.core.streams import stream
+from vaxdyn.groups.estimation import (
+    MOST_STEPS,
+    Fit,
+    Layout,
+    Parameters,
+    best_fit,
+    fit_from,
+    payoff_ranks,
+    root_counts,
+)
+from vaxdyn.groups.kernel.types import Course
+from vaxdyn.groups.model import Model
+from vaxdyn.groups.trajectory import model_course, solve, trajectory
+
+PROTOCOLS = ("converged", "paper", "stopped")
+NOISES = ("gaussian", "poisson")
+
+START_SPREAD = 0.5
+"""The paper's starts lie within this fraction of the true values."""
+TOLERANCE = 1e-8
+"""That of SciPy's ``curve_fit``, which the paper used."""
+BLIND_STARTS, ROUGH_TOLERANCE = 8, 1e-4
+STRIDE, STRIDE_NOISE = 0.1, 0.01
+"""With this stride the solver's error is far below this relative noise."""
+FAINTEST = 1e-3
+"""No observation weighs more than one of this fraction of the last."""
+
+
+def power_of_ten_above(value: float) -> float:
+    return 10.0 ** math.ceil(math.log10(2 * value))
+
+
+def largest_payoff(model: Model) -> float:
+    """The paper's bound of 1, unless the model itself goes beyond it."""
+    largest = float(model.appeals.max())
+    return 1.0 if largest <= 1 else power_of_ten_above(largest)
+
+
+@dataclass(frozen=True, eq=False)
+class Arm:
+    model: Model
+    """With its alike groups merged."""
+    protocol: str
+    noise: str
+    ordering: bool
+    seed: int
+    stop_after: int
+
+    @cached_property
+    def layout(self) -> Layout:
+        model = self.model
+        return Layout(
+            imitator=model.imitator,
+            active=model.appeals > 0,
+            ranks=payoff_ranks(model.appeals, model.imitator) if self.ordering else None,
+            largest_kappa=power_of_ten_above(model.kappa),
+            largest_payoff=largest_payoff(model),
+        )
+
+    @cached_property
+    def truth(self) -> Floats:
+        return trajectory(self.model, self.model.times).coverage
+
+    @cached_property
+    def course(self) -> Course:
+        observation = self.model.observation
+        noise = observation.relative_sd
+        if self.noise == "poisson":
+            noise = (observation.population * np.diff(self.truth).max()) ** -0.5
+        stride = STRIDE * min(1, 2 * noise / STRIDE_NOISE) ** (1 / 4)
+        return model_course(self.model, self.model.times, stride)
+
+    def observe(self, replicate: int) -> Floats:
+        """Noisy coverage after time 0. Every protocol and ordering gets the same."""
+        random, observation = stream(self.seed, self.noise, replicate), self.model.observation
+        if self.noise == "gaussian":
+            return self.truth[1:] * random.normal(1, observation.relative_sd, len(self.truth) - 1)
+        doses = random.poisson(observation.population * np.diff(self.truth).clip(0))
+        return doses.cumsum() / observation.population
+
+    def near_start(self, replicate: int) -> Floats:
+        model, random = self.model, stream(self.seed, "near start", replicate)
+        true = self.layout.encode(Parameters(model.kappa, model.shares, model.appeals))
+        spread = random.uniform(1 - START_SPREAD, 1 + START_SPREAD, len(true))
+        return np.minimum(true * spread, self.layout.upper)
+
+    def fit(self, replicate: int) -> Fit:
+        observed = self.observe(replicate)
+        if self.protocol == "converged":
+            random = stream(self.seed, "blind starts", replicate)
+            starts = self.layout.blind_starts(random, BLIND_STARTS, self.model.horizon)
+            return self.most_likely(observed, starts)
+        problem = self.layout.coverage_problem(self.course, observed, np.ones(len(observed)))
+        steps = self.stop_after if self.protocol == "stopped" else MOST_STEPS
+        return fit_from(problem, self.near_start(replicate), TOLERANCE, steps)
+
+    def most_likely(self, observed: Floats, starts: Floats) -> Fit:
+        """Weigh the data as the noise demands. The cost is then a chi-square."""
+        layout, observation = self.layout, self.model.observation
+        if self.noise == "poisson":
+            doses = np.diff(observed, prepend=0) * observation.population
+            problem = layout.doses_problem(self.course, root_counts(doses), observation.population)
+            fit = best_fit(problem, starts, rough=ROUGH_TOLERANCE, tolerance=TOLERANCE)
+            # The root of a count has variance 1/4.
+            return fit._replace(cost=4 * fit.cost)
+
+        def weights(coverage: Floats) -> Floats:
+            return 1 / (observation.relative_sd * coverage.clip(FAINTEST * coverage.max()))
+
+        # Weights from noisy values would favour the low ones, so take them from a first fit.
+        problem = layout.coverage_problem(self.course, observed, weights(observed))
+        first = fit_from(problem, starts[0], ROUGH_TOLERANCE)
+        smooth = solve(self.course, *layout.decode(first.free)).coverage[1:]
+        problem = layout.coverage_problem(self.course, observed, weights(smooth))
+        return best_fit(problem, starts, rough=ROUGH_TOLERANCE, tolerance=TOLERANCE)

@@ -1,0 +1,57 @@
+"""The report of ``groups recover``."""
+
+from matplotlib.figure import Figure
+
+from vaxdyn.groups.recovery import RecoverResult
+from vaxdyn.report.groups import shared
+from vaxdyn.report.page import Chart, Page, Section, Table, Text
+from vaxdyn.report.style import GREY, TYPE_COLOURS, canvas, percent_axis
+
+
+def page(result: RecoverResult) -> Page:
+    formats = {"true": ".12g", "recovered": ".12g", "error": ".1g"}
+    method = (
+        "The method sees the curve, its derivatives and its integral, and what the model lists as "
+        f"known. It worked to {result.run.facts['digits']} digits. The true values are only set "
+        "beside its answers."
+    )
+    chart = Chart(
+        "pieces",
+        lambda: _pieces(result),
+        "The unvaccinated, as read from the curve one interval at a time. Pieces that meet at a "
+        "break are one group. Dotted lines mark the breaks found, and shading a shortage.",
+    )
+    pools = Table(result.pools, "Those who act alike, as each interval begins.")
+    sections = [
+        Section("Recovered", [Text(method), Table(result.recovered, formats=formats)]),
+        Section("What the curve shows", [chart, pools]),
+    ]
+    if len(result.unrecovered):
+        sections.append(Section("Not recovered", [Table(result.unrecovered)]))
+    return Page(
+        title="The model, read back from its curve",
+        findings=result._findings(),
+        sections=[*sections, shared.model_section(result.run)],
+    )
+
+
+def _pieces(result: RecoverResult) -> Figure:
+    figure, axes = canvas(height=3.8)
+    lines = {}
+    for _, rows in result.pieces.groupby(["piece", "pool"]):
+        kind = rows["kind"].iloc[0]
+        (lines[kind],) = axes.plot(
+            rows["time"],
+            rows["unvaccinated"],
+            color=TYPE_COLOURS.get(kind, GREY),
+            marker="o",
+            markersize=4,
+            markevery=[0, -1],
+        )
+    shared.mark_breaks(axes, result.pieces.groupby("piece")["time"].min().iloc[1:])
+    if shortage := result.run.facts["plentiful_from"]:
+        axes.axvspan(0, shortage, color=GREY, alpha=0.15, linewidth=0)
+    percent_axis(axes.yaxis)
+    axes.set(xlabel=shared.time_label(result.run), ylabel="Unvaccinated", ylim=(0, None))
+    shared.legend_beside(figure, list(lines.values()), list(lines))
+    return figure

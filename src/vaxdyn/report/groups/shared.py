@@ -1,0 +1,62 @@
+"""Blocks and drawing aids that several of the groups reports use."""
+
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+
+from vaxdyn.core.result import Run
+from vaxdyn.report.page import Block, Bullets, Section, Table
+from vaxdyn.report.style import GREY, TYPE_COLOURS
+
+LONGEST_LABEL = 58
+MOST_IN_LEGEND = 14
+PALEST = 0.6
+
+Colour = tuple[float, float, float]
+
+
+def shortened(label: str, most: int = LONGEST_LABEL) -> str:
+    """Cut from the middle, since labels often differ only at their ends."""
+    return label if len(label) <= most else f"{label[: most // 2 - 1]}…{label[-most // 2 :]}"
+
+
+def shades(kinds: Sequence[str]) -> list[Colour]:
+    """Each kind's house colour, paler for each further group of that kind."""
+    colours = []
+    for place, kind in enumerate(kinds):
+        pale = PALEST * kinds[:place].count(kind) / max(kinds.count(kind) - 1, 1)
+        red, green, blue = (c + (1 - c) * pale for c in to_rgb(TYPE_COLOURS[f"{kind}s"]))
+        colours.append((red, green, blue))
+    return colours
+
+
+def legend_beside(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
+    if 0 < len(labels) <= MOST_IN_LEGEND:
+        # Matplotlib would drop a label that starts with an underscore.
+        figure.legend(handles, [f" {shortened(x, 34)}" for x in labels], loc="outside right upper")
+
+
+def mark_breaks(axes: Axes, breaks: Iterable[object]) -> None:
+    for time in breaks:
+        axes.axvline(time, color=GREY, linestyle=":", linewidth=1)  # type: ignore[arg-type]
+
+
+def time_label(run: Run) -> str:
+    return run.settings["model"].get("time_unit", "time").capitalize()
+
+
+def warnings_block(run: Run) -> list[Block]:
+    return [Bullets(run.warnings, warning=True)] if run.warnings else []
+
+
+def model_section(run: Run) -> Section:
+    model = run.settings["model"]
+    groups = pd.DataFrame(model["group"])
+    groups["payoffs"] = [", ".join(f"{p:g}" for p in payoffs) for payoffs in groups["payoffs"]]
+    breaks = ", ".join(f"{time:g}" for time in model["breaks"])
+    caption = f"Kappa is {model['kappa']:g}, and payoffs are constant between the times {breaks}."
+    return Section("The model", [Table(groups, caption)])
