@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from vaxdyn.core.text import printable
 
@@ -75,7 +75,7 @@ def date_axis(axes: Axes, most_ticks: int = 8) -> None:
 
 def percent_axis(axis: Axis) -> None:
     """Label shares from 0 to 1 as percentages."""
-    axis.set_major_formatter(PercentFormatter(xmax=1))
+    axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.6g}%"))
 
 
 def number_axis(axis: Axis) -> None:

@@ -14,7 +14,7 @@ from vaxdyn.uptake.bootstrap import INTERVAL_METHODS
 from vaxdyn.uptake.bootstrap import bootstrap as draw_parameters
 from vaxdyn.uptake.campaigns import chosen_campaign, for_each_region
 from vaxdyn.uptake.coupling import coupled, shared_error
-from vaxdyn.uptake.diagnosis import diagnose
+from vaxdyn.uptake.diagnosis import diagnose, wide_interval
 from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.parameters import checked_ranges
 from vaxdyn.uptake.region import SEARCHES, Assumptions, RegionFit, fit_region
@@ -60,8 +60,8 @@ def fit(
     campaign = chosen_campaign(data, reading, regions)
     if refits * len(campaign.regions) > MOST_REFITS_IN_ALL:
         raise InputError(
-            f"{campaign.name}: {refits:,} refits of {len(campaign.regions):,} regions pass the limit "
-            f"of {MOST_REFITS_IN_ALL:,} in all. Lower --bootstrap, or choose regions with --region."
+            f"{campaign.name}: {refits:,} refits of {len(campaign.regions):,} regions pass the "
+            f"limit of {MOST_REFITS_IN_ALL:,} in all. Lower --bootstrap, or use --region."
         )
 
     work = partial(_fit_and_diagnose, assumptions=assumptions, method=method, seed=seed)
@@ -69,7 +69,10 @@ def fit(
     fits = [region for region, _ in outcomes]
     correlation = shared_error(fits)
     draws = draw_parameters(fits, refits, method=intervals, seed=seed, workers=workers)
-    warnings = {region.series.region: found for region, found in outcomes}
+    warnings = {
+        region.series.region: found or wide_interval(points)
+        for (region, found), points in zip(outcomes, draws, strict=True)
+    }
     tables = fit_tables(fits, coupled(fits, draws, correlation, seed), warnings, failures)
 
     estimates = tables["estimates"]

@@ -23,9 +23,9 @@ def shared_error(fits: Sequence[RegionFit]) -> float:
     total, own = np.zeros(max(region[-1] for region in weeks) - first + 1), 0.0
     for fit, region in zip(fits, weeks, strict=True):
         errors = np.bincount(region - first, fit.noise.innovations(), len(total))
-        errors /= np.linalg.norm(errors) + at.TINY
-        total += errors
-        own += errors @ errors
+        unit = errors / (np.linalg.norm(errors) + at.TINY)
+        total += unit
+        own += float(unit @ unit)
     return float(np.clip((total @ total - own) / (len(fits) * (len(fits) - 1)), 0, 1))
 
 

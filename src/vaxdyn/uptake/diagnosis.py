@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vaxdyn.core.arrays import Floats
+from vaxdyn.uptake.bootstrap import interval
 from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.parameters import NAMES, PARAMETERS, imitator_share
 from vaxdyn.uptake.problem import Steps
@@ -16,6 +18,7 @@ PAST_THE_PEAK = 0.4
 MOST_RATIONALISTS_WAITING = 0.05
 ROWS_PER_PARAMETER = 2
 DISTANT_SHARE = 0.15
+WIDE_INTERVAL = 0.5
 CHI_SQUARED_95 = 3.84
 SHARE_THAT_MATTERS = 0.02
 LEAST_R_SQUARED = 0.6
@@ -35,11 +38,18 @@ def diagnose(fit: RegionFit) -> list[str]:
     return [*fit.series.warnings, *(warning for check in checks for warning in check(fit))]
 
 
+def wide_interval(draws: Floats) -> list[str]:
+    low, high = interval(draws[:, at.RATIONALISTS])
+    if high - low > WIDE_INTERVAL:
+        return [f"Distant solutions cannot be ruled out: the interval is {low:.0%} to {high:.0%}."]
+    return []
+
+
 def r_squared(fit: RegionFit) -> float:
     """The part of the variation in new doses that the fit explains, after the first row."""
     weights = fit.problem.weights[1:]
     observed = fit.problem.observed[1:] * weights
-    level = weights / weights**2
+    level = 1 / weights
     steady = level * (observed @ level) / (level @ level)
     return float(1 - np.sum(fit.noise.residuals**2) / (np.sum((observed - steady) ** 2) + at.TINY))
 
@@ -70,7 +80,7 @@ def _on_a_bound(fit: RegionFit) -> Iterator[str]:
         return
     if min(share, imitator_share(fit.best)) < EMPTY_POOL:
         missing = "rationalists" if share < EMPTY_POOL else "imitators"
-        yield f"The share sits on a bound: the fit finds no {missing}, so it cannot tell the types apart."
+        yield f"The share sits on a bound: the fit finds no {missing}."
         return
     for index in box.free:
         parameter, value = PARAMETERS[index], fit.best[index]
@@ -100,7 +110,7 @@ def _distant_solutions(fit: RegionFit) -> Iterator[str]:
     )
     share = fit.best[at.RATIONALISTS]
     if max(share - low, high - share) > DISTANT_SHARE:
-        yield f"Distant solutions fit about equally well, with shares as low as {low:.0%} or as high as {high:.0%}."
+        yield f"Distant solutions fit about equally well, with shares from {low:.0%} to {high:.0%}."
 
 
 def _poor_fit(fit: RegionFit) -> Iterator[str]:
@@ -123,4 +133,4 @@ def _late_start(fit: RegionFit) -> Iterator[str]:
 def _too_many_refusers(fit: RegionFit) -> Iterator[str]:
     refusers, coverage = fit.best[at.REFUSERS], fit.series.coverage[-1]
     if 1 - refusers + SHARE_THAT_MATTERS < coverage <= 1:
-        yield f"{refusers:.0%} are taken to refuse, yet {coverage:.0%} have had a dose. Check refusers."
+        yield f"{refusers:.0%} are taken to refuse, yet {coverage:.0%} have had a dose."

@@ -6,8 +6,6 @@ from vaxdyn.core.result import Run
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.uptake.outlook import TYPES
 
-WIDE_INTERVAL = 0.4
-
 
 def findings(estimates: pd.DataFrame, overall: pd.DataFrame, run: Run) -> list[str]:
     fitted = estimates.dropna(subset="rationalists")
@@ -24,7 +22,8 @@ def findings(estimates: pd.DataFrame, overall: pd.DataFrame, run: Run) -> list[s
 
 
 def with_interval(estimate: float, low: float, high: float, label: str = "") -> str:
-    return f"{estimate:.0%}" + ("" if pd.isna(low) else f" ({label}{low:.0%} to {high:.0%})")
+    unseen = pd.isna(low) or f"{low:.0%}" == f"{high:.0%}"
+    return f"{estimate:.0%}" + ("" if unseen else f" ({label}{low:.0%} to {high:.0%})")
 
 
 def people(count: float) -> str:
@@ -40,34 +39,26 @@ def day(date: pd.Timestamp) -> str:
 
 def _shares(fitted: pd.DataFrame, totals: pd.DataFrame) -> str:
     where = f"Across {len(fitted):,} regions, " if len(fitted) > 1 else ""
-    rationalists = with_interval(*totals.loc["rationalists"], label="95% interval ")
-    unsure = " No intervals were asked for." if totals.low.isna().all() else ""
+    share, low, high = totals.loc["rationalists"]
+    unsure = " No intervals were asked for." if pd.isna(low) else ""
     return (
-        f"{where}{rationalists} of eligible people behaved as rationalists, who decide on their own "
-        f"benefit; {totals.estimate['imitators']:.0%} as imitators, who wait for others; and "
-        f"{totals.estimate['refusers']:.0%} refused.{unsure}"
+        f"{where}{with_interval(share, low, high, '95% interval ')} of eligible people behaved as "
+        f"rationalists, who decide on their own benefit; {totals.estimate['imitators']:.0%} as "
+        f"imitators, who wait for others; and {totals.estimate['refusers']:.0%} refused.{unsure}"
     )
 
 
 def _doubts(estimates: pd.DataFrame, fitted: pd.DataFrame) -> str:
     warned = fitted[fitted.warnings != ""]
-    vague = fitted[fitted.rationalists_high - fitted.rationalists_low > WIDE_INTERVAL]
     left_out = estimates[estimates.rationalists.isna()]
     if len(estimates) == 1:
-        wide = "The data say little about the share." if len(vague) else ""
-        return (
-            f"Do not rely on these figures yet. {warned.warnings.iloc[0]}" if len(warned) else wide
-        )
+        return "".join("Take these figures with care. " + warned.warnings)
     parts = []
     if len(warned):
         weight = warned.eligible.sum() / fitted.eligible.sum()
         parts.append(
             f"Read the warnings for {count_of(len(warned), 'region')}, with {weight:.0%} of the "
             f"people in these totals: {listed(list(warned.region))}."
-        )
-    if len(vague):
-        parts.append(
-            f"The interval spans over {WIDE_INTERVAL * 100:.0f} points in {listed(list(vague.region))}."
         )
     if len(left_out):
         parts.append(f"Not fitted, and left out: {listed(list(left_out.region))}.")
@@ -79,19 +70,22 @@ def _range(fitted: pd.DataFrame) -> str:
         return ""
     low, high = (
         f"{with_interval(row.rationalists, row.rationalists_low, row.rationalists_high)} in "
-        f"{row.region}{', which has a warning' if row.warnings else ''}"
+        f"{row.region}{' (see its warning)' if row.warnings else ''}"
         for row in fitted.sort_values("rationalists").iloc[[0, -1]].itertuples()
     )
-    return f"The share of rationalists runs from {low}{',' if low.endswith('warning') else ''} to {high}."
+    return f"The share of rationalists runs from {low} to {high}."
 
 
 def _unvaccinated(totals: pd.DataFrame) -> str:
     counts = totals.loc[[f"unvaccinated_{kind}" for kind in TYPES]]
-    parts = []
-    for kind, (estimate, low, high) in zip(TYPES, counts.itertuples(index=False), strict=True):
-        spread = f" ({people(low)} to {people(high)})" if high > low else ""
-        parts.append(f"{people(estimate)} {kind}{spread}")
-    return f"At the last date, {people(counts.estimate.sum())} people had no dose: {listed(parts)}."
+    left = counts.estimate.sum()
+    if not left:
+        return "At the last date, the records leave nobody without a dose."
+    parts = [
+        f"{with_interval(*row)} are {kind}"
+        for kind, row in zip(TYPES, (counts / left).itertuples(index=False), strict=True)
+    ]
+    return f"At the last date, {people(left)} people had no dose. Of them, {listed(parts)}."
 
 
 def _overtaking(fitted: pd.DataFrame) -> str:
@@ -106,7 +100,8 @@ def _overtaking(fitted: pd.DataFrame) -> str:
         spread = (
             "" if pd.isna(low) else f" ({day(low)} to {'not yet' if pd.isna(high) else day(high)})"
         )
-        return f"Imitators overtook rationalists in new doses by {day(dates.iloc[0])}{spread}. {advice}"
+        when = day(dates.iloc[0]) + spread
+        return f"Imitators overtook rationalists in new doses by {when}. {advice}"
     where = "every region" if len(dates) == len(fitted) else f"{len(dates):,} of the regions"
     return (
         f"Imitators overtook rationalists in new doses in {where}, typically by "

@@ -66,7 +66,7 @@ class Noise:
         )
 
     def draw(self, count: int, random: np.random.Generator) -> Floats:
-        """Errors of the doses by row, each series under its own plausible correlation and variance."""
+        """Series of errors in the doses, each with its own plausible correlation and variance."""
         cells = random.choice(self.sums.size, count, p=self.probabilities.ravel())
         which_correlation, which_part = np.unravel_index(cells, self.sums.shape)
         scale = np.sqrt(self.sums.ravel()[cells] / random.chisquare(self.freedom, count))

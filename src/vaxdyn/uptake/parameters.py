@@ -83,7 +83,7 @@ def checked_ranges(
             raise InputError(
                 f"Cannot fix {name} at {fix[name]!r}. Give a number {allowed}."
                 if name in fix
-                else f"Cannot bound {name} by {ends!r}. Give two numbers {allowed}, the lower first."
+                else f"Cannot bound {name} by {ends!r}. Give two numbers {allowed}, in order."
             )
         ranges[name] = (float(ends[0]), float(ends[1]))
     return ranges

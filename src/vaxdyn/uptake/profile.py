@@ -26,7 +26,7 @@ class Profile:
         return self.points[:, at.RATIONALISTS]
 
     def farthest_shares(self, rises: Floats) -> tuple[Floats, Floats]:
-        """The least and greatest share whose loss is at most each ``rise`` above the best, relatively."""
+        """The least and greatest share whose loss is within each relative rise of the best."""
         best = self.losses.argmin()
         # Near a minimum the root of the rise is straight, so it interpolates well.
         roots = np.sqrt((self.losses - self.losses[best]) / (self.losses[best] + at.TINY))

@@ -58,7 +58,7 @@ def fit_tables(
 
 
 def stacked(fits: Sequence[RegionFit], parts: Sequence[Columns]) -> pd.DataFrame:
-    """One table from each region's columns. A frame for each region would cost more than its fit."""
+    """One table from all regions' columns. A frame for each would cost more than its fit."""
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     lengths = [len(next(iter(part.values()))) for part in parts]
     regions = np.repeat(np.array([fit.series.region for fit in fits], dtype=object), lengths)
@@ -104,7 +104,9 @@ def _overall(
     values = np.hstack(
         [np.average(by_region, axis=0, weights=eligible), np.sum(left, axis=0).round()]
     )
-    low, high = interval(values[1:])
+    # Where nearly every region's draws lean one way, their sums can all pass the estimate.
+    ends = interval(values[1:])
+    low, high = np.minimum(ends[0], values[0]), np.maximum(ends[1], values[0])
     return pd.DataFrame(
         {"quantity": [*TYPES, *UNVACCINATED], "estimate": values[0], "low": low, "high": high}
     )
@@ -148,10 +150,11 @@ def _payoff(fit: RegionFit) -> Floats:
     stretch = np.minimum(timeline.rows, len(timeline.supply) - 1)
     benefit = np.full(len(weeks), point[at.BENEFIT])
     if timeline.policy_week is not None:
-        policy = point[[at.BENEFIT, at.POLICY_PEAK, at.POLICY_RISE, at.POLICY_FALL]]
-        benefit[:] = [
-            policy_benefit(*policy, week - max(timeline.policy_week, 0)) for week in weeks
-        ]  # type: ignore[call-arg]
+        start, peak, rise, fall = point[
+            [at.BENEFIT, at.POLICY_PEAK, at.POLICY_RISE, at.POLICY_FALL]
+        ]
+        since = weeks - max(timeline.policy_week, 0)
+        benefit[:] = [policy_benefit(start, peak, rise, fall, week) for week in since]
     risk = point[at.CASE_WEIGHT] * timeline.cases + point[at.DEATH_WEIGHT] * timeline.deaths
     return benefit - point[at.CONCERN] * timeline.concern_decay(weeks) + risk[stretch]
 

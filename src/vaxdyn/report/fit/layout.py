@@ -3,11 +3,10 @@
 from functools import partial
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from vaxdyn.core.text import file_stems
 from vaxdyn.report.fit import rankings, tiles
-from vaxdyn.report.fit.panels import region_panels
+from vaxdyn.report.fit.panels import Panels
 from vaxdyn.report.page import Block, Bullets, Chart, Page, Picker, Section, Table, Text
 from vaxdyn.uptake.campaigns import SIMULATED
 from vaxdyn.uptake.findings import findings, with_interval
@@ -30,8 +29,9 @@ _HEADINGS = {
     "r_squared": "Variation explained",
 }
 _INTERVALS = {
-    "calibrated": "The 95% intervals allow for errors that persist from week to week and grow with "
-    "the doses. They come from the profile of the share, cut at a height found by {count:,} refits.",
+    "calibrated": "The 95% intervals allow for errors that persist from week to week and grow "
+    "with the doses. They come from the profile of the share, cut at a height found by "
+    "{count:,} refits.",
     "residual": "The 95% intervals are percentiles of {count:,} refits under the paper's residual "
     "bootstrap, which understates the doubt.",
     "poisson": "The 95% intervals are percentiles of {count:,} refits under the paper's Poisson "
@@ -93,6 +93,7 @@ def _table(estimates: pd.DataFrame) -> Table:
 
 def _regions(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
     shown = fitted.nlargest(MOST_PANELS, "eligible").sort_index()
+    panels = Panels(result)
     stems = file_stems(list(shown.region))
     free = result.parameters[result.parameters.fitted].drop(columns="fitted")
     parameters = dict(list(free[free.region.isin(shown.region)].groupby("region")))
@@ -101,9 +102,9 @@ def _regions(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
         share = with_interval(row.rationalists, row.rationalists_low, row.rationalists_high)
         caption = (
             f"Rationalists: {share}. At the last date the recorded coverage is {row.coverage:.0%}. "
-            "A deep, narrow profile means that the data fix the share."
+            "A narrow dip in the last panel means that the data fix the share."
         )
-        draw = partial(_panels, result, row)
+        draw = partial(panels.draw, row)
         options[row.region] = [
             Bullets([row.warnings] if row.warnings else [], warning=True),
             Chart(f"region-{stems[row.region]}", draw, caption, ("svg",)),
@@ -123,19 +124,12 @@ def _regions(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
     return blocks
 
 
-def _panels(result: FitResult, estimate: pd.Series) -> Figure:
-    curves, profile = (
-        table[table.region == estimate.region] for table in (result.fitted, result.profile)
-    )
-    return region_panels(estimate, curves, profile)
-
-
 def _method(result: FitResult) -> list[Block]:
     settings, facts = result.run.settings, result.run.facts
     points = [
         "The model is that of Aghaeeyan, Ramazi and Lewis (2023). Rationalists seek a dose as soon "
-        "as its payoff is positive. Imitators seek one in proportion to the payoff and to the share "
-        "already vaccinated. Both wait when doses are short. It is fitted to new first doses by "
+        "as its payoff is positive. Imitators seek one in proportion to the payoff and to the "
+        "share already vaccinated. Both wait when doses are short. It is fitted to new first doses by "
         "least squares.",
         "The types are inferred from the shape of the uptake curve. Nobody was asked, and other "
         "causes, such as a rollout by age, can give a similar shape.",

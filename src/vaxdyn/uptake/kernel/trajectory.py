@@ -18,7 +18,7 @@ BLOCK_SIZE = BENEFIT_AT_END + LANES
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
 def _begin(block: Floats) -> None:
-    """Fill the pools. Those vaccinated before the first row were rationalists, if there are so many."""
+    """Fill the pools. Those vaccinated before the first row count as rationalists first."""
     for lane in range(LANES):
         rationalists = block[at.RATIONALISTS * LANES + lane]
         willing = max(1.0 - block[at.REFUSERS * LANES + lane], rationalists)
