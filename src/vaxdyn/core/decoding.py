@@ -4,11 +4,15 @@ import codecs
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import pairwise
 
 from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError
 
 SAMPLE_BYTES = 1_000_000
+COHERENT, CLEAR_LEAD = 0.3, 0.05
+"""How like a language a decoding must be, from 0 to 1, and by how much it must beat cp1252."""
+ENOUGH_IDEOGRAPHS = 8
 # UTF-32 comes first, as its mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -23,6 +27,7 @@ _CODE_PAGES = (
 )
 _FOREIGN = re.compile(r"[^\x00-\x7f]")
 _FOREIGN_CELL = re.compile(rb'[^,;\t\r\n"]{0,40}[\x80-\xff][^,;\t\r\n"]{0,40}')
+_IDEOGRAPH = re.compile(r"[\u3040-\ud7af]")
 _STRAY = re.compile("[\udc80-\udcff]")
 _WESTERN_SIGNS = (
     "\xa0\xab\xbb\xb0\xb7\xa9\xae\u2013\u2014\u2018\u2019\u201c\u201d\u2020\u2021\u2026"
@@ -98,7 +103,7 @@ def _guessed(content: bytes, first_fault: int, source: str) -> Decoded:
         name, text = f"UTF-8 with stray {_WESTERN} letters", _with_strays(content)
         example = _with_strays(cells[0])
     else:
-        name = _code_page(b" ".join(cells))
+        name = _code_page(cells, f"{source}, line {line}")
         text, example = _strictly(content, name, source), cells[0].decode(name, "replace")
     guess = f"not UTF-8, so it was read as {name}, in which line {line} has '{example.strip()}'."
     return Decoded(text.encode(), guess)
@@ -107,7 +112,9 @@ def _guessed(content: bytes, first_fault: int, source: str) -> Decoded:
 def _is_mostly_utf8(sample: bytes) -> bool:
     text = sample.decode(errors="surrogateescape")
     strays = len(_STRAY.findall(text))
-    return len(_FOREIGN.findall(text)) - strays >= max(strays, 2)
+    # By chance a code page gives a few valid sequences, but hardly ever Latin letters.
+    latin = len(re.findall(r"[\xc0-\u017f]", text))
+    return latin >= strays or len(_FOREIGN.findall(text)) - strays > 3 * strays
 
 
 def _with_strays(content: bytes) -> str:
@@ -117,23 +124,40 @@ def _with_strays(content: bytes) -> str:
     )
 
 
-def _code_page(words: bytes) -> str:
-    # On a few place names a statistical guess is poor, so the commonest page is tried first.
-    if _reads_as_western(words.decode(_WESTERN, "replace")):
-        return _WESTERN
+def _code_page(cells: list[bytes], place: str) -> str:
+    """The code page that the text shows. A few place names often fit several."""
     from charset_normalizer import from_bytes
 
-    best = from_bytes(words, cp_isolation=list(_CODE_PAGES), threshold=0.5).best()
-    return best.encoding if best else "utf-8"
+    words = b" ".join(cells)
+    matches = list(from_bytes(words, cp_isolation=list(_CODE_PAGES), threshold=0.5))
+    best = matches[0] if matches else None
+    is_language = best is not None and best.coherence >= COHERENT
+    if _reads_as_western(words.decode(_WESTERN, "replace")):
+        western = max(
+            (m.coherence for m in matches if _WESTERN in m.could_be_from_charset), default=0
+        )
+        if not (best and is_language and western and best.coherence > western + CLEAR_LEAD):
+            return _WESTERN
+    if best and (is_language or len(_IDEOGRAPH.findall(str(best))) >= ENOUGH_IDEOGRAPHS):
+        return best.encoding
+    options = (
+        f"{m.encoding} if it has '{cells[0].decode(m.encoding, 'replace')}'" for m in matches
+    )
+    raise InputError(
+        f"{place}: not UTF-8, and there is too little text to tell its code page. Save the file as "
+        f"UTF-8, or for a table give --encoding: {', '.join(list(options)[:5]) or _WESTERN}."
+    )
 
 
 def _reads_as_western(text: str) -> bool:
     """Whether accents stand singly or in pairs among plain letters, with no odd sign in a word."""
     if "\ufffd" in text or re.search(r"[^\x00-\x7f\xa0]{4}", text):
         return False
-    for word in re.findall(r"[A-Za-z\x80-\uffff]+", text):
+    for word in re.findall(r"[A-Za-z\x80-\x9f\xa1-\uffff]+", text):
         foreign = [sign for sign in _FOREIGN.findall(word) if sign not in _WESTERN_SIGNS]
         plain = len(re.findall("[A-Za-z]", word))
-        if len(foreign) > 2 * plain + 1 or (plain > 1 and not all(map(str.isalpha, foreign))):
+        has_odd_sign = plain + len(foreign) > 2 and not all(map(str.isalpha, foreign))
+        has_odd_case = any(a.islower() and b.isupper() and b in foreign for a, b in pairwise(word))
+        if has_odd_sign or has_odd_case or len(foreign) > 2 * plain + 1:
             return False
     return True

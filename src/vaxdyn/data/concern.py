@@ -50,11 +50,12 @@ class ConcernResult(Result):
             )
         best, second = shapes.iloc[0], shapes.iloc[1]
         verdict = "fits best" if second["delta_aic"] > DECISIVE else "fits best, but not clearly"
+        wins = int((self.exponents["best"] == "power").sum())
         return [
             f"The exponent of concern about side effects {size}.",
             f"The {best['shape']} shape {verdict}: the {second['shape']} shape's AIC is "
             f"{second['delta_aic']:.1f} higher. The power law is best in "
-            f"{(self.exponents['best'] == 'power').sum():,} of {count_of(len(exponents), 'region')}.",
+            f"{wins:,} of {count_of(len(exponents), 'region')}.",
         ]
 
     def summary(self) -> str:

@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from vaxdyn.data.reading import Reading
 from vaxdyn.data.records import CleanRecords, Day, Records
 from vaxdyn.data.table import TableLike, read_table
 
-Data = TableLike | Campaign
+Data: TypeAlias = TableLike | Campaign
 
 EXAMPLE = "example"
 _US_2021_COLUMNS = {
@@ -53,7 +54,7 @@ def load_records(data: Data, *, reading: Reading | None = None) -> Records:
         from vaxdyn.data.recipes.records import read_recipe
 
         return read_recipe(name, reading=reading)
-    only_constants = Reading(**reading.constants)  # type: ignore[arg-type]
+    only_constants = Reading(**{option: reading.given()[option] for option in reading.constants})
     if name == EXAMPLE:
         records = read_campaign_table(builtin.FOLDER / "data" / "example.csv", only_constants)
         return replace(records, name=name, simulated=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ from vaxdyn.data.formats.delimited import read_delimited
 from vaxdyn.data.formats.grid import Grid
 from vaxdyn.data.reading import Reading
 
-TableLike = PathLike | pd.DataFrame
+TableLike: TypeAlias = PathLike | pd.DataFrame
 
 ROWS_SAMPLED = 5_000
 LARGEST_NUMBER = 1e100
@@ -82,7 +83,7 @@ class Table:
         """A column's different texts, and for each row the position of its own among them."""
         spellings, rows = self._column(name).distinct()
         positions: dict[str, int] = {}
-        texts = (tidy(unguard_formula(spelling)) for spelling in spellings)
+        texts = map(tidy, map(unguard_formula, spellings) if self.grid.delimiter else spellings)
         merged = np.array([positions.setdefault(text, len(positions)) for text in texts], np.int64)
         return list(positions), merged[rows]
 

@@ -59,9 +59,10 @@ class Numerals:
 
     def values(self, mark: str) -> Floats:
         if (wrong := ~(self.blank | self.fixed | self.fits[mark])).any():
+            row = int(wrong.argmax())
             raise CellError(
-                wrong.argmax(),
-                f"{self.column.cell(wrong.argmax())} is not a number with '{mark}' as the decimal "
+                row,
+                f"{self.column.cell(row)} is not a number with '{mark}' as the decimal "
                 "mark. Write all numbers in one way, or correct --decimal.",
             )
         texts = self.texts

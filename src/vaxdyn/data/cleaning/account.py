@@ -19,10 +19,10 @@ COLUMNS = ("region", "date", "column", "action", "old", "new", "count", "reason"
 class Rule(Enum):
     """What was done, and why."""
 
-    FILTERED = "dropped", "rows that do not meet the filter"
-    NO_REGION = "dropped", "rows without a region"
-    OTHER_REGION = "dropped", "rows of a region that is not in the campaign"
-    OUTSIDE = "dropped", "rows outside the dates asked for"
+    FILTERED = "dropped", "they do not meet a filter"
+    NO_REGION = "dropped", "they have no region"
+    OTHER_REGION = "dropped", "their region is not in the campaign"
+    OUTSIDE = "dropped", "they lie outside the dates asked for"
     UNUSABLE = "dropped", "the region cannot be used"
     BLANK = "dropped", "blank, so unknown"
     IMPOSSIBLE = "dropped", "a cumulative count that is negative or back at zero"
@@ -33,8 +33,9 @@ class Rule(Enum):
     CROWDED = "dropped", "only a few days after the previous row"
     PARTIAL_WEEK = "dropped", "a last week that is not complete"
     UNMATCHED = "dropped", "another count that goes into it is unknown on that date"
-    GATHERED = "gathered", "daily rows were gathered into weeks"
+    GATHERED = "gathered", "daily rows became weeks"
     REVISED = "changed", "lowered, since a later report revised the count downwards"
+    HELD = "changed", "a fall, so held at the earlier peak"
     SMOOTHED = "changed", "the nearest series that never falls, since the count often does"
     DUMP = "changed", "a backlog, reported all at once, was spread over the earlier dates"
     LAST_VALUE = "changed", "a region has one value, so its last was used throughout"
@@ -46,7 +47,7 @@ class Rule(Enum):
     NO_ROW = "filled", "no row, which the recipe counts as zero"
     NOT_BEGUN = "filled", "before the first report, so counted as zero"
     LEFT_BLANK = "left blank", "the source does not cover these dates"
-    GAP = "kept", "a gap in the reports ends here, and was not filled"
+    GAP = "kept", "each ends a gap in the reports, which was not filled"
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,9 @@ class Account:
         def joined(parts: list[Floats | float]) -> Floats:
             return np.concatenate([[], *map(np.broadcast_to, parts, sizes)])
 
-        days = joined([np.nan if entry.days is None else entry.days * 1.0 for entry in entries])
+        days = joined(
+            [np.nan if entry.days is None else entry.days.astype(float) for entry in entries]
+        )
         columns = (
             repeated([entry.region for entry in entries]),
             pd.to_datetime(days, unit="D").astype("datetime64[s]"),
@@ -97,7 +100,7 @@ class Account:
         """A sentence for each rule and column."""
         groups: dict[tuple[Rule, str], list[_Entry]] = defaultdict(list)
         for entry in self.entries:
-            groups[entry.rule, entry.column].append(entry)
+            groups[entry.rule, "" if entry.days is None else entry.column].append(entry)
         return [_sentence(rule, column, group) for (rule, column), group in groups.items()]
 
 
@@ -107,8 +110,9 @@ def _sentence(rule: Rule, column: str, entries: list[_Entry]) -> str:
     where = listed(regions) if len(regions) <= MOST_REGIONS_NAMED else f"{len(regions):,} regions"
     days = [entry.days[0] for entry in entries if entry.days is not None]
     count = count_of(sum(entry.count for entry in entries), "value" if days else "row")
-    place = ", ".join(filter(None, [where, days and f"first on {day_text(min(days))}"]))
-    return f"{column}: {count} {action}{f' ({place})' if place else ''}: {reason}."
+    place = ", ".join(filter(None, [where, f"first on {day_text(min(days))}" if days else ""]))
+    subject = f"{count} of {column}" if column else count
+    return f"{subject} {action}{f' ({place})' if place else ''}: {reason}."
 
 
 @dataclass

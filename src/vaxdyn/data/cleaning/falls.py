@@ -43,12 +43,15 @@ def mend_doses(track: Track, log: Log) -> Track:
     return log.change(Rule.SMOOTHED, "first_doses", track, isotonic_regression(track.values).x)
 
 
-def mend_supply(track: Track, log: Log) -> Track:
-    """Supply that never falls. Doses that were later taken back were never there to be given."""
-    if not (np.diff(track.values) < 0).any():
-        return track
-    track = log.drop(Rule.OUT_OF_LINE, "supply", track, _slips(track, least=LARGE_FALL))
-    return log.change(Rule.REVISED, "supply", track, _capped(track.values))
+def without_slips(supply: Track, log: Log) -> Track:
+    """Supply that is worked out from deliveries falls between them, so only a plunge is a slip."""
+    return log.drop(Rule.OUT_OF_LINE, "supply", supply, _slips(supply, least=RESTART))
+
+
+def never_falling(supply: Track, log: Log) -> Track:
+    """Lowering earlier supply instead would invent a shortage that nobody met at the time."""
+    peaks = np.where(np.isnan(supply.values), np.nan, np.fmax.accumulate(supply.values))
+    return log.change(Rule.HELD, "supply", supply, peaks)
 
 
 def _capped(values: Floats) -> Floats:
@@ -69,16 +72,17 @@ def _slips(track: Track, *, least: float) -> Flags:
         dip = np.arange(row, row + recovered[0] if len(recovered) else len(track))
         short = [r for r in (dip, spike) if len(r) <= SLIP_ROWS or np.ptp(days[r]) < SLIP_DAYS]
         if short:
-            trend = _trend(track, earlier[: len(earlier) - len(spike)])
+            sound = earlier[: len(earlier) - len(spike)][-2:]
+            trend = _trend(track, np.append(sound, np.arange(dip[-1] + 1, len(track))[:2]))
             slips[min(short, key=lambda r: (len(r), -np.abs(values - trend)[r].max()))] = True
     return slips
 
 
 def _trend(track: Track, rows: Ints) -> Floats:
-    """The line through the last two of ``rows``, which decides between two suspects."""
+    """The line through the first two of ``rows``, which decides between two suspects."""
     if len(rows) < 2:
         return np.zeros(len(track))
-    before, last = rows[-2:]
+    before, last = rows[:2]
     rate = (track.values[last] - track.values[before]) / (track.days[last] - track.days[before])
     return track.values[last] + rate * (track.days - track.days[last])
 

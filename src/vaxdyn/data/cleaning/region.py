@@ -8,7 +8,7 @@ from vaxdyn.core.arrays import Floats
 from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT, Series
 from vaxdyn.data.cleaning import falls, leaps, weeks
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.track import FLOWS, Reports, Track, UnusableError, day_text
+from vaxdyn.data.cleaning.track import FLOWS, WEEK, Reports, Track, UnusableError, day_text
 
 FEWEST_ROWS = 3
 EXPONENT_RANGE = (-10.0, 2.0)
@@ -22,6 +22,7 @@ AMPLE_WEEKS = 4
 class Rules:
     week_ends: int = weeks.SUNDAY
     zero_cases_take_next: bool = False
+    spread_dumps: bool = True
 
 
 def cleaned(reports: Reports, rules: Rules, log: Log) -> Reports:
@@ -33,7 +34,8 @@ def cleaned(reports: Reports, rules: Rules, log: Log) -> Reports:
     doses = falls.known(counts["first_doses"], "first_doses", log)
     _check_doses(doses, eligible)
     doses = falls.mend_doses(leaps.from_start(doses, supply, log), log)
-    doses = leaps.spread_dumps(doses, eligible, log)
+    if rules.spread_dumps:
+        doses = leaps.spread_dumps(doses, eligible, log)
     days = weeks.chosen_days(doses, rules.week_ends, log)
     first_doses = Track(days, weeks.sampled(doses, days, "first_doses", log))
     _check_doses(first_doses, eligible)
@@ -42,8 +44,9 @@ def cleaned(reports: Reports, rules: Rules, log: Log) -> Reports:
     result = {"first_doses": first_doses}
     if supply is not None:
         unreported = (supply.values == 0) & (doses.at(supply.days) > 0)
-        supply = falls.mend_supply(log.drop(Rule.UNREPORTED, "supply", supply, unreported), log)
-        result["supply"] = Track(days, weeks.sampled(supply, days, "supply", log))
+        supply = falls.without_slips(log.drop(Rule.UNREPORTED, "supply", supply, unreported), log)
+        supply = Track(days, weeks.sampled(supply, days, "supply", log))
+        result["supply"] = falls.never_falling(supply, log)
     for name in FLOWS:
         if name in counts:
             flow = log.change(Rule.NEGATIVE, name, counts[name], np.maximum(counts[name].values, 0))
@@ -144,7 +147,7 @@ def _full_supply(supply: Track, doses: Track, eligible: float, log: Log) -> Floa
     values = np.where(unknown, kept, supply.values)
     values[: rows[0]] = np.minimum(values[: rows[0]], values[rows[0]])
     # With an ample stock, the guess holds nobody back and so cannot matter.
-    weekly = np.diff(doses.values, prepend=doses.values[0]) / doses.spans * weeks.WEEK
+    weekly = np.diff(doses.values, prepend=doses.values[0]) / doses.spans * WEEK
     if np.count_nonzero(unknown & (values - doses.values < AMPLE_WEEKS * weekly)) > AMPLE_WEEKS:
         log.warnings.append(
             f"Supply is known only from {day_text(doses.days[rows[0]])} to "

@@ -85,10 +85,10 @@ def summed(flow: Track, days: Ints, column: str, log: Log) -> Floats:
     def between(amounts: Floats) -> Floats:
         return np.diff(np.interp(wanted, edges, np.append(0, np.cumsum(amounts))))
 
-    totals, covered = between(np.nan_to_num(flow.values)), between(spans * reported * 1.0)
-    share = np.round(covered / np.diff(wanted), 9)
-    values = totals / np.where(share > 0, share, np.nan)
-    part = (share > 0) & (share < 1)
+    totals = between(np.nan_to_num(flow.values))
+    covered, length = between(np.where(reported, spans, 0.0)).round(), np.diff(wanted)
+    values = totals * length / np.where(covered > 0, covered, np.nan)
+    part = (covered > 0) & (covered < length)
     log.enter(Rule.NEARBY_RATE, column, days[part], totals[part], values[part])
     return values
 

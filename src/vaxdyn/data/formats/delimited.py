@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from vaxdyn.core.arrays import Ints
-from vaxdyn.core.decoding import decode
+from vaxdyn.core.decoding import Decoded, decode
 from vaxdyn.core.errors import InputError
 from vaxdyn.core.text import count_of
 from vaxdyn.data import limits
@@ -33,9 +33,7 @@ def read_delimited(
     content: bytes, source: str, reading: Reading, expected: Collection[str]
 ) -> Grid:
     _check_lines(content, source)
-    decoded = decode(content, source, encoding=reading.encoding) if _is_text(content) else None
-    if decoded is None or not _is_text(decoded.utf8):
-        raise InputError(f"{source}: not a table. Give a CSV, TSV, xlsx or Parquet file.")
+    decoded = _decoded(content, source, reading.encoding)
     text, delimiter = decoded.utf8.rstrip(b"\x1a\x00"), reading.separator
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() :], delimiter or declared[1].decode(errors="replace")
@@ -65,15 +63,23 @@ def _check_lines(content: bytes, source: str) -> None:
         limits.check_limit(source, lines - 1, limits.ROWS, "rows")
 
 
+def _decoded(content: bytes, source: str, encoding: str | None) -> Decoded:
+    no_table = InputError(f"{source}: not a table. Give a CSV, TSV, xlsx or Parquet file.")
+    try:
+        decoded = decode(content, source, encoding=encoding)
+    except InputError:
+        if _is_text(content):
+            raise
+        raise no_table from None
+    if not _is_text(decoded.utf8):
+        raise no_table
+    return decoded
+
+
 def _is_text(content: bytes) -> bool:
     start = content[:4000]
-    controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", start))
-    is_markup = start.lstrip().lower().startswith((b"%pdf", b"<!doctype", b"<html", b"<?xml"))
-    return not is_markup and (
-        controls <= len(start) / 50
-        or start.count(0) > len(start) / 8
-        or start[:2] in (b"\xff\xfe", b"\xfe\xff")
-    )
+    is_page = start.lstrip().lower().startswith((b"%pdf", b"<!doctype", b"<html", b"<?xml"))
+    return not is_page and len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) <= len(start) / 50
 
 
 def _records(text: str, delimiter: str, source: str, most: int) -> list[list[str]]:

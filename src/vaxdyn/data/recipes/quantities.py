@@ -12,6 +12,7 @@ from vaxdyn.data.cleaning.account import Log, Rule
 from vaxdyn.data.cleaning.track import Track, UnusableError
 from vaxdyn.data.recipes.schema import Recipe
 from vaxdyn.data.recipes.source import Part, SourceRows
+from vaxdyn.data.records import day_number
 
 NOTHING = Track(np.zeros(0, np.int64), np.zeros(0))
 
@@ -82,7 +83,9 @@ class Quantities:
                 self.log.change(Rule.NEGATIVE, name, t, np.maximum(t.values, 0)) for t in tracks
             ]
         own = days = _all_days(tracks)
-        reported = source.reported_days[source.reported_days <= self.last_day]
+        # A file that runs past the recipe's end covers all days up to it.
+        reported = np.minimum(source.reported_days, day_number(self.recipe.end))
+        reported = reported[reported <= self.last_day]
         if len(reported) and tracks:
             days = np.arange(reported[0], reported[-1] + 1)
             self.log.enter(Rule.NO_ROW, name, np.setdiff1d(days, own), new=0.0)

@@ -106,7 +106,11 @@ def read_recipe(
         hashes=document.hashes | files.hashes,
         notes=(*notes, *_merge_notes(naming, sources)),
         regions=regions,
-        rules=Rules(WEEKDAYS.index(recipe.week_ends), recipe.zero_cases == "next"),
+        rules=Rules(
+            week_ends=WEEKDAYS.index(recipe.week_ends),
+            zero_cases_take_next=recipe.zero_cases == "next",
+            spread_dumps=recipe.dumps == "spread",
+        ),
         recipe=recipe,
         sources=sources,
         constants={name: float(value) for name, value in reading.constants.items()},

@@ -101,6 +101,7 @@ class Recipe(Settings):
     end: datetime.date | None = None
     week_ends: str = "sunday"
     zero_cases: Literal["keep", "next"] = "keep"
+    dumps: Literal["spread", "keep"] = "spread"
     us_states: bool = False
     regions: SomeTexts | None = None
     drop_regions: Texts = Field(default_factory=list)

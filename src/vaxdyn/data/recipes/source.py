@@ -155,8 +155,9 @@ def _check_no_repeats(
         return
     first, second = rows.iloc[repeats.argmax() :][:2].itertuples()
     what = [*keys[first.part][not source.region :], *([day_text(first.day)] if source.date else [])]
+    subject = ", ".join(what) or "one value"
     raise InputError(
-        f"{files[second.file]} {second.line}: a duplicate row for {', '.join(what) or 'one value'}, "
+        f"{files[second.file]} {second.line}: a duplicate row for {subject}, "
         f"also at {files[first.file]} {first.line}. Keep one kind of row with 'where', add them up "
         "with 'sum_over' or [merges], or tell them apart with 'region'."
     )

@@ -1,0 +1,129 @@
+"""Time and memory of reading and cleaning daily county data, beside ``pandas.read_csv``.
+
+python benchmarks/reading.py
+"""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv, parquet
+
+import vaxdyn
+from vaxdyn.data import limits
+from vaxdyn.data.load import load_campaign
+
+DAYS = 730
+RECIPE = """[source.counties]
+file = "{name}"
+date = "date"
+region = "region"
+cumulative = {{ first_doses = "first_doses", supply = "supply" }}
+new = {{ cases = "cases", deaths = "deaths" }}
+fixed = {{ eligible = "eligible" }}
+"""
+
+
+def counties(regions: int) -> pa.Table:
+    generator = np.random.default_rng(0)
+    doses = generator.poisson(80, (regions, DAYS)).cumsum(axis=1).ravel()
+    days = np.datetime64("2021-01-01") + np.arange(DAYS)
+    return pa.table(
+        {
+            "region": np.repeat([f"{code:05}" for code in range(regions)], DAYS),
+            "date": np.tile(days, regions),
+            "first_doses": doses,
+            "eligible": np.full(len(doses), 100_000),
+            "supply": 2 * doses,
+            "cases": generator.poisson(20, len(doses)),
+            "deaths": generator.poisson(0.2, len(doses)),
+        }
+    )
+
+
+def peak_megabytes() -> float:
+    # A child's own high-water mark: getrusage would start from its parent's.
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def measure(reader: str, path: str) -> None:
+    """Runs in a process of its own, so that the peak of memory is this reading's."""
+    read = {"pandas": pd.read_csv, "load": load_campaign, "prepare": vaxdyn.prepare}[reader]
+    before, start, outcome = peak_megabytes(), time.process_time(), "read"
+    try:
+        with vaxdyn.quiet():
+            read(path)
+    except vaxdyn.InputError as error:
+        outcome = "refused" if "limit" in str(error) else str(error)
+    print(json.dumps([time.process_time() - start, peak_megabytes() - before, outcome]))
+
+
+def report(label: str, reader: str, path: Path) -> tuple[float, float]:
+    command = [sys.executable, __file__, reader, str(path)]
+    seconds, megabytes, outcome = json.loads(subprocess.check_output(command))
+    print(f"{label:<46}{seconds:6.2f} s {megabytes:7.0f} MB  {outcome}", flush=True)
+    return seconds, megabytes
+
+
+def scaling(folder: Path) -> None:
+    costs = {}
+    for regions in (320, 3200):
+        table, path = counties(regions), folder / f"{regions}.csv"
+        csv.write_csv(table, path)
+        parquet.write_table(table, path.with_suffix(".parquet"))
+        path.with_suffix(".toml").write_text(RECIPE.format(name=path.name))
+        print(f"\n{regions:,} regions, {len(table):,} rows, {path.stat().st_size / 1e6:.0f} MB")
+        costs[regions] = {
+            label: report(label, reader, path.with_suffix(ending))
+            for label, reader, ending in (
+                ("pandas.read_csv, which checks nothing", "pandas", ".csv"),
+                ("campaign from CSV", "load", ".csv"),
+                ("campaign from Parquet", "load", ".parquet"),
+                ("prepare", "prepare", ".toml"),
+            )
+        }
+    print("\nTen times the rows; and time against pandas at the larger size")
+    peer = next(iter(costs[3200].values()))[0]
+    for label, (seconds, megabytes) in costs[3200].items():
+        small = costs[320][label]
+        growth = f"time x{seconds / small[0]:.1f}, memory x{megabytes / small[1]:.1f}"
+        print(f"{label:<46}{growth}; x{seconds / peer:.1f}")
+
+
+def refusals(folder: Path) -> None:
+    print("\nPast a limit")
+    path = folder / "large"
+    with path.open("wb") as file:
+        file.truncate(limits.FILE_BYTES + 1)
+    report("file size", "load", path)
+    header = "region,date,first_doses,eligible\n"
+    path.write_text(header + "a,2021-01-03,1,9\n" * (limits.ROWS + 1))
+    report("rows", "load", path)
+    path.write_text(header + "".join(f"{n},2021-01-03,1,9\n" for n in range(limits.REGIONS + 1)))
+    report("regions", "load", path)
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/worksheets/sheet1.xml", "w") as sheet,
+    ):
+        for _ in range(limits.WORKBOOK_BYTES // 10**6 + 1):
+            sheet.write(b" " * 10**6)
+    report(f"workbook of {path.stat().st_size / 1e6:.0f} MB that unpacks to too much", "load", path)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) == 3:
+        measure(*sys.argv[1:])
+    else:
+        with tempfile.TemporaryDirectory() as scratch:
+            scaling(Path(scratch))
+            refusals(Path(scratch))

@@ -1,0 +1,1 @@
+"""The report on concern about side effects."""

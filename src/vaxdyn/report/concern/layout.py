@@ -1,0 +1,64 @@
+"""The page and figures of ``vaxdyn concern``."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT
+from vaxdyn.data.concern import SHAPES, ConcernResult
+from vaxdyn.report import style
+from vaxdyn.report.page import Block, Chart, Page, Section, Table, Text
+
+MOST_REGIONS_LABELLED = 60
+LONGEST_LABEL = 24
+_EXPONENTS = ["concern_exponent", "concern_exponent_low", "concern_exponent_high"]
+
+
+def page(result: ConcernResult) -> Page:
+    shapes: list[Block] = [
+        Chart("shapes", lambda: _shapes(result), "The share concerned, averaged over regions."),
+        Table(result.shapes, "A lower AIC is a better fit.", {"delta_aic": ".1f"}),
+        Text(
+            "The model of uptake uses the power law whichever shape fits best. Its exponent "
+            "depends on when time starts: here the first wave is at week "
+            f"{result.run.settings['first_wave_week']:g} of the campaign."
+        ),
+    ]
+    exponents: list[Block] = [
+        Chart("exponents", lambda: _exponents(result), "Exponents, with 95% intervals."),
+        Table(result.exponents, formats=dict.fromkeys(_EXPONENTS, ".3f")),
+    ]
+    return Page(
+        title="How concern about side effects fades",
+        findings=result.findings(),
+        sections=[Section("Three shapes of decay", shapes), Section("By region", exponents)],
+    )
+
+
+def _shapes(result: ConcernResult) -> Figure:
+    means = result.fitted.groupby("week")[["observed", *SHAPES]].mean()
+    figure, axes = style.canvas()
+    for shape, dashes in zip(SHAPES, ("-", "--", ":"), strict=True):
+        axes.plot(means.index, means[shape], dashes, label=shape)
+    axes.plot(means.index, means["observed"], "o", color=style.INK, label="survey")
+    axes.set(xlabel="Week of the campaign", ylabel="Concerned about side effects", ylim=(0, None))
+    style.percent_axis(axes.yaxis)
+    axes.legend(loc="lower left")
+    return figure
+
+
+def _exponents(result: ConcernResult) -> Figure:
+    ranked = result.exponents.sort_values("concern_exponent")
+    middle, low, high = (ranked[column] for column in _EXPONENTS)
+    places = np.arange(len(ranked))
+    figure, axes = style.canvas()
+    axes.vlines(places, low, high, color=style.SKY)
+    axes.plot(places, middle, "o", markersize=4)
+    axes.axhline(DEFAULT_CONCERN_EXPONENT, color=style.GREY, linestyle="--", label="fit's default")
+    if len(ranked) <= MOST_REGIONS_LABELLED:
+        labels = [region[:LONGEST_LABEL] for region in ranked["region"]]
+        axes.set_xticks(places, labels, rotation=90, fontsize=8)
+    else:
+        axes.set(xticks=[], xlabel="Regions, ranked")
+    axes.set(ylabel="Exponent", xlim=(-1, len(ranked)))
+    axes.legend(loc="lower right")
+    return figure

@@ -1,0 +1,117 @@
+"""Named data sets. Downloads go only to a server that these tests start on loopback."""
+
+import functools
+import http.server
+import threading
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from vaxdyn import InputError
+from vaxdyn.core.files import sha256
+from vaxdyn.data import datasets
+from vaxdyn.data.load import load_campaign
+
+FILES = {
+    "MainData.csv": "Date,Location,Admin_Dose_1_Cumulative,dose_distributed,new_case,new_death,"
+    "popf12,popf16,poptotal\n"
+    + "".join(f"1/{3 + 7 * week}/2021,ZZ,{10 + week},50,5,1,800,600,1000\n" for week in range(4)),
+    "hesitancy_variaty.csv": "Estimated_Strongly_Hesitant,Location\n0.2,ZZ\n",
+    "fit_pow.csv": "Location,cv_cof\nZZ,-0.5\n",
+}
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    folder, requests = tmp_path / "site", []
+    folder.mkdir()
+    for name, text in FILES.items():
+        (folder / name).write_bytes(text.encode())
+        monkeypatch.setitem(datasets.HASHES, name, sha256(text.encode()))
+
+    class Handler(http.server.SimpleHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(self.path)
+            if not state.hangs_up:
+                super().do_GET()
+
+        def log_message(self, *_):
+            pass
+
+    state = SimpleNamespace(
+        folder=folder, requests=requests, cache=tmp_path / "cache/us-2021", hangs_up=False
+    )
+    handler = functools.partial(Handler, directory=folder)
+    with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setenv("VAXDYN_MIRROR", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("VAXDYN_CACHE", str(state.cache.parent))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.delenv("VAXDYN_DATA", raising=False)
+        yield state
+        server.shutdown()
+
+
+def test_files_are_downloaded_once(site):
+    for _ in range(2):
+        (series,) = load_campaign("us-2021").regions
+    assert sorted(site.requests) == sorted(f"/{name}" for name in FILES)
+    assert (series.eligible, series.refusers, series.concern_exponent) == (800, 0.15, -0.5)
+
+
+def test_a_damaged_cache_is_mended(site):
+    datasets.us_2021_file("fit_pow.csv").write_text("damaged")
+    assert datasets.us_2021_file("fit_pow.csv").read_text() == FILES["fit_pow.csv"]
+
+
+def test_a_wrong_download_is_not_kept(site):
+    (site.folder / "MainData.csv").write_text("something else")
+    with pytest.raises(InputError, match="wrong SHA-256"):
+        load_campaign("us-2021")
+    assert not list(site.cache.iterdir())
+
+
+def test_offline_the_message_says_which_files_to_put_where(site):
+    site.hangs_up = True
+    with pytest.raises(InputError, match="no connection") as caught:
+        load_campaign("us-2021")
+    assert all(part in str(caught.value) for part in [*FILES, str(site.cache), "VAXDYN_DATA"])
+
+
+def test_a_file_that_is_gone(site):
+    (site.folder / "fit_pow.csv").unlink()
+    with pytest.raises(InputError, match=r"answered 404\)\. Fetch fit_pow.csv from"):
+        load_campaign("us-2021")
+
+
+def test_the_users_folder_comes_first_and_is_checked(site, tmp_path, monkeypatch):
+    own = site.folder.rename(tmp_path / "us-2021")
+    monkeypatch.setenv("VAXDYN_DATA", str(tmp_path))
+    (own / "fit_pow.csv").write_bytes(FILES["fit_pow.csv"].replace("\n", "\r\n").encode())
+    assert len(load_campaign("us-2021").regions) == 1
+    (own / "fit_pow.csv").write_text("Location,cv_cof\nZZ,-0.6\n")
+    with pytest.raises(InputError, match="differs from the published file"):
+        load_campaign("us-2021")
+    assert not site.requests
+
+
+def test_us_2021_is_sound_and_untouched(real_data):
+    campaign = load_campaign("us-2021")
+    raw = pd.read_csv(real_data / "us-2021/MainData.csv", parse_dates=["Date"])
+    raw = raw.sort_values(["Location", "Date"])
+    assert len(campaign.regions) == 51 and not campaign.notes and not campaign.simulated
+    assert not any(series.warnings for series in campaign.regions)
+    for name, heading in [
+        ("first_doses", "Admin_Dose_1_Cumulative"),
+        ("supply", "dose_distributed"),
+    ]:
+        values = np.concatenate([getattr(series, name) for series in campaign.regions])
+        assert values.tolist() == raw[heading].tolist()
+    assert all(datasets.us_2021_file(name).is_file() for name in datasets.HASHES)
+
+
+def test_the_example_says_that_it_is_simulated():
+    campaign = load_campaign("example")
+    assert campaign.simulated and campaign.name == "example" and not campaign.unusable
