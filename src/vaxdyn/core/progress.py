@@ -76,17 +76,19 @@ def _bar(label: str, total: int) -> Iterator[Advance]:
 @contextmanager
 def _lines(label: str, total: int) -> Iterator[Advance]:
     """An occasional line, for logs and notebooks, where a bar cannot be redrawn."""
-    start = time.monotonic()
-    due = start + SECONDS_BEFORE_FIRST_LINE
-    done = 0
+    start = due = 0.0
+    first = done = 0
 
     def advance(steps: int) -> None:
-        nonlocal done, due
+        nonlocal start, due, first, done
         done += steps
         now = time.monotonic()
-        if now >= due and 0 < done < total:
-            left = (now - start) * (total - done) / done
-            about = f"{left:.0f} s" if left < 120 else f"{left / 60:.0f} min"
+        if not first:
+            # The first step may have waited for a compilation, so the pace is taken after it.
+            first, start, due = done, now, now + SECONDS_BEFORE_FIRST_LINE
+        elif now >= due and first < done < total:
+            left = (now - start) * (total - done) / (done - first)
+            about = f"{max(left, 1):.0f} s" if left < 120 else f"{left / 60:.0f} min"
             notify(f"{label}: {done:,} of {total:,}, about {about} left")
             due = now + SECONDS_BETWEEN_LINES
 

@@ -1,0 +1,109 @@
+"""Times `vaxdyn fit` against dual annealing, as CPU time in one run.
+
+VAXDYN_DATA=... python benchmarks/uptake.py
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import subprocess
+import sys
+import tempfile
+import time
+
+import numpy as np
+from scipy.optimize import dual_annealing
+from uptake_peers import (
+    ITERATIONS,
+    arguments,
+    bounds,
+    compiled_annealing,
+    compiled_rss,
+    solve_ivp_rss,
+)
+
+import vaxdyn
+from vaxdyn.data.load import load_campaign
+from vaxdyn.uptake.kernel.trajectory import trajectories
+from vaxdyn.uptake.problem import Steps
+from vaxdyn.uptake.region import Assumptions, fit_region, problem_for
+from vaxdyn.uptake.search import search
+
+SAMPLED_EVALUATIONS = 60
+
+
+def cpu(work):
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def plain_annealing_seconds(series):
+    """The cost over solve_ivp, from an even sample of the points that annealing visits."""
+    visited, args = [], arguments(series)
+
+    def recording(x):
+        visited.append(x.copy())
+        return compiled_rss(x, *args)
+
+    dual_annealing(recording, bounds(series), maxiter=ITERATIONS, rng=0)
+    sample = visited[:: len(visited) // SAMPLED_EVALUATIONS]
+    return cpu(lambda: [solve_ivp_rss(x, series) for x in sample]) / len(sample) * len(visited)
+
+
+def command(*options):
+    """Wall seconds and peak megabytes of a whole command."""
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        line = [sys.executable, "-m", "vaxdyn", "fit", *options, "--out", folder]
+        child = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        assert status == 0
+        return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def main():
+    campaign = load_campaign("us-2021")
+    regions, random = campaign.regions, np.random.default_rng(0)
+    problems = [problem_for(series, Assumptions()) for series in regions]
+    vaxdyn.fit(campaign, regions="GA", bootstrap=0)
+
+    annealing = np.mean([compiled_annealing(series)[0] for series in regions])
+    plain = np.mean([plain_annealing_seconds(series) for series in regions[::10]])
+    print(f"annealing, compiled model: {annealing:.3f} s; over solve_ivp: {plain:.0f} s")
+    one_fit = {
+        "search alone": lambda: [search(problem, random) for problem in problems],
+        "with profile and noise": lambda: [fit_region(s, Assumptions(), seed=0) for s in regions],
+        "with warnings and tables": lambda: vaxdyn.fit(campaign, bootstrap=0, workers=1),
+    }
+    for name, work in one_fit.items():
+        each = cpu(work) / len(regions)
+        print(
+            f"one fit, {name}: {each * 1e3:.1f} ms, {annealing / each:.0f} and {plain / each:,.0f} times faster"
+        )
+    for method in ("calibrated", "residual", "poisson"):
+        seconds = cpu(lambda method=method: vaxdyn.fit(campaign, intervals=method, workers=1))
+        print(
+            f"51 fits, 500 {method} refits: {seconds:.1f} s, or {seconds / annealing:.0f} annealing runs"
+        )
+
+    points = np.tile(search(problems[0], random).points[0], (3200, 1))
+    steps = problems[0].steps(Steps.SEARCH)
+    each = cpu(lambda: [trajectories(points, steps, 46) for _ in range(50)]) / (50 * len(points))
+    print(f"one trajectory at two steps a week: {each * 1e6:.2f} microseconds")
+    for options in (
+        ["us-2021"],
+        ["us-2021", "--no-report"],
+        ["us-2021", "--region", "GA", "--bootstrap", "0", "--no-report"],
+    ):
+        print(
+            "vaxdyn fit {}: {:.1f} s of wall time, {:.0f} MB".format(
+                " ".join(options), *command(*options)
+            )
+        )
+
+
+if __name__ == "__main__":
+    with vaxdyn.quiet():
+        main()
