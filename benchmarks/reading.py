@@ -100,6 +100,14 @@ def scaling(folder: Path) -> None:
         print(f"{label:<46}{growth}; x{seconds / peer:.1f}")
 
 
+def workbooks(folder: Path) -> None:
+    print()
+    for regions in (10, 100):
+        path = folder / "counties.xlsx"
+        counties(regions).to_pandas().to_excel(path, index=False)
+        report(f"campaign from a workbook of {regions * DAYS:,} rows", "load", path)
+
+
 def refusals(folder: Path) -> None:
     print("\nPast a limit")
     path = folder / "large"
@@ -126,4 +134,5 @@ if __name__ == "__main__":
     else:
         with tempfile.TemporaryDirectory() as scratch:
             scaling(Path(scratch))
+            workbooks(Path(scratch))
             refusals(Path(scratch))

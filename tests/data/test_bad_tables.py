@@ -82,6 +82,7 @@ def test_limits_lie_well_above_two_years_of_daily_county_data():
         ("ROWS", 19, "parquet"),
         ("UNPACKED_BYTES", 500, "parquet"),
         ("COLUMNS", 7, "csv"),
+        ("CELLS", 160, "csv"),
         ("REGIONS", 1, "csv"),
         ("WORKBOOK_CELLS", 167, "xlsx"),
     ],

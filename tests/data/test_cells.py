@@ -169,3 +169,8 @@ def test_any_file_is_read_or_refused_with_a_message(tmp_path_factory, content):
 )
 def test_settings_files_as_editors_save_them(content):
     assert decode_settings(content, "file").strip() == 'a = "é\xa0b"'
+
+
+def test_the_code_page_of_comments_does_not_matter(capsys):
+    assert decode_settings('a = "#1" # 北京\n'.encode("gbk"), "file") == 'a = "#1" \n'
+    assert not capsys.readouterr().err

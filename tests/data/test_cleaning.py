@@ -102,6 +102,20 @@ def test_zeros_before_a_leap_were_not_yet_reported():
     assert series.first_doses.tolist() == RAMP[5:] and "not yet reported" in notes
 
 
+def test_a_small_leap_is_told_from_a_rush_by_the_weeks_after_it():
+    assert only_series(one_region([0, 0, *RAMP[1:]]))[0].first_doses[0] == 2000
+    rush = 50_000 * (1 - 0.5 ** np.arange(10))
+    assert only_series(one_region([0, *rush]))[0].first_doses.tolist() == rush.tolist()
+
+
+def test_running_totals_of_cases_and_a_wrong_year_are_noticed():
+    frame = one_region(100.0 * np.arange(1, 31), cases=np.arange(30) * 50)
+    assert "as a running total would" in only_series(frame)[0].warnings[0]
+    frame.loc[29, "date"] = pd.Timestamp("2121-07-25")
+    with pytest.raises(InputError, match="Correct the year"):
+        load_campaign(frame)
+
+
 def test_zeros_before_the_rollout_leave_one_starting_row():
     assert only_series(one_region([0] * 5 + RAMP))[0].first_doses.tolist() == [0, *RAMP]
 

@@ -67,6 +67,9 @@ TEXTS = {
     "* draft\nSource: us, 2021\n",
     "units and totals": f"{HEADER}\n,,people,people,doses,n,share,\n{BODY}Total,,44321,9,9,9,,\n",
     "empty rows": CLEAN.replace("\n01", "\n,,,,,,,\n  \n\n01"),
+    "comments": CLEAN.replace("\n01", "\n# next\n01", 1)
+    + "As of May 3, 2021\nUpdated,2021-05-04\n",
+    "guarded zeros": CLEAN.replace("\n01", '\n="01"'),
     "joined exports": CLEAN.replace("\n01", f"\n{HEADER}\n01", 1),
     "headings as words": CLEAN.replace("first_doses", " First Doses ").replace("date", "DATE"),
     "region in capitals": CLEAN.replace("Québec", "QUÉBEC", 2),

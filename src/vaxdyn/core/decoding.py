@@ -64,13 +64,22 @@ def decode(content: bytes, source: str, *, encoding: str | None = None) -> Decod
 
 def decode_settings(content: bytes, source: str) -> str:
     """The text of a TOML file, however an editor saved it or a web page passed it on."""
-    decoded = decode(content, source)
+    decoded = decode(_without_foreign_comments(content), source)
     text = re.sub(r"\r\n?", "\n", decoded.utf8.decode())
     text = _FENCE.sub(r"\1", unicodedata.normalize("NFC", text))
     text = _TOML_TEXT_OR_ODD_SPACE.sub(lambda found: found[1] or " ", text)
     if decoded.guess:
         progress.notify(f"{source}: {decoded.guess} If that is wrong, save the file as UTF-8.")
     return text
+
+
+def _without_foreign_comments(content: bytes) -> bytes:
+    """Where only comments go beyond ASCII, their code page does not matter."""
+    lines = re.sub(r"\r\n?", "\n", content.decode("latin-1"))
+    bare = _TOML_TEXT_OR_ODD_SPACE.sub(lambda found: "" if found[0][0] == "#" else found[0], lines)
+    return (
+        bare.encode() if bare.isascii() and not content.isascii() and "\0" not in lines else content
+    )
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
@@ -105,7 +114,7 @@ def _guessed(content: bytes, first_fault: int, source: str) -> Decoded:
     else:
         name = _code_page(cells, f"{source}, line {line}")
         text, example = _strictly(content, name, source), cells[0].decode(name, "replace")
-    guess = f"not UTF-8, so it was read as {name}, in which line {line} has '{example.strip()}'."
+    guess = f"not valid UTF-8, so read as {name}, in which line {line} has '{example.strip()}'."
     return Decoded(text.encode(), guess)
 
 

@@ -10,6 +10,7 @@ WORKBOOK_BYTES = 500_000_000
 WORKBOOK_CELLS = 15_000_000
 ROWS = 10_000_000
 COLUMNS = 2_000
+CELLS = 500_000_000
 REGIONS = 20_000
 SERIES = 500_000
 """Pairs of a region and a category that a recipe adds up."""

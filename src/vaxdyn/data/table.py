@@ -1,6 +1,7 @@
 """The one reader of tables, with typed access to their columns."""
 
 import os
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -31,6 +32,7 @@ TableLike: TypeAlias = PathLike | pd.DataFrame
 ROWS_SAMPLED = 5_000
 LARGEST_NUMBER = 1e100
 _USUAL_HEADINGS = ("region", "date", "state")
+_GUARDED_DIGITS = re.compile(r'="(\d+)"')
 _REFUSED = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as xlsx or CSV",
     b"\x1f\x8b": "a compressed file. Unpack it first",
@@ -73,8 +75,9 @@ class Table:
         wanted = [self._heading_for(name) for name in missing]
         near = get_close_matches(wanted[0], self.headings, n=1)
         example = f"{missing[0]}={near[0] if near else 'HEADING'}"
+        example = f'"{example}"' if " " in example else example
         raise InputError(
-            f"{self.name}: has no column {listed([quoted(name) for name in wanted])}. Its columns "
+            f"{self.name}: has no column {' or '.join(map(quoted, wanted))}. Its columns "
             f"are {listed([quoted(heading) for heading in self.headings], most=12) or 'unnamed'}. "
             + (remedy or f"Add or rename one, or point to it, as in --column {example}.")
         )
@@ -83,7 +86,7 @@ class Table:
         """A column's different texts, and for each row the position of its own among them."""
         spellings, rows = self._column(name).distinct()
         positions: dict[str, int] = {}
-        texts = map(tidy, map(unguard_formula, spellings) if self.grid.delimiter else spellings)
+        texts = map(tidy, map(_as_typed, spellings) if self.grid.delimiter else spellings)
         merged = np.array([positions.setdefault(text, len(positions)) for text in texts], np.int64)
         return list(positions), merged[rows]
 
@@ -251,6 +254,11 @@ def read_table(
     if not len(grid.lines):
         raise InputError(f"{name}: has no rows of data. Put them under a row of headings.")
     return Table(name, grid, reading, hashes, [f"{name}: {note}." for note in grid.notes], grid)
+
+
+def _as_typed(text: str) -> str:
+    """Without what keeps a spreadsheet from running a cell or dropping its zeros: '=1 or ="01"."""
+    return digits[1] if (digits := _GUARDED_DIGITS.fullmatch(text)) else unguard_formula(text)
 
 
 def _grid(content: bytes, name: str, reading: Reading, expected: list[str]) -> Grid:

@@ -3,10 +3,12 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from vaxdyn.core.arrays import Floats
 from vaxdyn.data.cleaning.account import Log, Rule
 from vaxdyn.data.cleaning.track import WEEK, Track, day_text
 
-LEAP_AFTER_ZEROS, LEAP_AFTER_ONE_ZERO = 2.5, 8.0
+STEADY = 0.8
+LEAP_BEFORE_STEADY_WEEKS, LEAP_AFTER_ZEROS, LEAP_AFTER_ONE_ZERO = 1.5, 2.5, 8.0
 """Times the best of the next three weeks. A single zero is most often the true start."""
 DUMP = 5.0
 """Times the fastest rate nearby."""
@@ -24,13 +26,20 @@ def from_start(track: Track, supply: Track | None, log: Log) -> Track:
     span = max(WEEK, int(track.days[zeros] - track.days[zeros - 1]))
     ahead = track.at(track.days[zeros] + span * np.arange(4))
     gains = np.diff(ahead[~np.isnan(ahead)])
-    leap = LEAP_AFTER_ZEROS if zeros > 1 else LEAP_AFTER_ONE_ZERO
-    if len(gains) and track.values[zeros] > leap * gains.max():
+    if len(gains) and track.values[zeros] > _least_leap(zeros, gains) * gains.max():
         return log.drop(Rule.UNREPORTED, "first_doses", track, rows < zeros)
     start = zeros - 1
     if supply is not None and (stocked := supply.at(track.days[:zeros]) > 0).any():
         start = max(int(stocked.argmax()) - 1, 0)
     return log.drop(Rule.BEFORE_START, "first_doses", track, rows < start)
+
+
+def _least_leap(zeros: int, gains: Floats) -> float:
+    if zeros == 1:
+        return LEAP_AFTER_ONE_ZERO
+    # A true start can be a rush too, but then the weeks after it fade.
+    is_steady = len(gains) > 1 and gains[-1] >= STEADY * gains[0]
+    return LEAP_BEFORE_STEADY_WEEKS if is_steady else LEAP_AFTER_ZEROS
 
 
 def spread_dumps(track: Track, eligible: float, log: Log) -> Track:

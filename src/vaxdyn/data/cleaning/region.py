@@ -16,6 +16,7 @@ MOSTLY_UNKNOWN = 0.5
 SUPPLY_SHORTFALL = 0.1
 """As a share of the eligible. Deliveries are booked late, so a smaller one is common."""
 AMPLE_WEEKS = 4
+RISES_OF_A_TOTAL = 20
 
 
 @dataclass(frozen=True)
@@ -70,11 +71,7 @@ def completed(reports: Reports, log: Log) -> Series:
             others[name] = _full_supply(track, doses, eligible, log)
         elif name in FLOWS:
             others[name] = weeks.at_nearby_rate(track, name, log).values
-            if unknown.mean() > MOSTLY_UNKNOWN:
-                log.warnings.append(
-                    f"The {name} are unknown in {unknown.sum()} of {len(track)} rows, and were "
-                    "filled in from the nearest ones."
-                )
+            _warn_of_flow(name, track, log)
     _warn_of_sizes(doses, constants, log)
     return Series(
         region=reports.region,
@@ -154,6 +151,21 @@ def _full_supply(supply: Track, doses: Track, eligible: float, log: Log) -> Floa
             f"{day_text(doses.days[rows[-1]])}, and may have been short at other times."
         )
     return log.change(Rule.STOCK, "supply", supply, values).values
+
+
+def _warn_of_flow(name: str, flow: Track, log: Log) -> None:
+    unknown = np.isnan(flow.values)
+    if unknown.mean() > MOSTLY_UNKNOWN:
+        log.warnings.append(
+            f"The {name} are unknown in {unknown.sum()} of {len(flow)} rows, and were filled in "
+            "from the nearest ones."
+        )
+    steps = np.diff(flow.values[~unknown])
+    if steps.min(initial=0) == 0 and np.count_nonzero(steps) >= RISES_OF_A_TOTAL:
+        log.warnings.append(
+            f"The {name} rise in {np.count_nonzero(steps)} rows and never fall, as a running "
+            "total would. They must be new since the previous row."
+        )
 
 
 def _warn_of_sizes(doses: Track, constants: dict[str, float], log: Log) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats, Ints
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.track import WEEK, Track, day_text
+from vaxdyn.data.cleaning.track import WEEK, Track, UnusableError, day_text
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SUNDAY = WEEKDAYS.index("sunday")
@@ -16,6 +16,7 @@ LONGEST_BRIDGE = 10
 """The most days between two reports across which a week's end is interpolated."""
 GAP = 1.6
 LONG_GAP, LONG_GAP_DAYS = 2.5, 28
+LONGEST_GAP_DAYS = 3 * 366
 
 
 def chosen_days(doses: Track, week_ends: int, log: Log) -> Ints:
@@ -49,11 +50,15 @@ def _week_ends(doses: Track, weekday: int, log: Log) -> Ints:
 
 def report_gaps(days: Ints, log: Log) -> None:
     gaps = np.diff(days)
+    if gaps[row := int(gaps.argmax())] > LONGEST_GAP_DAYS:
+        raise UnusableError(
+            f"its dates jump from {day_text(days[row])} to {day_text(days[row + 1])}. "
+            "Correct the year, or keep one campaign."
+        )
     usual = np.median(gaps)
     log.enter(Rule.GAP, "first_doses", days[1:][gaps > GAP * usual])
     long = gaps > max(LONG_GAP * usual, LONG_GAP_DAYS)
     if long.any():
-        row = int(gaps.argmax())
         others = f", the longest of {long.sum()} gaps" if long.sum() > 1 else ""
         log.warnings.append(
             f"No first doses are known for the {gaps[row] / WEEK:.0f} weeks from "

@@ -32,7 +32,8 @@ _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t]*(?=[\r\n])')
 def read_delimited(
     content: bytes, source: str, reading: Reading, expected: Collection[str]
 ) -> Grid:
-    _check_lines(content, source)
+    lines = content.count(b"\n") or content.count(b"\r")
+    limits.check_limit(source, lines - 1, limits.ROWS, "rows")
     decoded = _decoded(content, source, reading.encoding)
     text, delimiter = decoded.utf8.rstrip(b"\x1a\x00"), reading.separator
     if declared := _DECLARED.match(text):
@@ -40,12 +41,13 @@ def read_delimited(
     if not text or text.isspace():
         raise InputError(f"{source}: is empty. Give a table with a row of headings and its data.")
 
-    sample = text[:SAMPLE_BYTES].decode(errors="ignore")
+    sample = text.lstrip(b"\r\n")[:SAMPLE_BYTES].decode(errors="ignore")
     delimiter = delimiter or max(DELIMITERS, key=lambda sign: _shape(sample, sign, source))
     if not delimiter.isascii():
         raise InputError(f"{source}: '{delimiter}' cannot separate cells. Use commas or tabs.")
     _, width = _shape(sample, delimiter, source)
     limits.check_limit(source, width, limits.COLUMNS, "columns")
+    limits.check_limit(source, width * lines, limits.CELLS, "cells")
     if f'{delimiter} "' in sample:
         text = re.sub(rb'("[^"]*")|(?<=%b) +(?=")' % re.escape(delimiter.encode()), rb"\1", text)
 
@@ -55,12 +57,6 @@ def read_delimited(
     if decoded.guess:
         notes.append(f"{decoded.guess} If that is wrong, give --encoding")
     return replace(grid, notes=grid.notes + notes)
-
-
-def _check_lines(content: bytes, source: str) -> None:
-    if len(content) > limits.ROWS:
-        lines = content.count(b"\n") or content.count(b"\r")
-        limits.check_limit(source, lines - 1, limits.ROWS, "rows")
 
 
 def _decoded(content: bytes, source: str, encoding: str | None) -> Decoded:

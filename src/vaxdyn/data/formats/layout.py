@@ -20,7 +20,11 @@ _NUMBER = re.compile(r"[-+\u2212($€£]*[.,]?\d[\d.,' ]*([eE][-+]?\d+)?[ %)€-
 _PLAIN = re.compile(r"\d+([.,]\d+)?")
 _YEAR = re.compile(r"(19|20)\d\d")
 _TOTAL = re.compile(r"(grand )?(total[es]?|sum|summe|gesamt|insgesamt|totaal):?", re.IGNORECASE)
-_REMARK = re.compile(r"[#*†‡©`]+( |\w*$)|(foot)?notes?\b|(data )?sources?\b|.*:$", re.IGNORECASE)
+_REMARK = re.compile(
+    r"[#*†‡©`]+( |\w*$)|.*:$|(data |last |foot)?"
+    r"(notes?|sources?|as of|updated|exported|generated|downloaded|retrieved)\b",
+    re.IGNORECASE,
+)
 
 Row = list[str]
 
@@ -39,9 +43,13 @@ def framed(grid: Grid, source: str, expected: Collection[str]) -> Grid:
 
     body = grid.slice(first, last)
     repeats = _rows_where(body, [cell.strip() for cell in grid.texts(header, header + 1)[0]])
-    if repeats.any():
-        notes.append(f"skipped {count_of(int(repeats.sum()), 'repeat')} of the headings")
-    return replace(_without(body, repeats), headings=top[header], notes=grid.notes + notes)
+    comments = _comments(body)
+    for rows, kind in (repeats, "repeated header"), (comments, "comment"):
+        if rows.any():
+            notes.append(f"skipped {count_of(int(rows.sum()), kind)} among the rows")
+    return replace(
+        _without(body, repeats | comments), headings=top[header], notes=grid.notes + notes
+    )
 
 
 def header_index(rows: list[Row], expected: Collection[str]) -> int:
@@ -124,6 +132,15 @@ def _rows_where(grid: Grid, cells: Row) -> Flags:
         if found.any():
             found &= pc.equal(pc.utf8_trim_whitespace(column.strings()), cell).to_numpy()
     return found
+
+
+def _comments(grid: Grid) -> Flags:
+    marked = pc.starts_with(grid.columns[0].values, "#").to_numpy()
+    if len(grid.columns) == 1 or not marked.any():
+        return np.zeros(len(marked), bool)
+    return marked & _rows_where(
+        replace(grid, columns=grid.columns[1:]), [""] * (len(grid.columns) - 1)
+    )
 
 
 def _without(grid: Grid, rows: Flags) -> Grid:
