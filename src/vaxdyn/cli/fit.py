@@ -11,29 +11,50 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.core.settings import parse_assignments, split_assignments
 from vaxdyn.data.reading import Reading
 
+VARIANT_NAMES = (
+    "rationalists-only, imitators-only, imitators-seeded, no-benefit, no-concern, no-cases, "
+    "no-deaths, sigma-free, policy or delayed-supply"
+)
+
+Bootstrap = Annotated[
+    int, typer.Option(metavar="N", help="Refits behind the 95% intervals; 0 for none.")
+]
+Intervals = Annotated[
+    str, typer.Option(metavar="NAME", help="calibrated, or the paper's residual or poisson.")
+]
+PolicyDates = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE|DATE",
+        help="When a policy was announced, for the variant policy: a table of regions and dates, "
+        "or one date for all.",
+    ),
+]
+Fix = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=VALUE", help="Hold a parameter, as kappa=0.5. Repeat as needed."),
+]
+Bound = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=LOW:HIGH", help="Bound a parameter, as kappa=0.1:2."),
+]
+
 
 @with_reading
 def fit(
     data: DataArgument = "example",
-    bootstrap: Annotated[
-        int, typer.Option(metavar="N", help="Refits behind the 95% intervals; 0 for none.")
-    ] = 500,
-    intervals: Annotated[
-        str, typer.Option(metavar="NAME", help="calibrated, or the paper's residual or poisson.")
-    ] = "calibrated",
+    bootstrap: Bootstrap = 500,
+    intervals: Intervals = "calibrated",
     method: Annotated[
         str, typer.Option(metavar="NAME", help="multistart, or the paper's annealing.")
     ] = "multistart",
-    fix: Annotated[
+    variant: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME=VALUE", help="Hold a parameter, as kappa=0.5. Repeat as needed."
-        ),
+        typer.Option(metavar="NAME", help=f"Change the model: {VARIANT_NAMES}. Repeat to combine."),
     ] = None,
-    bound: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=LOW:HIGH", help="Bound a parameter, as kappa=0.1:2."),
-    ] = None,
+    policy_dates: PolicyDates = None,
+    fix: Fix = None,
+    bound: Bound = None,
     region: Regions = None,
     out: Out = None,
     seed: Seed = 0,
@@ -51,8 +72,10 @@ def fit(
             bootstrap=bootstrap,
             intervals=intervals,
             method=method,
+            variants=variant,
+            policy_dates=policy_dates,
             fix=parse_assignments("--fix", fix),
-            bounds=_bounds(bound),
+            bounds=parse_bounds(bound),
             regions=region,
             reading=reading,
             seed=seed,
@@ -64,7 +87,7 @@ def fit(
     )
 
 
-def _bounds(assignments: list[str] | None) -> dict[str, tuple[float, float]]:
+def parse_bounds(assignments: list[str] | None) -> dict[str, tuple[float, float]]:
     bounds = {}
     for name, text in split_assignments("--bound", assignments).items():
         try:

@@ -11,6 +11,8 @@ from vaxdyn.uptake.parameters import NAMES, PARAMETERS, imitator_share
 from vaxdyn.uptake.problem import Steps
 from vaxdyn.uptake.region import RegionFit
 from vaxdyn.uptake.search import REFINE
+from vaxdyn.uptake.study.identifiability import Effects
+from vaxdyn.uptake.variants import assumes_share
 
 RECENT_WEEKS = 3.0
 PAST_THE_PEAK = 0.4
@@ -27,14 +29,16 @@ AT_BOUND = 1e-6
 
 
 def diagnose(fit: RegionFit) -> list[str]:
-    checks = [
-        _too_short,
-        _on_a_bound,
-        _distant_solutions,
-        _poor_fit,
-        _late_start,
-        _too_many_refusers,
-    ]
+    checks = [_poor_fit, _too_many_refusers]
+    if not assumes_share(fit.variants):
+        checks = [
+            _too_short,
+            _on_a_bound,
+            _unidentifiable,
+            _distant_solutions,
+            *checks,
+            _late_start,
+        ]
     return [*fit.series.warnings, *(warning for check in checks for warning in check(fit))]
 
 
@@ -102,6 +106,13 @@ def _on_a_bound(fit: RegionFit) -> Iterator[str]:
             )
 
 
+def _unidentifiable(fit: RegionFit) -> Iterator[str]:
+    if at.RATIONALISTS in fit.problem.box.free:
+        place = list(fit.problem.box.free).index(at.RATIONALISTS)
+        if not Effects.of(fit.problem, fit.best).identifiable[place]:
+            yield "The share is not identifiable at this fit: nearby shares give the same doses."
+
+
 def _distant_solutions(fit: RegionFit) -> Iterator[str]:
     """Shares that a test could not tell from the best, even if the errors were independent."""
     low, high = (
@@ -114,10 +125,12 @@ def _distant_solutions(fit: RegionFit) -> Iterator[str]:
 
 
 def _poor_fit(fit: RegionFit) -> Iterator[str]:
-    if (explained := r_squared(fit)) < LEAST_R_SQUARED:
+    if not fit.doses.any() and not fit.best[at.RATIONALISTS]:
+        yield "In this fit nobody ever gets a dose, as imitators have nobody to follow."
+    elif (explained := r_squared(fit)) < LEAST_R_SQUARED:
         yield (
             f"The fit is poor: it explains {max(explained, 0):.0%} of the variation in new doses, "
-            "so the two types may not describe this region."
+            "so the model may not describe this region."
         )
 
 

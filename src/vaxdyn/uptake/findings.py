@@ -5,13 +5,18 @@ import pandas as pd
 from vaxdyn.core.result import Run
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.uptake.outlook import TYPES
+from vaxdyn.uptake.variants import VARIANTS, assumes_share
 
 
 def findings(estimates: pd.DataFrame, overall: pd.DataFrame, run: Run) -> list[str]:
     fitted = estimates.dropna(subset="rationalists")
     totals = overall.set_index("quantity")
+    variants = run.settings["variants"]
+    if assumes_share(variants):
+        return list(filter(None, [_assumed(fitted, variants), _doubts(estimates, fitted)]))
     sentences = [
         _shares(fitted, totals),
+        _variants(variants),
         _doubts(estimates, fitted),
         _range(fitted),
         _unvaccinated(totals),
@@ -35,6 +40,19 @@ def people(count: float) -> str:
 
 def day(date: pd.Timestamp) -> str:
     return f"{date.day} {date:%B %Y}"
+
+
+def _variants(variants: list[str]) -> str:
+    meanings = "; ".join(VARIANTS[name].meaning for name in variants)
+    return meanings and f"This is a variant of the model ({', '.join(variants)}): {meanings}."
+
+
+def _assumed(fitted: pd.DataFrame, variants: list[str]) -> str:
+    where = " in the median region" if len(fitted) > 1 else ""
+    return (
+        f"{_variants(variants)} So the shares are assumed, not estimated. It explains "
+        f"{max(fitted.r_squared.median(), 0):.0%} of the variation in new doses{where}."
+    )
 
 
 def _shares(fitted: pd.DataFrame, totals: pd.DataFrame) -> str:

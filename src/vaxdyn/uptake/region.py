@@ -1,7 +1,7 @@
 """The fit of one region: its best parameters, its profile and its noise."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,11 +10,22 @@ from vaxdyn.core.streams import stream
 from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import Series
 from vaxdyn.uptake.annealing import anneal
+from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.noise import Noise
-from vaxdyn.uptake.parameters import Range, box_for, settled
+from vaxdyn.uptake.parameters import Range, settled
 from vaxdyn.uptake.problem import Problem
 from vaxdyn.uptake.profile import Profile, profile
-from vaxdyn.uptake.search import Minima, polished, search
+from vaxdyn.uptake.search import (
+    EXPLORE,
+    REFINE,
+    STARTS_PER_PARAMETER,
+    Minima,
+    best_distinct,
+    polished,
+    search,
+    spread_starts,
+)
+from vaxdyn.uptake.variants import VARIANTS, Relation, obstacle, varied_box, varied_timeline
 
 SEARCHES = {"multistart": search, "annealing": anneal}
 SPARE_ROWS = 2
@@ -30,6 +41,14 @@ class Assumptions:
     """What the user chose about the model, the same for all regions."""
 
     ranges: Mapping[str, Range] = field(default_factory=dict)
+    variants: tuple[str, ...] = ()
+    policy_dates: Mapping[str, np.datetime64] = field(default_factory=dict)
+
+    def variants_for(self, series: Series) -> tuple[str, ...]:
+        """The variants that change something in this region."""
+        return tuple(
+            name for name in self.variants if not obstacle(name, series, self.policy_dates)
+        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -42,6 +61,7 @@ class RegionFit:
     """The fitted new doses, as a share of the eligible."""
     profile: Profile
     noise: Noise
+    variants: tuple[str, ...] = ()
 
     @property
     def loss(self) -> float:
@@ -49,7 +69,8 @@ class RegionFit:
 
 
 def problem_for(series: Series, assumptions: Assumptions) -> Problem:
-    box = box_for(series, assumptions.ranges)
+    variants = assumptions.variants_for(series)
+    box = varied_box(series, variants, assumptions.ranges)
     needed = max(len(box.free), 1) + SPARE_ROWS
     if len(series.dates) < needed:
         raise CannotFit(
@@ -60,28 +81,71 @@ def problem_for(series: Series, assumptions: Assumptions) -> Problem:
         raise CannotFit("first_doses never rises. It must be a running total.")
     if series.supply is not None and not series.supply[:-1].any():
         raise CannotFit("supply is always zero. Leave that column out if it is unknown.")
-    return Problem.of(series, box)
+    return Problem.of(series, box, varied_timeline(series, variants, assumptions.policy_dates))
 
 
 def fit_region(
-    series: Series, assumptions: Assumptions, *, method: str = "multistart", seed: int
+    series: Series,
+    assumptions: Assumptions,
+    *,
+    method: str = "multistart",
+    seed: int,
+    relatives: Sequence[RegionFit] | None = None,
 ) -> RegionFit:
-    problem = problem_for(series, assumptions)
+    """The best fit, which is no worse than that of any of ``relatives`` that this model contains.
+
+    These are fits of other variants to the same series. By default they are the simpler ones.
+    """
+    problem, variants = problem_for(series, assumptions), assumptions.variants_for(series)
+    if relatives is None:
+        relatives = [
+            fit_region(series, replace(assumptions, variants=simpler), method=method, seed=seed)
+            for simpler in _simpler(variants)
+        ]
     random = stream(seed, "search", series.region)
     minima = SEARCHES[method](problem, random)
+    for relative in relatives:
+        minima = _with_start_from(relative, problem, minima, random)
     shares = profile(problem, minima.points[0], random)
     if method == "multistart" and shares.losses.min() < minima.losses[0] * (1 - 1e-4):
         minima = polished(
             problem, np.vstack([shares.points[shares.losses.argmin()], minima.points])
         )
         shares = profile(problem, minima.points[0], random)
-    best = settled(minima.points[0])
+    # The search ranks fits on a coarser grid of time than the one that they are reported on.
+    known = np.vstack([minima.points[0], *(relative.best for relative in relatives)])
+    known = settled(np.clip(known, problem.box.low, problem.box.high))
+    doses = problem.doses(known)
+    best = np.sum(((doses - problem.observed) * problem.weights) ** 2, axis=1).argmin()
     return RegionFit(
         series=series,
         problem=problem,
         minima=minima,
-        best=best,
-        doses=problem.doses(best)[0],
+        best=known[best],
+        doses=doses[best],
         profile=shares,
-        noise=Noise.of(problem, best),
+        noise=Noise.of(problem, known[best]),
+        variants=variants,
     )
+
+
+def _simpler(variants: tuple[str, ...]) -> list[tuple[str, ...]]:
+    """The models that these variants contain, or else the base model."""
+    wider = [name for name in variants if VARIANTS[name].relation is Relation.AROUND]
+    within = [tuple(name for name in variants if name != dropped) for dropped in wider]
+    return within or [()] * bool(variants)
+
+
+def _with_start_from(
+    relative: RegionFit, problem: Problem, minima: Minima, random: np.random.Generator
+) -> Minima:
+    """``minima`` and those near a related fit, with the parameters that it lacks spread out."""
+    starts = relative.minima.points[: at.LANES]
+    if len(new := np.setdiff1d(problem.box.free, relative.problem.box.free)):
+        spread = spread_starts(problem, STARTS_PER_PARAMETER * len(new), random)
+        spread = np.where(np.isin(np.arange(at.PARAMETER_COUNT), new), spread, relative.best)
+        rough, losses = problem.descend(spread, EXPLORE)
+        starts = np.vstack([starts, rough[best_distinct(problem, rough, losses, at.LANES)]])
+    refined, losses = problem.descend(starts, REFINE)
+    kept = refined[best_distinct(problem, refined, losses, at.LANES // 2)]
+    return polished(problem, np.vstack([minima.points[: at.LANES // 2], kept]))

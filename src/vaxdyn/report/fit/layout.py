@@ -4,6 +4,7 @@ from functools import partial
 
 import pandas as pd
 
+from vaxdyn.core.result import Run
 from vaxdyn.core.text import file_stems
 from vaxdyn.report.fit import rankings, tiles
 from vaxdyn.report.fit.panels import Panels
@@ -48,10 +49,11 @@ def page(result: FitResult) -> Page:
         Section("Warnings", [Bullets(run.warnings, warning=True)]),
         Section("Table", [_table(result.estimates)]),
         Section("Each region", _regions(result, fitted)),
-        Section("Method", _method(result)),
+        Section("Method", [Bullets(method_notes(result.run, len(result.estimates)))]),
     ]
+    variants = ", ".join(run.settings["variants"])
     return Page(
-        title=f"Decision types in {run.settings['data']}",
+        title=f"Decision types in {run.settings['data']}" + (variants and f" ({variants})"),
         banner=SIMULATED if run.facts["simulated"] else "",
         findings=findings(result.estimates, result.overall, run),
         sections=[part for part in sections if part.title != "Warnings" or run.warnings],
@@ -124,19 +126,19 @@ def _regions(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
     return blocks
 
 
-def _method(result: FitResult) -> list[Block]:
-    settings, facts = result.run.settings, result.run.facts
+def method_notes(run: Run, regions: int) -> list[str]:
+    settings, facts = run.settings, run.facts
     points = [
         "The model is that of Aghaeeyan, Ramazi and Lewis (2023). Rationalists seek a dose as soon "
         "as its payoff is positive. Imitators seek one in proportion to the payoff and to the "
-        "share already vaccinated. Both wait when doses are short. It is fitted to new first doses by "
-        "least squares.",
+        "share already vaccinated. Both wait when doses are short. It is fitted to new first doses "
+        "by least squares.",
         "The types are inferred from the shape of the uptake curve. Nobody was asked, and other "
         "causes, such as a rollout by age, can give a similar shape.",
     ]
     if settings["bootstrap"]:
         points.append(_INTERVALS[settings["intervals"]].format(count=settings["bootstrap"]))
-        if len(result.estimates) > 1:
+        if regions > 1:
             points.append(
                 "The interval for all regions allows for errors that they share: in the same week, "
                 f"two regions' errors have a mean correlation of {facts['shared_error']:.2f}."
@@ -147,4 +149,4 @@ def _method(result: FitResult) -> list[Block]:
             if low == high
             else f"{name} was kept between {low:g} and {high:g}."
         )
-    return [Bullets([*points, *facts["notes"]])]
+    return [*points, *facts["notes"]]
