@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from vaxdyn.core.errors import InputError
 from vaxdyn.epidemic.kernel import day as kernel
 from vaxdyn.epidemic.kernel import layout, queues
 from vaxdyn.epidemic.outcome import Outcome
@@ -118,6 +119,10 @@ class Simulation:
         """Give the pool room for ``limit`` words and the worst day. Unused room costs no memory."""
         entries = ENTRIES_PER_PERSON_DAY * len(self.people) + self.population.household_pairs
         worst_day = (entries // (queues.CHUNK - 1) + len(self._state["tops"])) * queues.CHUNK
+        if limit + worst_day > np.iinfo(self._state["tops"].dtype).max:
+            raise InputError(
+                "population.agents: too many people for households this large. Use fewer agents."
+            )
         used = int(self._status["pool_used"])
         pool = np.empty(limit + worst_day, np.int64)
         pool[:used] = self._pool[:used]

@@ -11,12 +11,12 @@ from vaxdyn.report.simulation import figures
 def page(result: SimulationResult) -> Page:
     scenario = wording.scenario_of(result)
     period, median = scenario.period, result.totals.set_index("measure")["median"]
-    which = "the median run" if len(result.replicates) > 1 else "the one run"
+    which = "the medians are" if len(result.replicates) > 1 else "the one run has"
     return Page(
         title=f"Simulated epidemic: {scenario.name}",
         findings=[
             f"Among {scenario.population.agents:,} people from {period.first_day} to "
-            f"{period.last_day}, {which} has {median['infections']:,.0f} infections, "
+            f"{period.last_day}, {which} {median['infections']:,.0f} infections, "
             f"{median['admissions']:,.0f} hospital admissions and {median['deaths']:,.0f} deaths, "
             f"with {median['doses']:,.0f} doses given.",
             *wording.against_records(result),
