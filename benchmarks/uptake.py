@@ -80,12 +80,13 @@ def main():
     for name, work in one_fit.items():
         each = cpu(work) / len(regions)
         print(
-            f"one fit, {name}: {each * 1e3:.1f} ms, {annealing / each:.0f} and {plain / each:,.0f} times faster"
+            f"one fit, {name}: {each * 1e3:.1f} ms, "
+            f"{annealing / each:.0f} and {plain / each:,.0f} times faster"
         )
     for method in ("calibrated", "residual", "poisson"):
         seconds = cpu(lambda method=method: vaxdyn.fit(campaign, intervals=method, workers=1))
         print(
-            f"51 fits, 500 {method} refits: {seconds:.1f} s, or {seconds / annealing:.0f} annealing runs"
+            f"51 fits, 500 {method} refits: {seconds:.1f} s, {seconds / annealing:.0f} annealings"
         )
 
     points = np.tile(search(problems[0], random).points[0], (3200, 1))

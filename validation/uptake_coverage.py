@@ -1,4 +1,4 @@
-"""How often each kind of 95% interval holds the truth, on simulated campaigns with correlated noise.
+"""How often each 95% interval holds the truth, on simulated campaigns with correlated noise.
 
     python -m validation.uptake_coverage [CASE ...]
 

@@ -38,9 +38,7 @@ def paper():
         ratios.append(fit.loss / fit.problem.losses(theirs)[0])
         tight = twin.coverage_by_type(fit.series, zip(NAMES, fit.best, strict=True)).sum(axis=0)
         errors.append(np.abs(tight - fit.doses.cumsum()).max())
-    print(
-        f"distance from the published share: median {np.median(distances):.4f}, most {max(distances):.4f}"
-    )
+    print(f"distance from the paper: median {np.median(distances):.4f}, most {max(distances):.4f}")
     print(f"RSS over that of the published parameters: {min(ratios):.3f} to {max(ratios):.3f}")
     print(f"largest error of coverage against SciPy: {max(errors):.1e}")
     for method in ("calibrated", "residual", "poisson"):
@@ -48,7 +46,8 @@ def paper():
         table = result.estimates.set_index("region")
         widths = table.rationalists_high - table.rationalists_low
         print(
-            f"{method}: width median {widths.median():.3f}, most {widths.max():.3f}; warned {(table.warnings != '').sum()}"
+            f"{method}: width median {widths.median():.3f}, most {widths.max():.3f}; "
+            f"warned {(table.warnings != '').sum()}"
         )
         print(
             "  national",
@@ -86,7 +85,8 @@ def long_search(problem):
 def search():
     excess = np.array([fit.loss / long_search(fit.problem) - 1 for fit in fits()])
     print(
-        f"RSS against the long search: {excess.min():+.3%} to {excess.max():+.3%}; within 0.3% in {(excess <= 0.003).sum()}"
+        f"RSS against the long search: {excess.min():+.3%} to {excess.max():+.3%}; "
+        f"within 0.3% in {(excess <= 0.003).sum()}"
     )
 
 

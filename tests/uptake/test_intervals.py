@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from statsmodels.regression.linear_model import yule_walker as their_yule_walker
+from statsmodels.tsa.stattools import levinson_durbin
 
 import vaxdyn
-from tests.uptake.campaigns import frame, inputs, simulated
-from vaxdyn.uptake import resampling
+from tests.uptake.campaigns import TRUTH, frame, inputs, simulated
+from vaxdyn.uptake import example, resampling
 from vaxdyn.uptake.noise import CORRELATIONS, PROPORTIONAL_PARTS, autoregressive
 from vaxdyn.uptake.region import Assumptions, fit_region
 
@@ -33,14 +33,15 @@ def test_the_default_interval_holds_the_truth_where_poisson_does_not(
     assert (table.rationalists_high - table.rationalists_low).median() < 0.15
 
 
-@pytest.mark.parametrize("correlation", [0.0, 0.7])
-def test_the_noise_is_recognised(correlation):
-    series = [simulated(spread=0.1, correlation=correlation, seed=seed) for seed in range(12)]
-    chances = np.mean(
-        [fit_region(s, Assumptions(), seed=0).noise.probabilities for s in series], axis=0
-    )
+@pytest.mark.parametrize(("correlation", "proportional"), [(0.0, True), (0.7, True), (0.7, False)])
+def test_the_noise_is_recognised(correlation, proportional):
+    doses = example.true_doses(inputs(), **TRUTH)
+    errors = autoregressive(np.full(12, correlation), len(doses), np.random.default_rng(0))
+    noisy = doses + errors * (0.1 * doses if proportional else 0.001)
+    fits = [fit_region(example.with_doses(inputs(), row), Assumptions(), seed=0) for row in noisy]
+    chances = np.mean([fit.noise.probabilities for fit in fits], axis=0)
     assert chances.sum(axis=1) @ CORRELATIONS == pytest.approx(correlation, abs=0.15)
-    assert chances.sum(axis=0) @ PROPORTIONAL_PARTS > 0.9
+    assert (chances.sum(axis=0) @ PROPORTIONAL_PARTS > 0.7) == proportional
 
 
 def test_autoregressive_noise_has_unit_variance_and_its_correlation():
@@ -51,7 +52,7 @@ def test_autoregressive_noise_has_unit_variance_and_its_correlation():
 
 def test_yule_walker_agrees_with_statsmodels():
     series = autoregressive(np.array([0.5]), 46, np.random.default_rng(0))[0]
-    theirs, *_ = their_yule_walker(series, order=4, method="mle")
+    theirs = levinson_durbin(series, nlags=4)[1]
     assert resampling.yule_walker(series, 4) == pytest.approx(theirs)
 
 

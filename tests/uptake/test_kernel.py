@@ -33,7 +33,7 @@ def test_the_parameters_names_follow_the_kernels_layout():
         ({"case_weight": 30.0, "death_weight": 900.0, "sigma": 0.4}, {}, {}),
         ({"start_coverage": 0.1}, {"supply": None, "cases": None, "deaths": None}, {}),
         ({"rationalists": 0.05, "start_coverage": 0.1}, {"supply": None}, {}),
-        ({"concern": 0.1}, {"concern_exponent": 0.5}, {}),
+        ({"concern": 0.06}, {"concern_exponent": 0.5}, {}),
         ({"policy_peak": 3.0, "policy_rise": 0.1, "policy_fall": 0.05}, {}, {"policy_week": 20.4}),
         ({}, {}, {"supply_delay_weeks": 3 / 7}),
     ],

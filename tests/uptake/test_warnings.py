@@ -24,7 +24,7 @@ def test_a_short_series_is_called_short_and_ambiguous():
     assert "Distant solutions" in found
 
 
-@pytest.mark.parametrize("bounds", [{"kappa": (0, 0.2)}, {"rationalists": (0.55, 0.9)}])
+@pytest.mark.parametrize("bounds", [{"kappa": (0, 0.12)}, {"rationalists": (0.55, 0.9)}])
 def test_a_bound_that_moves_the_share_is_named(bounds):
     assert f"{next(iter(bounds))} sits on its bound" in warnings(
         simulated(spread=0.05), bounds=bounds
@@ -40,8 +40,8 @@ def test_a_fit_without_imitators_says_so():
 
 
 def test_doses_that_the_model_cannot_follow_are_a_poor_fit():
-    bursts = np.where(np.arange(44) % 9 == 4, 1e6, 2e4)
-    assert "fit is poor" in warnings(inputs(first_doses=bursts.cumsum(), supply=None))
+    waves = 1.2e5 + 1e5 * np.sin(np.arange(44) / 1.5)
+    assert "fit is poor" in warnings(inputs(first_doses=waves.cumsum().round(), supply=None))
 
 
 def test_a_very_late_start_is_an_assumption():

@@ -20,6 +20,7 @@ class Steps(IntEnum):
     ROUGH = 1
     SEARCH = 2
     POLISH = 8
+    FINE = 48
     EXACT = 128
 
 

@@ -14,9 +14,9 @@ from vaxdyn.uptake.problem import Effort, Problem, Steps
 
 EXPLORE = Effort(Steps.ROUGH, tolerance=1e-3, most_rounds=25)
 REFINE = Effort(Steps.SEARCH, tolerance=1e-4, most_rounds=30)
-POLISH = Effort(Steps.POLISH, tolerance=1e-6, most_rounds=25)
+POLISH = Effort(Steps.POLISH, tolerance=1e-5, most_rounds=20)
 
-STARTS_PER_PARAMETER = 32
+STARTS_PER_PARAMETER = 24
 # Starts are spread evenly in the logarithm of these, since the small values matter most.
 LOG_RANGES = {
     at.KAPPA: (0.05, 10.0),
@@ -27,6 +27,8 @@ LOG_RANGES = {
 }
 LATEST_START = 0.4
 """The part of the series by which a start's payoff has turned positive."""
+CONTENDER = 1.05
+VISIBLE_ERROR = 1e-4
 SAME_CURVE = 1e-3
 """Two fits are one if their curves differ by less than this share of the loss."""
 
@@ -46,13 +48,27 @@ def search(problem: Problem, random: np.random.Generator) -> Minima:
     refined, losses = problem.descend(
         np.vstack([rough, neighbours(problem, rough[:8], at.LANES, random)]), REFINE
     )
-    return polished(problem, refined[best_distinct(problem, refined, losses, at.LANES)])
+    kept = best_distinct(problem, refined, losses, at.LANES)
+    # Fine steps are dear, and cannot bring a minimum to the front from far behind.
+    finer = problem.losses(refined[kept], Steps.POLISH)
+    lead = (finer <= CONTENDER * finer.min()) | (losses[kept] <= CONTENDER * losses.min())
+    best = polished(problem, refined[kept[lead]])
+    return Minima(
+        np.vstack([best.points, refined[kept[~lead]]]), np.append(best.losses, finer[~lead])
+    )
 
 
 def polished(problem: Problem, starts: Floats) -> Minima:
     points, losses = problem.descend(starts, POLISH)
     kept = best_distinct(problem, points, losses, len(points))
-    return Minima(points[kept], losses[kept])
+    points, losses = points[kept], losses[kept]
+    # With little noise or a large kappa, the steps' own error shows. Take it out of the target.
+    error = problem.doses(points[0], Steps.FINE) - problem.doses(points[0], Steps.POLISH)
+    if np.sum((error * problem.weights) ** 2) > VISIBLE_ERROR * losses[0]:
+        points[:1], losses[:1] = problem.descend(
+            points[:1], POLISH, targets=problem.observed - error
+        )
+    return Minima(points, losses)
 
 
 def spread_starts(problem: Problem, count: int, random: np.random.Generator) -> Floats:

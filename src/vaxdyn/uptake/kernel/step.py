@@ -27,36 +27,42 @@ def positive_part(at_start: float, mean: float, at_end: float) -> tuple[float, f
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
-def doses_given(
-    rationalists: float, imitators: float, coverage: float, supply: float, pace: float, pull: float
-) -> tuple[float, float]:
-    """The doses that go to the waiting ``rationalists`` and ``imitators`` in one step.
+def mean_waiting(pace: float) -> float:
+    """The part of a pool that still waits, on average over a step in which it runs down.
 
-    ``pace`` is kappa times the time for which the payoff is positive, and ``pull`` is sigma
-    times the payoff.
+    ``pace`` is kappa times the time for which the payoff is positive.
     """
     ratio = _growth_ratio(pace)
-    mean_waiting = ratio / (1.0 + pace * ratio)
-    reached = pace * mean_waiting
+    return ratio / (1.0 + pace * ratio)
 
-    # What each type would take if doses were plentiful.
-    rational_demand = rationalists * reached
-    seen = coverage + rationalists * (1.0 - mean_waiting)
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def imitating_demand(imitators: float, seen: float, pace: float, pull: float) -> float:
+    """The doses that the waiting ``imitators`` would take if there were plenty.
+
+    ``seen`` is the step's mean coverage before their own doses, and ``pull`` is sigma times the
+    payoff.
+    """
     seen += imitators * min(0.5 * pace * pull * seen, 1.0)
     hazard = pace * pull * seen
     odds = hazard * _growth_ratio(hazard)
-    imitating_demand = imitators * odds / (1.0 + odds)
-    demand = rational_demand + imitating_demand
+    return imitators * odds / (1.0 + odds)
 
-    # A shortage slows both types alike, so it stops them earlier on the same path. Along that
-    # path the imitators' doses are a parabola, fixed by its first slope and its end.
-    given = min(demand, max(supply - coverage, 0.0) * reached)
-    served = given / (demand + TINY)
-    seeking = imitators * coverage * pull
-    first_slope = seeking / (rationalists + seeking + TINY)
-    to_imitators = given * first_slope * (1.0 - served) + imitating_demand * served * served
-    to_imitators = max(min(to_imitators, imitating_demand, given), given - rational_demand)
-    return min(given - to_imitators, rationalists), min(to_imitators, imitators)
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def rationed(
+    rational: float, imitating: float, available: float, first_slope: float
+) -> tuple[float, float]:
+    """The doses that go to each type, given their demands and the doses ``available``.
+
+    A shortage slows both types alike, so it stops them earlier on the same path. Along that path
+    the imitators' doses are a parabola, fixed by its end and by their first share of the seekers.
+    """
+    given = min(rational + imitating, available)
+    served = given / (rational + imitating + TINY)
+    to_imitators = given * first_slope * (1.0 - served) + imitating * served * served
+    to_imitators = max(min(to_imitators, imitating, given), given - rational)
+    return given - to_imitators, to_imitators
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)

@@ -6,14 +6,24 @@ from vaxdyn.core.arrays import Floats
 from vaxdyn.core.compile import kernel
 from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.kernel.layout import FAST_MATH, LANES
-from vaxdyn.uptake.kernel.step import doses_given, policy_benefit, positive_part
+from vaxdyn.uptake.kernel.step import (
+    imitating_demand,
+    mean_waiting,
+    policy_benefit,
+    positive_part,
+    rationed,
+)
 
 # A block holds the parameters and then this state, each as a run of LANES values. With one array
 # and constant offsets, the compiler can see that nothing overlaps, and vectorises.
 WAITING_RATIONALISTS, WAITING_IMITATORS, COVERAGE, BENEFIT_AT_START, BENEFIT_AT_END = (
     (at.PARAMETER_COUNT + field) * LANES for field in range(5)
 )
-BLOCK_SIZE = BENEFIT_AT_END + LANES
+# What one pass of a step hands to the next. Short passes let the processor overlap the lanes.
+PACE, PULL, MEAN_WAITING, DEMAND, FIRST_SLOPE = (
+    BENEFIT_AT_END + field * LANES for field in range(1, 6)
+)
+BLOCK_SIZE = FIRST_SLOPE + LANES
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
@@ -44,12 +54,8 @@ def _follow_policy(block: Floats, weeks: float) -> None:
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
-def _advance(block: Floats, steps: Floats, step: int) -> None:
-    length, supply, shift = (
-        steps[step, at.LENGTH],
-        steps[step, at.SUPPLY],
-        steps[step, at.BENEFIT_SHIFT],
-    )
+def _weigh_payoff(block: Floats, steps: Floats, step: int) -> None:
+    length, shift = steps[step, at.LENGTH], steps[step, at.BENEFIT_SHIFT]
     cases, deaths = steps[step, at.CASES], steps[step, at.DEATHS]
     decay_at_start, decay_at_end = steps[step, at.CONCERN_AT_START], steps[step, at.CONCERN_AT_END]
     mean_decay = steps[step, at.CONCERN_MEAN]
@@ -63,16 +69,42 @@ def _advance(block: Floats, steps: Floats, step: int) -> None:
             0.5 * (first + last) - concern * mean_decay,
             last - concern * decay_at_end,
         )
-        to_rationalists, to_imitators = doses_given(
+        block[PACE + lane] = block[at.KAPPA * LANES + lane] * length * part
+        block[PULL + lane] = block[at.SIGMA * LANES + lane] * payoff
+    for lane in range(LANES):
+        block[MEAN_WAITING + lane] = mean_waiting(block[PACE + lane])
+
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def _seek_doses(block: Floats) -> None:
+    for lane in range(LANES):
+        rationalists, imitators = (
             block[WAITING_RATIONALISTS + lane],
             block[WAITING_IMITATORS + lane],
-            block[COVERAGE + lane],
-            supply,
-            block[at.KAPPA * LANES + lane] * length * part,
-            block[at.SIGMA * LANES + lane] * payoff,
         )
-        block[WAITING_RATIONALISTS + lane] -= to_rationalists
-        block[WAITING_IMITATORS + lane] -= to_imitators
+        coverage, pull = block[COVERAGE + lane], block[PULL + lane]
+        seen = coverage + rationalists * (1.0 - block[MEAN_WAITING + lane])
+        block[DEMAND + lane] = imitating_demand(imitators, seen, block[PACE + lane], pull)
+        seeking = imitators * coverage * pull
+        block[FIRST_SLOPE + lane] = seeking / (rationalists + seeking + at.TINY)
+
+
+@kernel(fastmath=FAST_MATH, forceinline=True)
+def _give_doses(block: Floats, supply: float) -> None:
+    for lane in range(LANES):
+        rationalists, imitators = (
+            block[WAITING_RATIONALISTS + lane],
+            block[WAITING_IMITATORS + lane],
+        )
+        reached = block[PACE + lane] * block[MEAN_WAITING + lane]
+        to_rationalists, to_imitators = rationed(
+            rationalists * reached,
+            block[DEMAND + lane],
+            max(supply - block[COVERAGE + lane], 0.0) * reached,
+            block[FIRST_SLOPE + lane],
+        )
+        block[WAITING_RATIONALISTS + lane] = max(rationalists - to_rationalists, 0.0)
+        block[WAITING_IMITATORS + lane] = max(imitators - to_imitators, 0.0)
         block[COVERAGE + lane] += to_rationalists + to_imitators
 
 
@@ -93,7 +125,9 @@ def run_block(block: Floats, steps: Floats, coverage: Floats, waiting: Floats) -
     for step in range(len(steps)):
         if steps[step, at.SINCE_POLICY] > 0.0:
             _follow_policy(block, steps[step, at.SINCE_POLICY])
-        _advance(block, steps, step)
+        _weigh_payoff(block, steps, step)
+        _seek_doses(block)
+        _give_doses(block, steps[step, at.SUPPLY])
         if steps[step, at.ENDS_ROW]:
             _record(block, coverage, waiting, row)
             row += 1
