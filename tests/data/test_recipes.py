@@ -213,6 +213,19 @@ def test_faults_in_a_recipe(recipe, old, new, message):
         vaxdyn.prepare(recipe)
 
 
+def test_an_ambiguous_file_is_settled_in_its_source(tmp_path):
+    rows = "".join(f"01/{month:02}/2021,{'' if month == 3 else 50}\n" for month in range(1, 7))
+    saved(tmp_path, "day,n\n" + rows, "a.csv")
+    text = 'values.eligible = 999\n[source.a]\nfile = "a.csv"\ndate = "day"\nnew.first_doses = "n"'
+    recipe = saved(tmp_path, text, "r.toml")
+    with pytest.raises(InputError, match='date_order = "dmy" for 2021-02-01'):
+        vaxdyn.prepare(recipe)
+    edit(recipe, "new.", 'date_order = "dmy"\nnew.')
+    assert vaxdyn.prepare(recipe).campaign["date"].dt.month.tolist() == [1, 2, 3, 4, 5, 6]
+    edit(tmp_path / "a.csv", "04/2021,50", "04/2021,")
+    assert "blank for 59 days" in vaxdyn.prepare(recipe).run.warnings[0]
+
+
 def test_a_total_among_the_categories_is_not_added_in(recipe):
     edit(recipe, ", Age = { min = 12 }", "")
     edit(recipe.with_name("doses.csv"), "Given,5,", "Given,All ages,")

@@ -102,6 +102,8 @@ def _matches(texts: pa.ChunkedArray, pattern: str) -> Flags:
 
 def _in_ascii(texts: pa.ChunkedArray) -> pa.ChunkedArray:
     """With plain forms of wide digits, no-break spaces and typographic minus signs."""
+    for space in "\xa0\u202f":
+        texts = pc.replace_substring(texts, space, " ")
     if pc.all(pc.ascii_is_printable(texts)).as_py():
         return texts
     spellings, rows = distinct(texts)

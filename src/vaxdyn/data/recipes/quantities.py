@@ -9,7 +9,7 @@ from vaxdyn.core.arrays import Floats, Ints
 from vaxdyn.data.campaign_table import last_known
 from vaxdyn.data.cleaning import falls, weeks
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.track import Track, UnusableError
+from vaxdyn.data.cleaning.track import FLOWS, Track, UnusableError
 from vaxdyn.data.recipes.schema import Recipe
 from vaxdyn.data.recipes.source import Part, SourceRows
 from vaxdyn.data.records import day_number
@@ -77,8 +77,14 @@ class Quantities:
     def _from_new(
         self, source: SourceRows, name: str, tracks: list[Track], weights: Floats
     ) -> Track:
+        unknown = max((track.spans[np.isnan(track.values)].sum() for track in tracks), default=0)
+        if unknown > weeks.LONG_GAP_DAYS and name in self.recipe.inputs("first_doses"):
+            self.log.warnings.append(
+                f"New counts of {name} are blank for {unknown:,} days. They were taken at the rate "
+                "of the nearest reports, and all later totals rest on that."
+            )
         tracks = [weeks.at_nearby_rate(track, name, self.log) for track in tracks]
-        if name in ("cases", "deaths"):
+        if name in FLOWS:
             tracks = [
                 self.log.change(Rule.NEGATIVE, name, t, np.maximum(t.values, 0)) for t in tracks
             ]

@@ -1,5 +1,6 @@
 """Reading a recipe and all of its files."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,6 +26,10 @@ from vaxdyn.data.recipes.quantities import Quantities
 from vaxdyn.data.recipes.schema import Recipe
 from vaxdyn.data.recipes.source import SourceRows, read_source
 from vaxdyn.data.records import RawRecords, day_number
+
+_FLAG = re.compile(
+    r"--(date-order|decimal|encoding|delimiter|sheet|missing)(?: (dmy|mdy|ymd|point|comma))?"
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -95,7 +100,9 @@ def read_recipe(
                 log = account.of("")
                 sources[label] = read_source(label, recipe.source[label], files, naming, log, notes)
             except InputError as error:
-                raise InputError(f"{document.source}: source.{label}: {error}") from None
+                raise InputError(
+                    f"{document.source}: source.{label}: {_as_settings(str(error))}"
+                ) from None
             advance(1)
     regions = sorted(sources[main].parts)
     _check_names(document.source, naming, regions, sources)
@@ -104,7 +111,7 @@ def read_recipe(
     return RecipeRecords(
         name=document.source,
         hashes=document.hashes | files.hashes,
-        notes=(*notes, *_merge_notes(naming, sources)),
+        notes=(*map(_as_settings, notes), *_merge_notes(naming, sources)),
         regions=regions,
         rules=Rules(
             week_ends=WEEKDAYS.index(recipe.week_ends),
@@ -117,6 +124,15 @@ def read_recipe(
         paths=files.paths,
         opening=account,
     )
+
+
+def _as_settings(message: str) -> str:
+    """The reader names options, such as --decimal comma. In a recipe they are a source's keys."""
+
+    def setting(flag: re.Match[str]) -> str:
+        return flag[1].replace("-", "_") + (f' = "{flag[2]}"' if flag[2] else "")
+
+    return _FLAG.sub(setting, message)
 
 
 def _with_constants(values: dict[str, Any], constants: dict[str, float]) -> dict[str, Any]:
