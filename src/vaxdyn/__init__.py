@@ -22,10 +22,14 @@ if TYPE_CHECKING:
     from vaxdyn.epidemic.result import SimulationResult as SimulationResult
     from vaxdyn.uptake.api import fit as fit
     from vaxdyn.uptake.result import FitResult as FitResult
+    from vaxdyn.uptake.study.api import study as study
+    from vaxdyn.uptake.study.result import StudyResult as StudyResult
 
 _HOMES = {
     "fit": "uptake.api",
     "FitResult": "uptake.result",
+    "study": "uptake.study.api",
+    "StudyResult": "uptake.study.result",
     "quiet": "core.progress",
     "prepare": "data.prepare",
     "PrepareResult": "data.prepare",

@@ -28,6 +28,7 @@ from vaxdyn.uptake.search import (
 from vaxdyn.uptake.variants import VARIANTS, Relation, obstacle, varied_box, varied_timeline
 
 SEARCHES = {"multistart": search, "annealing": anneal}
+IMITATOR_STARTS = 160
 SPARE_ROWS = 2
 """Beyond one for each parameter: the first, which tells nothing, and one to show the noise."""
 
@@ -141,7 +142,10 @@ def _with_start_from(
 ) -> Minima:
     """``minima`` and those near a related fit, with the parameters that it lacks spread out."""
     starts = relative.minima.points[: at.LANES]
-    if len(new := np.setdiff1d(problem.box.free, relative.problem.box.free)):
+    if not problem.box.high[at.RATIONALISTS]:
+        # Imitators alone must be so quick that the search's first, rough steps mislead it.
+        starts = spread_starts(problem, IMITATOR_STARTS, random)
+    elif len(new := np.setdiff1d(problem.box.free, relative.problem.box.free)):
         spread = spread_starts(problem, STARTS_PER_PARAMETER * len(new), random)
         spread = np.where(np.isin(np.arange(at.PARAMETER_COUNT), new), spread, relative.best)
         rough, losses = problem.descend(spread, EXPLORE)

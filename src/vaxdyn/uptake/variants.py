@@ -12,8 +12,11 @@ from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.parameters import Box, Range, box_for
 from vaxdyn.uptake.timeline import Timeline
 
-RATIONALISTS_ONLY, POLICY, DELAYED_SUPPLY = "rationalists-only", "policy", "delayed-supply"
+RATIONALISTS_ONLY, IMITATORS_SEEDED = "rationalists-only", "imitators-seeded"
+POLICY, DELAYED_SUPPLY = "policy", "delayed-supply"
 DELAY_WEEKS = 3 / 7
+LARGEST_SEED = 0.15
+"""The share of the eligible that a seeded start may add to the first row's."""
 
 
 class Relation(Enum):
@@ -49,10 +52,10 @@ VARIANTS = {
         {"rationalists": (0, 0)},
         assumes_share=True,
     ),
-    "imitators-seeded": Variant(
+    IMITATORS_SEEDED: Variant(
         "everyone who does not refuse is an imitator, and a fitted few have a dose at the start",
         Relation.APART,
-        {"rationalists": (0, 0), "start_coverage": (0, 1)},
+        {"rationalists": (0, 0)},
         assumes_share=True,
     ),
     "no-benefit": Variant(
@@ -127,6 +130,8 @@ def obstacle(variant: str, series: Series, policy_dates: Mapping[str, np.datetim
 def varied_box(series: Series, variants: Sequence[str], ranges: Mapping[str, Range]) -> Box:
     idle = () if POLICY in variants else VARIANTS[POLICY].ranges
     changes = {name: ends for item in variants for name, ends in VARIANTS[item].ranges.items()}
+    if IMITATORS_SEEDED in variants:
+        changes["start_coverage"] = (0, min(series.coverage[0] + LARGEST_SEED, 1))
     box = box_for(series, changes | {name: ranges[name] for name in ranges if name not in idle})
     if RATIONALISTS_ONLY not in variants:
         return box

@@ -70,7 +70,7 @@ def read_by_region(source: TableLike, regions: Regions, reading: Reading | None)
     """Read a table with one row for each region. Whichever column names most regions is the key."""
     own_reading = replace(reading or Reading(), columns={}, sheet=None)
     table = read_table(source, reading=own_reading, expect=LIKELY_HEADINGS)
-    likely = [found for name in LIKELY_HEADINGS if (found := table.find(name))]
+    likely = list(filter(None, map(table.find, LIKELY_HEADINGS)))
     counts = {heading: _count(table, heading, regions) for heading in [*likely, *table.headings]}
     heading = max(counts, key=lambda name: counts[name], default="")
     if not heading or not counts[heading][0]:

@@ -1,0 +1,117 @@
+"""The tables of a study's page: which columns, under which headings and in which formats."""
+
+import pandas as pd
+
+from vaxdyn.report.page import Table
+from vaxdyn.uptake.study.comparison import LARGE_MOVE
+
+_SHARE, _CHANGE = ".1%", "+z,.1%"
+_CONTRAST = {
+    "rationalists": ("Rationalists", _SHARE),
+    "rationalists_low": ("Low", _SHARE),
+    "rationalists_high": ("High", _SHARE),
+    "difference": ("Difference", _CHANGE),
+    "difference_low": ("From", _CHANGE),
+    "difference_high": ("To", _CHANGE),
+    "differs": ("Against all", ""),
+}
+
+
+def variants(frame: pd.DataFrame) -> Table:
+    return _table(
+        frame,
+        "A move is relative to a region's own share. The last two columns count the regions in "
+        "which QAIC is clearly better or worse than the base model's.",
+        variant=("Variant", ""),
+        rss_change=("Mean RSS", _CHANGE),
+        rationalists=("Rationalists", _SHARE),
+        largest_move=("Largest move", _SHARE),
+        regions_moved=(f"Moves over {LARGE_MOVE:.0%}", ",d"),
+        qaic_change=("Mean QAIC", "+z.1f"),
+        regions_better=("Better in", ",d"),
+        regions_worse=("Worse in", ",d"),
+    )
+
+
+def variant_fits(frame: pd.DataFrame) -> Table:
+    return _table(
+        frame,
+        "Changes are from the base model.",
+        region=("Region", ""),
+        rss_change=("RSS", _CHANGE),
+        qaic_change=("QAIC", "+z.1f"),
+        rationalists=("Rationalists", _SHARE),
+        rationalists_change=("Change", _CHANGE),
+        warnings=("Warnings", ""),
+    )
+
+
+def identifiability(frame: pd.DataFrame) -> Table:
+    return _table(
+        frame.assign(on_bound=_yes(frame.on_bound)),
+        "The own part is how much of a parameter's effect the others cannot mimic. On a bound, "
+        "the standard error is only a guide.",
+        region=("Region", ""),
+        parameter=("Parameter", ""),
+        verdict=("Verdict", ""),
+        estimate=("Estimate", ".3g"),
+        standard_error=("Standard error", ".2g"),
+        own_part=("Own part", _SHARE),
+        resembles=("Most like", ""),
+        on_bound=("On a bound", ""),
+    )
+
+
+def correlations(frame: pd.DataFrame, *, exclusions: bool) -> Table:
+    return _table(
+        frame if exclusions else frame.assign(r_without_exclusions=""),
+        "The p-value is adjusted for the number of covariates (Benjamini-Hochberg). It and the "
+        "intervals take the regions to be independent, which neighbours seldom are.",
+        covariate=("Covariate", ""),
+        regions=("Regions", ",d"),
+        r=("r", "z.2f"),
+        r_low=("Low", "z.2f"),
+        r_high=("High", "z.2f"),
+        r_squared=("R squared", ".2f"),
+        p_adjusted=("p", ".2g"),
+        spearman=("Spearman", "z.2f"),
+        shapiro_residuals_p=("Shapiro p, residuals", ".2g"),
+        r_without_exclusions=("r, none excluded", "z.2f"),
+    )
+
+
+def regions(frame: pd.DataFrame) -> Table:
+    return _table(
+        frame.assign(warned=_yes(frame.warned)),
+        "The paper's rule holds a region's own interval against the overall estimate, as if "
+        "that were exact.",
+        region=("Region", ""),
+        **_CONTRAST,
+        own_interval=("Paper's rule", ""),
+        warned=("Warning", ""),
+    )
+
+
+def groups(frame: pd.DataFrame) -> Table:
+    return _table(
+        frame.assign(regions_warned=frame.regions_warned if frame.regions_warned.any() else ""),
+        "Totals are weighted by eligible people, and include any region that is excluded from "
+        "the correlations. Two groups' intervals can overlap although the groups clearly differ, "
+        "since they share much of their error.",
+        grouping=("Grouping", ""),
+        group=("Group", ""),
+        regions=("Regions", ",d"),
+        **_CONTRAST,
+        regions_warned=("With warnings", ",d"),
+    )
+
+
+def _yes(flags: pd.Series) -> pd.Series:
+    return flags.map({True: "yes", False: ""})
+
+
+def _table(frame: pd.DataFrame, caption: str, **columns: tuple[str, str]) -> Table:
+    """The named columns that hold anything, each under a heading and in a format."""
+    filled = [name for name in columns if (frame[name].notna() & ~frame[name].isin([""])).any()]
+    shown = frame[filled].rename(columns={name: heading for name, (heading, _) in columns.items()})
+    return Table(shown, caption, dict(columns.values()))

@@ -1,0 +1,131 @@
+"""``vaxdyn.study``."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from vaxdyn.core.errors import InputError, check_choice, suggest
+from vaxdyn.data.load import EXAMPLE, Data
+from vaxdyn.data.reading import Reading
+from vaxdyn.data.table import TableLike
+from vaxdyn.uptake.api import Job, conclude
+from vaxdyn.uptake.campaigns import for_each_region
+from vaxdyn.uptake.parameters import checked_ranges
+from vaxdyn.uptake.region import Assumptions
+from vaxdyn.uptake.study import verdicts
+from vaxdyn.uptake.study.comparison import BASE, compare, overview, why_skipped
+from vaxdyn.uptake.study.correlation import correlation_tables, shapiro_p
+from vaxdyn.uptake.study.covariates import COVERAGE, read_covariates
+from vaxdyn.uptake.study.matching import Regions
+from vaxdyn.uptake.study.policy import PolicyDates
+from vaxdyn.uptake.study.result import StudyResult
+from vaxdyn.uptake.study.totals import JointShares
+from vaxdyn.uptake.variants import POLICY, VARIANTS, check_together, variant_names
+
+Names = str | Sequence[str] | None
+
+
+def study(
+    data: Data = EXAMPLE,
+    *,
+    covariates: TableLike | Sequence[TableLike] | None = None,
+    exclude: Names = None,
+    group_by: Names = None,
+    variants: Names = None,
+    policy_dates: PolicyDates | None = None,
+    bootstrap: int = 500,
+    intervals: str = "calibrated",
+    fix: Mapping[str, float] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    regions: Names = None,
+    reading: Reading | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> StudyResult:
+    """Test the fit against variants of the model, and compare the regions' shares.
+
+    The arguments that are not described here are those of ``fit``.
+
+    Args:
+        covariates: Tables with a row for each region. Columns of numbers are correlated with the
+            share of rationalists, and columns of text group the regions.
+        exclude: Regions to leave out of the correlations, though not out of the totals.
+        group_by: Group by these columns alone, even if they hold numbers.
+        variants: Try only these, each on its own. ``"base"`` alone tries none.
+        policy_dates: For the variant ``"policy"``: one date, a mapping from regions to dates, or
+            a table with a column of each. ``"us-2021"`` has its own.
+    """
+    asked = [check_choice("variant", name, [BASE, *VARIANTS]) for name in _as_list(variants)]
+    if policy_dates is not None:
+        asked.append(POLICY)
+    names = variant_names([n for n in asked if n != BASE]) if variants is not None else [*VARIANTS]
+    job = Job.of(
+        data,
+        Assumptions(ranges=checked_ranges(fix, bounds)),
+        bootstrap=bootstrap,
+        intervals=intervals,
+        method="multistart",
+        regions=regions,
+        reading=reading,
+        seed=seed,
+    )
+    if POLICY in names:
+        job = job.with_policy(policy_dates)
+    check_together([POLICY] if job.assumptions.policy_dates else [], job.assumptions.ranges)
+    known = Regions.of(job.campaign)
+    excluded = sorted({_region(name, known) for name in _as_list(exclude)})
+    given = read_covariates(covariates, known, group_by=_as_list(group_by), reading=reading)
+    for hashes, notes in given.tables:
+        job = job.with_input(hashes, notes)
+
+    skipped = {name: why_skipped(name, job) for name in names}
+    work = partial(compare, job=job, variants=[name for name in names if not skipped[name]])
+    outcomes, failures = for_each_region(
+        work, job.campaign, workers=workers, label="Fitting each region's variants"
+    )
+    base = conclude(job, [outcome.base for outcome in outcomes], failures, workers=workers)
+
+    variant_fits = pd.DataFrame([row for outcome in outcomes for row in outcome.fits])
+    joint = JointShares(base.estimates, base.refits)
+    shares = joint.regions.rationalists
+    run = replace(
+        base.run,
+        settings=base.run.settings
+        | {"variants_tried": list(names), "exclude": excluded, "group_by": _as_list(group_by)},
+        facts=base.run.facts
+        | {
+            "shapiro_p_all_regions": _or_none(shapiro_p(shares.to_numpy())),
+            "shapiro_p": _or_none(shapiro_p(shares.drop(excluded, errors="ignore").to_numpy())),
+        },
+    )
+    return StudyResult(
+        run=run,
+        variants=overview(variant_fits, base.estimates, skipped),
+        variant_fits=variant_fits,
+        identifiability=pd.DataFrame(
+            [row for outcome in outcomes for row in outcome.verdicts], columns=verdicts.COLUMNS
+        ),
+        **correlation_tables(shares, {COVERAGE: joint.regions.coverage} | given.numbers, excluded),
+        differences=joint.differences(),
+        groups=joint.groups(given.groupings),
+        estimates=base.estimates,
+        overall=base.overall,
+    )
+
+
+def _as_list(names: Names) -> list[str]:
+    return [names] if isinstance(names, str) else [] if names is None else list(map(str, names))
+
+
+def _region(name: str, known: Regions) -> str:
+    if (found := known.find(name)) is None:
+        hint = "Name one at a time." if "," in name else suggest(name, known.names)
+        raise InputError(f"Cannot exclude '{name}': the campaign has no such region. {hint}")
+    return found
+
+
+def _or_none(value: float) -> float | None:
+    """JSON has no NaN."""
+    return None if pd.isna(value) else value

@@ -1,0 +1,143 @@
+"""Every variant beside the base model: one region at a time, and then over all regions."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vaxdyn.data.campaign import Series
+from vaxdyn.uptake.api import Diagnosed, Job
+from vaxdyn.uptake.diagnosis import diagnose
+from vaxdyn.uptake.kernel import layout as at
+from vaxdyn.uptake.region import CannotFit, RegionFit, fit_region
+from vaxdyn.uptake.study.criterion import (
+    CLEAR_DIFFERENCE,
+    criterion_change,
+    loss_ratio,
+    rows_of_evidence,
+)
+from vaxdyn.uptake.study.verdicts import verdict_rows
+from vaxdyn.uptake.variants import POLICY, VARIANTS, Relation, clash, obstacle
+
+Row = dict[str, Any]
+
+BASE = "base"
+MISSED_MINIMUM = 1e-3
+"""A special case that beats the base model by this part of its RSS shows a fault of the search."""
+LARGE_MOVE = 0.1
+"""Of a region's own share. It is the paper's yardstick."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    base: Diagnosed
+    fits: list[Row]
+    verdicts: list[Row]
+
+
+def why_skipped(variant: str, job: Job) -> str:
+    ranges = job.assumptions.ranges
+    if variant != POLICY and (both := sorted(set(ranges) & set(VARIANTS[variant].ranges))):
+        return clash([variant], ranges) or f"--fix or --bound already sets {both[0]}"
+    return job.obstacle(variant)
+
+
+def compare(series: Series, *, job: Job, variants: Sequence[str]) -> Comparison:
+    def fitted(name: str, relatives: list[RegionFit]) -> RegionFit:
+        assumptions = replace(job.assumptions, variants=() if name == BASE else (name,))
+        return fit_region(series, assumptions, seed=job.seed, relatives=relatives)
+
+    def all_from(base: RegionFit) -> dict[str, RegionFit]:
+        fits = {BASE: base}
+        for name in variants:
+            if not obstacle(name, series, job.assumptions.policy_dates):
+                # A short series may have too few rows for a variant's further parameters.
+                with suppress(CannotFit):
+                    fits[name] = fitted(name, [base])
+        return fits
+
+    fits = all_from(fitted(BASE, []))
+    if better := _better_special_cases(fits):
+        fits = all_from(fitted(BASE, better))
+    base = fits[BASE]
+    rows = rows_of_evidence(base)
+    warnings = {name: diagnose(fit) for name, fit in fits.items()}
+    places = {name: {"region": series.region, "variant": name} for name in fits}
+    return Comparison(
+        base=(base, warnings[BASE]),
+        fits=[
+            places[name] | _against(fit, base, rows) | {"warnings": " ".join(warnings[name])}
+            for name, fit in fits.items()
+        ],
+        verdicts=[places[name] | row for name, fit in fits.items() for row in verdict_rows(fit)],
+    )
+
+
+def _better_special_cases(fits: Mapping[str, RegionFit]) -> list[RegionFit]:
+    return [
+        fit
+        for name, fit in fits.items()
+        if name != BASE
+        and VARIANTS[name].relation is Relation.WITHIN
+        and loss_ratio(fit, fits[BASE]) < 1 - MISSED_MINIMUM
+    ]
+
+
+def _against(fit: RegionFit, base: RegionFit, rows: float) -> Row:
+    share = fit.best[at.RATIONALISTS]
+    return {
+        "parameters": len(fit.problem.box.free),
+        "rss": fit.loss * fit.series.eligible**2,
+        "rss_change": loss_ratio(fit, base) - 1,
+        "rationalists": share,
+        "rationalists_change": share - base.best[at.RATIONALISTS],
+        "qaic_change": criterion_change(fit, base, rows),
+        "independent_rows": rows,
+    }
+
+
+def overview(
+    variant_fits: pd.DataFrame, estimates: pd.DataFrame, skipped: Mapping[str, str]
+) -> pd.DataFrame:
+    """A row for each variant, against the base model in the same regions.
+
+    ``skipped`` has every variant that was asked for, with the reason if it was not fitted.
+    """
+    base = estimates.dropna(subset="rationalists").set_index("region")
+    rows = []
+    for name, why in {BASE: "", **skipped}.items():
+        fits = variant_fits[variant_fits.variant == name].set_index("region")
+        if fits.empty:
+            note = f"Not fitted, as {why or 'the series are too short for it'}."
+            rows.append({"variant": name, "regions": 0, "most_moved": "", "note": note})
+            continue
+        left_out = len(base) - len(fits)
+        note = f"It does not apply to {left_out:,} of the regions." if left_out else ""
+        rows.append({"variant": name, **_over_regions(fits, base.loc[fits.index]), "note": note})
+    counts = ["regions_moved", "regions_better", "regions_worse"]
+    return pd.DataFrame(rows).astype(dict.fromkeys(counts, "Int64" if _any_blank(rows) else int))
+
+
+def _any_blank(rows: list[Row]) -> bool:
+    return any(not row["regions"] for row in rows)
+
+
+def _over_regions(fits: pd.DataFrame, base: pd.DataFrame) -> Row:
+    # Against a share of nearly zero, any move would look huge.
+    moves = fits.rationalists_change.abs() / np.maximum(base.rationalists, 0.01)
+    return {
+        "regions": len(fits),
+        "mean_rss": fits.rss.mean(),
+        "rss_change": (fits.rss.mean() + at.TINY) / (base.rss.mean() + at.TINY) - 1,
+        "rationalists": np.average(fits.rationalists, weights=base.eligible),
+        "rationalists_change": np.average(fits.rationalists_change, weights=base.eligible),
+        "largest_move": moves.max(),
+        "most_moved": moves.idxmax() if moves.any() else "",
+        "regions_moved": (moves > LARGE_MOVE).sum(),
+        "qaic_change": fits.qaic_change.mean(),
+        "regions_better": (fits.qaic_change < -CLEAR_DIFFERENCE).sum(),
+        "regions_worse": (fits.qaic_change > CLEAR_DIFFERENCE).sum(),
+    }

@@ -1,0 +1,43 @@
+"""An information criterion for least squares whose errors are correlated and unequal.
+
+The usual AIC counts every row as fresh evidence. But an error that lasts for weeks looks like
+signal, and a parameter can absorb several rows' worth of it. So the rows are counted in units of
+what one parameter absorbs, as in the quasi-AIC.
+"""
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.uptake.noise import LEAST_VARIANCE
+from vaxdyn.uptake.region import RegionFit
+from vaxdyn.uptake.study.identifiability import Effects, noise_covariance
+
+CLEAR_DIFFERENCE = 2.0
+
+
+def independent_rows(basis: Floats, covariance: Floats) -> float:
+    """The noise that a fit along ``basis`` leaves, over what each of its directions absorbs.
+
+    With independent and equal errors this is the rows less the parameters, and it is never more.
+    """
+    rows, rank = basis.shape
+    if not rank:
+        basis = np.full((rows, 1), rows**-0.5)
+    absorbed = np.trace(basis.T @ covariance @ basis)
+    return float(min(basis.shape[1] * (np.trace(covariance) - absorbed) / absorbed, rows - rank))
+
+
+def rows_of_evidence(base: RegionFit) -> float:
+    """From the base model alone, so that all variants of a region are judged on one scale."""
+    basis = Effects.of(base.problem, base.best).basis()
+    return independent_rows(basis, noise_covariance(base.noise))
+
+
+def criterion_change(variant: RegionFit, base: RegionFit, rows: float) -> float:
+    """The variant's quasi-AIC less the base model's. Below zero, the variant is preferred."""
+    added = len(variant.problem.box.free) - len(base.problem.box.free)
+    return float(rows * np.log(loss_ratio(variant, base)) + 2 * added)
+
+
+def loss_ratio(variant: RegionFit, base: RegionFit) -> float:
+    return (variant.loss + LEAST_VARIANCE) / (base.loss + LEAST_VARIANCE)

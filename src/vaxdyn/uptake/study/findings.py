@@ -1,0 +1,179 @@
+"""A study's findings in words, for the terminal and the report alike."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from vaxdyn.core.text import count_of, listed
+from vaxdyn.uptake import findings as of_fit
+from vaxdyn.uptake.bootstrap import LEVEL
+from vaxdyn.uptake.study.comparison import BASE, LARGE_MOVE
+from vaxdyn.uptake.study.totals import HIGHER, LOWER, UNTESTED
+from vaxdyn.uptake.study.verdicts import IDENTIFIED, WEAK
+from vaxdyn.uptake.variants import VARIANTS
+
+if TYPE_CHECKING:
+    from vaxdyn.uptake.study.result import StudyResult
+
+BETWEEN_REGIONS = (
+    "These are associations between regions. They are not facts about individuals, and show no "
+    "cause."
+)
+MOST_CORRELATIONS_TOLD = 3
+
+
+def findings(result: "StudyResult") -> list[str]:
+    tried = result.variants[(result.variants.regions > 0) & (result.variants.variant != BASE)]
+    one_type = tried.variant.isin([name for name, v in VARIANTS.items() if v.assumes_share])
+    sentences = [
+        of_fit.findings(result.estimates, result.overall, result.run)[0],
+        _doubts(result.estimates),
+        _one_type(tried[one_type]),
+        _moves(tried[~one_type], result.variant_fits),
+        _preferred(tried[~one_type]),
+        _identifiability(result.identifiability),
+        _differences(result.differences, result.run.settings["intervals"]),
+        _correlations(result.correlations, result.run.settings["exclude"]),
+        _skipped(result.variants),
+    ]
+    return [sentence for sentence in sentences if sentence]
+
+
+def strongest_first(correlations: pd.DataFrame) -> pd.DataFrame:
+    return correlations.dropna(subset="r").sort_values("r", key=abs, ascending=False)
+
+
+def _among(count: int, regions: int) -> str:
+    if regions == 1:
+        return "here"
+    return (
+        f"in all {regions:,} regions"
+        if count == regions
+        else f"in {count:,} of {regions:,} regions"
+    )
+
+
+def _doubts(estimates: pd.DataFrame) -> str:
+    left_out = estimates.rationalists.isna()
+    warned = list(estimates.region[(estimates.warnings != "") & ~left_out])
+    parts = [
+        warned
+        and f"All that follows rests on fits with warnings: read those for {listed(warned)}.",
+        left_out.any() and f"Not fitted, and left out: {listed(list(estimates.region[left_out]))}.",
+    ]
+    return " ".join(filter(None, parts))
+
+
+def _one_type(variants: pd.DataFrame) -> str:
+    if variants.empty:
+        return ""
+    ratios = [f"{row.rss_change + 1:,.1f} ({row.variant})" for row in variants.itertuples()]
+    rival = variants.loc[variants.regions_worse.idxmin()]
+    if not rival.regions_worse:
+        verdict = f"These data do not show that two types are needed: {rival.variant} does as well."
+    else:
+        where = _among(rival.regions_worse, rival.regions)
+        verdict = f"Even the closest, {rival.variant}, is clearly worse than two types {where}."
+    return f"With one type alone, the mean RSS is multiplied by {listed(ratios)}. {verdict}"
+
+
+def _moves(variants: pd.DataFrame, fits: pd.DataFrame) -> str:
+    steady = variants[variants.regions_moved == 0]
+    parts = []
+    if len(steady):
+        parts.append(
+            f"No share moves by more than {steady.largest_move.max():.1%} of itself under "
+            f"{listed(list(steady.variant))}."
+        )
+    for row in variants[variants.regions_moved > 0].itertuples():
+        fit = fits[(fits.variant == row.variant) & (fits.region == row.most_moved)].iloc[0]
+        move = f"from {fit.rationalists - fit.rationalists_change:.0%} to {fit.rationalists:.0%}"
+        parts.append(
+            f"Under {row.variant} the share moves {move}."
+            if row.regions == 1 and fits.region.nunique() == 1
+            else f"Under {row.variant} it moves by over {LARGE_MOVE:.0%} of itself in "
+            f"{count_of(row.regions_moved, 'region')}, most in {row.most_moved}: {move}."
+        )
+    return " ".join(parts).replace(" it moves", " the share moves", int(steady.empty))
+
+
+def _preferred(variants: pd.DataFrame) -> str:
+    if variants.empty:
+        return ""
+    better, worse = (
+        [f"{row.variant} {_among(row[column], row.regions)}" for _, row in chosen.iterrows()]
+        for column in ("regions_better", "regions_worse")
+        for chosen in [variants[variants[column] > 0]]
+    )
+    return (
+        "Allowing for the number of parameters and for lasting errors, "
+        + (f"the data clearly favour {listed(better)}." if better else "no such variant is better.")
+        + (f" They speak against {listed(worse)}." if better and worse else "")
+        + (f" The data speak against {listed(worse)}." if worse and not better else "")
+    )
+
+
+def _identifiability(table: pd.DataFrame) -> str:
+    base = table[table.variant == BASE]
+    share = base[base.parameter == "rationalists"]
+    if share.empty:
+        return ""
+    lost = list(share.region[~share.verdict.isin([IDENTIFIED, WEAK])])
+    weak = list(share.region[share.verdict == WEAK])
+    parts = []
+    if len(lost) < len(share):
+        where = _among(len(share) - len(lost), len(share))
+        parts.append(f"The share is locally identifiable {where}.")
+    if lost:
+        parts.append(f"Not even exact data would fix the share in {listed(lost)}.")
+    if weak:
+        parts.append(f"The noise leaves it weakly fixed in {listed(weak)}.")
+    firm = (base.verdict == IDENTIFIED).groupby(base.parameter, sort=False).mean()
+    if loose := [name for name in firm.index[firm < 0.5] if name != "rationalists"]:
+        where = " in most regions" if len(share) > 1 else ""
+        parts.append(f"The data do not fix {listed(loose)}{where}.")
+    return " ".join(parts)
+
+
+def _differences(differences: pd.DataFrame, intervals: str) -> str:
+    if len(differences) < 2:
+        return ""
+    if (differences.differs == UNTESTED).all():
+        return "Without intervals, no region can be said to differ from the overall share."
+    ranked = differences.sort_values("difference", key=abs, ascending=False)
+    parts = [
+        f"{side} in {len(names):,} ({listed(names)})"
+        for side in (HIGHER, LOWER)
+        if (names := list(ranked.region[ranked.differs == side]))
+    ]
+    if not parts:
+        return "No region's share clearly differs from the overall share."
+    caution = (
+        f"Chance alone could mark about {(1 - LEVEL) * len(differences):.2g} of them."
+        if intervals == "calibrated"
+        else f"The {intervals} bootstrap understates the doubt, and so marks too many."
+    )
+    return (
+        f"Of {len(differences):,} regions, the share is clearly {listed(parts)}, against all "
+        f"regions together. {caution}"
+    )
+
+
+def _correlations(correlations: pd.DataFrame, excluded: list[str]) -> str:
+    ranked = strongest_first(correlations)
+    if ranked.empty:
+        return ""
+    parts = [
+        f"{row.r:z.2f} ({row.r_low:z.2f} to {row.r_high:z.2f}) with {row.covariate}"
+        for row in ranked.head(MOST_CORRELATIONS_TOLD).itertuples()
+    ]
+    opening = f"Without {listed(excluded)}, the" if excluded else "The"
+    more = f", the strongest of {len(ranked):,}" if len(ranked) > len(parts) else ""
+    return f"{opening} share has a correlation of {listed(parts)}{more}. {BETWEEN_REGIONS}"
+
+
+def _skipped(variants: pd.DataFrame) -> str:
+    return " ".join(
+        f"{row.variant.capitalize()}: {row.note[0].lower()}{row.note[1:]}"
+        for row in variants[variants.note != ""].itertuples()
+    )
