@@ -13,6 +13,8 @@ from vaxdyn.groups.kernel.types import LEVELS, ROOT_INCREMENTS, Course, Problem
 COUNT_OFFSET = 3 / 8
 """Anscombe's: with it, the square root of a Poisson count has an almost constant variance."""
 MOST_STEPS = 1000
+KAPPA_SPAN, PAYOFF_SPAN, PAYOFF_DRIFT = 25.0, 50.0, 0.3
+"""Blind starts reach these factors below the bounds, and drift so much between intervals."""
 
 
 class Parameters(NamedTuple):
@@ -69,6 +71,11 @@ class Layout:
         return np.array(columns).reshape(len(columns), keen.size).T
 
     @cached_property
+    def _payoff_inverse(self) -> Floats:
+        # It holds only 0, 1, -1 and, for ties, simple fractions. Rounding keeps a zero at zero.
+        return np.linalg.pinv(self._payoff_columns).round(14).astype(np.float64)
+
+    @cached_property
     def _map(self) -> tuple[Floats, Floats]:
         lead = 1 + len(self.imitator)
         constant = np.append(np.zeros(lead), (self.active & ~self.imitator).astype(np.float64))
@@ -93,21 +100,23 @@ class Layout:
         return Parameters(float(values[0]), shares, values[lead:].reshape(self.active.shape))
 
     def encode(self, parameters: Parameters) -> Floats:
-        payoffs = parameters.appeals[self.active & self.imitator]
-        if self.ranks is not None:
-            payoffs = np.linalg.pinv(self._payoff_columns) @ parameters.appeals.ravel()
+        payoffs = self._payoff_inverse @ parameters.appeals.ravel()
         return np.concatenate([[parameters.kappa], parameters.shares, payoffs]).clip(0, self.upper)
 
-    def blind_starts(self, random: np.random.Generator, count: int, horizon: float) -> Floats:
-        """Starts that know only the bounds, and that uptake is visible within the campaign."""
-        starts = random.uniform(size=(count, len(self.upper))) * self.upper
-        fastest = min(self.largest_kappa, 30 / horizon)
-        starts[:, 0] = fastest * 30 ** -random.uniform(size=count)
-        groups = len(self.imitator)
-        starts[:, 1 : 1 + groups] = random.dirichlet(np.ones(groups), size=count)
+    def blind_starts(self, random: np.random.Generator, count: int) -> Floats:
+        """Starts that know only the bounds. Rates are spread evenly on a log scale."""
+        intervals, groups = self.active.shape
+        kappas = self.largest_kappa * KAPPA_SPAN ** -random.uniform(size=count)
+        levels = self.largest_payoff * PAYOFF_SPAN ** -random.uniform(size=(count, 1, groups))
+        payoffs = levels * random.lognormal(0, PAYOFF_DRIFT, (count, intervals, groups))
         if self.ranks is not None:
-            starts[:, 1 + groups :] /= max(self.ranks.max() + 1, 1)
-        return starts
+            rising = np.sort(np.where(self.ranks >= 0, payoffs, np.inf), axis=2)
+            payoffs = np.where(self.ranks >= 0, np.take_along_axis(rising, self.ranks[None], 2), 0)
+        shares = random.dirichlet(np.ones(groups), size=count)
+        starts = [
+            self.encode(Parameters(*each)) for each in zip(kappas, shares, payoffs, strict=True)
+        ]
+        return np.reshape(starts, (count, len(self.upper)))
 
     def coverage_problem(self, course: Course, coverage: Floats, weights: Floats) -> Problem:
         """Fit coverage at every time of the course but the first."""

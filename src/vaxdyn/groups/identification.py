@@ -124,8 +124,9 @@ def _verdict_table(model: Model, found: dict[Quantity, Verdict]) -> pd.DataFrame
             relative = error / scale_of(quantity, model)
         if relative > BEYOND_MEASURE:
             error = relative = math.inf
-        if model.observation.noise == "poisson":
-            needed = np.ceil(model.observation.population * (relative / WELL) ** 2)
+        # A break's error does not go as the root of the population once it spans several rows.
+        if model.observation.noise == "poisson" and quantity.kind is not Kind.BREAK:
+            needed = float(f"{model.observation.population * (relative / WELL) ** 2:.2g}")
         rows.append(
             {
                 "quantity": quantity.label(model.names),
@@ -149,7 +150,7 @@ def _in_practice(quantity: Quantity, verdict: Verdict, relative: float) -> str:
     base = "the shorter interval beside it" if quantity.kind is Kind.BREAK else "its value"
     size = f"{relative:,.0%}" if relative >= WELL else f"{100 * relative:.2f}%"
     granted = "" if verdict.structural is Structural.IDENTIFIABLE else ", given signs and labels"
-    return f" With your data its standard error is at least {size} of {base}{granted}."
+    return f" With your data the Cramer-Rao standard error is {size} of {base}{granted}."
 
 
 def _describe_knowledge(model: Model) -> str:

@@ -98,7 +98,7 @@ class Arm:
         observed = self.observe(replicate)
         if self.protocol == "converged":
             random = stream(self.seed, "blind starts", replicate)
-            starts = self.layout.blind_starts(random, BLIND_STARTS, self.model.horizon)
+            starts = self.layout.blind_starts(random, BLIND_STARTS)
             return self.most_likely(observed, starts)
         problem = self.layout.coverage_problem(self.course, observed, np.ones(len(observed)))
         steps = self.stop_after if self.protocol == "stopped" else MOST_STEPS

@@ -33,15 +33,13 @@ class SimulateResult(Result):
 
     def _findings(self) -> list[str]:
         end, unit = self.coverage.iloc[-1], time_word(self.run)
-        spells = ", and ".join(f"from {a:.4g} to {b:.4g}" for a, b in self.run.facts["shortages"])
+        spells = ", and ".join(f"from {a:.6g} to {b:.6g}" for a, b in self.run.facts["shortages"])
         if not spells:
             supply = "Supply is never short."
         elif self.plentiful_from is None:
             supply = f"Supply is short {spells}, so it never becomes plentiful."
         else:
-            supply = (
-                f"Supply is short {spells}, and plentiful from {unit} {self.plentiful_from:.6g}."
-            )
+            supply = f"Supply is short {spells}, and plentiful from then on."
         return [f"Coverage reaches {end['coverage']:.1%} by {unit} {end['time']:g}.", supply]
 
     def summary(self) -> str:

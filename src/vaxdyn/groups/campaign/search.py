@@ -12,7 +12,8 @@ from vaxdyn.groups.kernel.least_squares import residuals
 from vaxdyn.groups.kernel.types import VALUE, Problem
 
 ROUGH, TIGHT = 1e-3, 1e-7
-BLIND_STARTS = 16
+BLIND_STARTS = 6
+"""Times the square of the number of imitator groups, as more groups bring many more minima."""
 FEWEST_ROWS = 4
 """In an interval between searched breaks."""
 MOST_PLACES = 48
@@ -63,7 +64,7 @@ class Search:
     def fit(
         self, cast: Cast, breaks: Breaks, warm: list[Floats], blind: int, tolerance: float = TIGHT
     ) -> Candidate:
-        starts = cast.layout.blind_starts(self.random, blind, self.setting.weeks[-1])
+        starts = cast.layout.blind_starts(self.random, blind)
         starts = np.vstack([*warm, starts])
         free, cost, _ = best_fit(
             self.problem(cast, breaks), starts, rough=ROUGH, tolerance=tolerance
@@ -135,16 +136,17 @@ class Search:
         self, cast: Cast, fewer_groups: Candidate | None, fewer_breaks: Candidate | None
     ) -> Candidate | None:
         warm = [self.carried(fewer_groups, cast, fewer_groups.breaks)] if fewer_groups else []
+        blind = BLIND_STARTS * max(int(cast.layout.imitator.sum()), 1) ** 2
         if fewer_breaks is None:
-            return self.fit(cast, self.setting.given or (), warm, BLIND_STARTS)
+            return self.fit(cast, self.setting.given or (), warm, 3 * blind)
         rough = self.with_break(fewer_breaks, fewer_breaks.breaks, self._spread())[:SHORTLIST]
         rough += [replace(fewer_groups, cast=cast, free=warm[0])] if fewer_groups else []
         if not rough:
             return None
-        trials = (self.polished(fit, BLIND_STARTS // 2, ROUGH) for fit in rough)
+        trials = (self.polished(fit, blind, ROUGH) for fit in rough)
         best = min(trials, key=lambda fit: fit.cost)
         step = math.ceil(len(self.setting.weeks) / MOST_PLACES)
-        return self.polished(self.moved(self.moved(best, None), step + 1), BLIND_STARTS // 2)
+        return self.polished(self.moved(self.moved(best, None), step + 1), blind)
 
     def bic(self, candidate: Candidate) -> float:
         """With first-order autoregressive errors, so that a run of misses counts as fewer."""

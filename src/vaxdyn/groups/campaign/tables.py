@@ -94,7 +94,7 @@ class RegionFit:
         setting, kept = self.search.setting, self.chosen.imitators
         own = [f"'{name}'" for name in setting.names_of(setting.model.imitator)]
         tried = max(candidate.imitators for candidate in self.candidates)
-        why = "The data do not support" if tried > kept else "There are too few rows to try"
+        why = "The data do not call for" if tried > kept else "There are too few rows to try"
         notes = []
         if kept == 0 < len(own):
             notes.append(f"{why} any imitators, so {listed(own)} left the model.")
@@ -166,7 +166,10 @@ class RegionFit:
         elif quantity.kind is not Kind.SHARE:
             bound = layout.largest_kappa if quantity.kind is Kind.KAPPA else layout.largest_payoff
             if value >= (1 - AT_BOUND) * bound:
-                return Practical.NOT, f"{note} At its bound: the data set no upper limit.".strip()
+                return (
+                    Practical.NOT,
+                    f"{note} It reaches {bound:g}: the data set no upper limit.".strip(),
+                )
             if high >= (1 - AT_BOUND) * bound:
                 note = f"{note} The interval reaches the bound of {bound:g}.".strip()
         if math.isnan(low):

@@ -26,7 +26,9 @@ def page(result: FitResult) -> Page:
         "Shares of the eligible. Intervals come from a bootstrap, widened to hold every number of "
         "groups and breaks that the data cannot rule out."
     )
-    overview.append(Table(result.regions.drop(columns="notes"), caption, SHARE_FORMATS))
+    short = {"rationalists_low": "low", "rationalists_high": "high"}
+    table = result.regions.drop(columns="notes").rename(columns=short)
+    overview.append(Table(table, caption, SHARE_FORMATS | dict.fromkeys(short.values(), ".1%")))
     stems = file_stems(regions[:MOST_REGIONS_DRAWN])
     options = {region: _region(result, region, stem) for region, stem in stems.items()}
     details: Sequence[Block] = (

@@ -44,7 +44,8 @@ def page(result: IdentifyResult) -> Page:
     theory: list[Block] = [
         Table(conditions, "Results are numbered as in Aghaeeyan, Lewis and Ramazi."),
         Table(
-            result.intervals, "not_seeking is the paper's x-bar, and b its B at the interval's end."
+            result.intervals.drop(columns="distinct_payoffs"),
+            "not_seeking is the paper's x-bar, and b its B at the interval's end.",
         ),
         Chart(
             "matrix-a",
