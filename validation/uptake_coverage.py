@@ -2,7 +2,7 @@
 
     python -m validation.uptake_coverage [CASE ...]
 
-Each case has its own parameters, deliveries and noise in each of 300 regions.
+Each case has its own parameters, deliveries and noise in each of 400 regions.
 """
 
 import sys
@@ -17,7 +17,7 @@ from vaxdyn.core.streams import stream
 from vaxdyn.uptake import example
 from vaxdyn.uptake.noise import autoregressive
 
-REGIONS, REFITS = 300, 200
+REGIONS, REFITS = 400, 200
 # The noise's correlation, whether it multiplies the doses, and the columns left out.
 CASES = {
     "white": (0.0, False, ()),

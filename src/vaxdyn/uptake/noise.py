@@ -54,8 +54,7 @@ class Noise:
             - np.log(pivots[..., :-1]).sum(axis=-1)
             - (rows - rank) / 2 * np.log(sums)
         )
-        # The prior leans away from a correlation near 1, which a short series cannot rule out.
-        posterior = np.exp(log_likelihood - log_likelihood.max()) * (1 - CORRELATIONS[:, None] ** 2)
+        posterior = np.exp(log_likelihood - log_likelihood.max())
         return cls(
             residuals=residuals,
             weights=problem.weights[1:],
