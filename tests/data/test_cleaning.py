@@ -223,6 +223,7 @@ def test_the_guarantees_of_a_series_hold(frame):
     for series in outcome(frame):
         assert np.diff(series["dates"]).min().days >= 4
         assert (np.diff(series["first_doses"], prepend=0) >= 0).all()
+        assert (np.diff(series["supply"] or [0]) >= 0).all()
         for name in ("supply", "cases"):
             assert series[name] is None or (np.array(series[name]) >= 0).all()
             assert series[name] is None or len(series[name]) == len(series["dates"])

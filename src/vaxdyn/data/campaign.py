@@ -21,7 +21,7 @@ class Series:
     eligible: float
     population: float
     supply: Floats | None = None
-    """Doses available for first doses, cumulative. None: never short."""
+    """Doses available for first doses: cumulative, and never falling. None: never short."""
     cases: Floats | None = None
     """New since the previous row. None: unknown."""
     deaths: Floats | None = None

@@ -11,9 +11,9 @@ from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.data import limits
 from vaxdyn.data.cells.column import key
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.track import COUNTS, Reports, Track, day_text
+from vaxdyn.data.cleaning.track import COUNTS, ONLY_REGION, Reports, Track, day_text
 from vaxdyn.data.reading import CONSTANTS, Reading
-from vaxdyn.data.records import ONLY_REGION, RawRecords
+from vaxdyn.data.records import RawRecords
 from vaxdyn.data.table import Table, TableLike, read_table
 
 COLUMNS = ("region", "date", *COUNTS, *CONSTANTS)

@@ -13,8 +13,8 @@ from vaxdyn.core.result import Result, Run, text_table
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.data import limits
 from vaxdyn.data.cells.column import key
+from vaxdyn.data.cleaning.track import ONLY_REGION
 from vaxdyn.data.reading import Reading
-from vaxdyn.data.records import ONLY_REGION
 from vaxdyn.data.table import Table, TableLike, read_table
 
 COLUMNS = ("region", "date", "survey_week", "concerned", "adults")

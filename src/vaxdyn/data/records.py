@@ -16,7 +16,6 @@ from vaxdyn.data.cleaning.region import FEWEST_ROWS, Rules, cleaned, completed
 from vaxdyn.data.cleaning.track import COUNTS, Reports, UnusableError
 
 Day = np.datetime64 | date | str
-ONLY_REGION = "all"
 LATEST = np.iinfo(np.int64).max
 _DEFAULTS = {
     "population": "the eligible were used",

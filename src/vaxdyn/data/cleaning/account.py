@@ -9,7 +9,7 @@ import pandas as pd
 
 from vaxdyn.core.arrays import Flags, Floats, Ints
 from vaxdyn.core.text import count_of, listed
-from vaxdyn.data.cleaning.track import Track, day_text
+from vaxdyn.data.cleaning.track import ONLY_REGION, Track, day_text
 
 MOST_REGIONS_NAMED = 4
 EARLIEST = np.iinfo(np.int64).min
@@ -47,7 +47,7 @@ class Rule(Enum):
     NO_ROW = "filled", "no row, which the recipe counts as zero"
     NOT_BEGUN = "filled", "before the first report, so counted as zero"
     LEFT_BLANK = "left blank", "the source does not cover these dates"
-    GAP = "kept", "each ends a gap in the reports, which was not filled"
+    GAP = "kept", "the first report after a gap, which was not filled"
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,8 @@ class Account:
 
 def _sentence(rule: Rule, column: str, entries: list[_Entry]) -> str:
     action, reason = rule.value
-    regions = list(dict.fromkeys(entry.region for entry in entries if entry.region))
+    regions = list(dict.fromkeys(entry.region for entry in entries))
+    regions = [region for region in regions if region not in ("", ONLY_REGION)]
     where = listed(regions) if len(regions) <= MOST_REGIONS_NAMED else f"{len(regions):,} regions"
     days = [entry.days[0] for entry in entries if entry.days is not None]
     count = count_of(sum(entry.count for entry in entries), "value" if days else "row")

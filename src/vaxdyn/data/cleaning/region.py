@@ -142,7 +142,9 @@ def _full_supply(supply: Track, doses: Track, eligible: float, log: Log) -> Floa
     rows = np.flatnonzero(~unknown)
     kept = doses.values + np.maximum(np.interp(np.arange(len(stock)), rows, stock[rows]), 0)
     values = np.where(unknown, kept, supply.values)
-    values[: rows[0]] = np.minimum(values[: rows[0]], values[rows[0]])
+    # A filled value stays between the reports on either side, so that supply never falls.
+    ceiling = np.fmin.accumulate(supply.values[::-1])[::-1]
+    values = np.maximum.accumulate(np.fmin(values, ceiling))
     # With an ample stock, the guess holds nobody back and so cannot matter.
     weekly = np.diff(doses.values, prepend=doses.values[0]) / doses.spans * WEEK
     if np.count_nonzero(unknown & (values - doses.values < AMPLE_WEEKS * weekly)) > AMPLE_WEEKS:

@@ -7,6 +7,7 @@ import numpy as np
 from vaxdyn.core.arrays import Flags, Floats, Ints
 
 WEEK = 7
+ONLY_REGION = "all"
 COUNTS = ("first_doses", "supply", "cases", "deaths")
 FLOWS = ("cases", "deaths")
 """These are new since the previous row. The other counts are cumulative."""

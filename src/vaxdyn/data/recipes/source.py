@@ -12,11 +12,10 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.data import limits
 from vaxdyn.data.campaign_table import SHARES
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.track import COUNTS, day_text
+from vaxdyn.data.cleaning.track import COUNTS, ONLY_REGION, day_text
 from vaxdyn.data.recipes.files import Files, filtered
 from vaxdyn.data.recipes.naming import Naming
 from vaxdyn.data.recipes.schema import Source
-from vaxdyn.data.records import ONLY_REGION
 from vaxdyn.data.table import Table
 
 UNDATED = -(2**40)
