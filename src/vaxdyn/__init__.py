@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from vaxdyn.epidemic.api import simulate as simulate
     from vaxdyn.epidemic.result import SimulationResult as SimulationResult
     from vaxdyn.uptake.api import fit as fit
+    from vaxdyn.uptake.forecast.api import forecast as forecast
+    from vaxdyn.uptake.forecast.backtest import backtest as backtest
+    from vaxdyn.uptake.forecast.result import BacktestResult as BacktestResult
+    from vaxdyn.uptake.forecast.result import ForecastResult as ForecastResult
     from vaxdyn.uptake.result import FitResult as FitResult
     from vaxdyn.uptake.study.api import study as study
     from vaxdyn.uptake.study.result import StudyResult as StudyResult
@@ -30,6 +34,10 @@ _HOMES = {
     "FitResult": "uptake.result",
     "study": "uptake.study.api",
     "StudyResult": "uptake.study.result",
+    "forecast": "uptake.forecast.api",
+    "ForecastResult": "uptake.forecast.result",
+    "backtest": "uptake.forecast.backtest",
+    "BacktestResult": "uptake.forecast.result",
     "quiet": "core.progress",
     "prepare": "data.prepare",
     "PrepareResult": "data.prepare",

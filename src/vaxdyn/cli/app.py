@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from vaxdyn.cli import fit, groups, init, prepare, simulate, study
+from vaxdyn.cli import fit, forecast, groups, init, prepare, simulate, study
 from vaxdyn.core.errors import VaxdynError
 from vaxdyn.core.text import printable
 from vaxdyn.core.version import VERSION
@@ -17,6 +17,8 @@ INTERRUPTED = 130
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(fit.fit)
 app.command()(study.study)
+app.command()(forecast.forecast)
+app.command()(forecast.backtest)
 app.command()(simulate.simulate)
 app.command()(prepare.prepare)
 app.command()(prepare.concern)

@@ -1,0 +1,58 @@
+"""What a forecast takes for granted, in words."""
+
+from collections.abc import Callable, Sequence
+
+from vaxdyn.core.text import listed
+from vaxdyn.uptake.forecast.deliveries import Plan
+from vaxdyn.uptake.forecast.prediction import Prediction
+from vaxdyn.uptake.forecast.recent import RECENT_WEEKS
+from vaxdyn.uptake.forecast.settings import Question
+
+
+def assumptions(predictions: Sequence[Prediction], question: Question, plan: Plan) -> list[str]:
+    def planned(prediction: Prediction) -> bool:
+        return prediction.future.delivered is not None
+
+    def supplied(prediction: Prediction) -> bool:
+        return prediction.series.supply is not None
+
+    cases: dict[str, Callable[[Prediction], bool]] = {
+        _deliveries(plan): planned,
+        "With no record of supply, no doses are taken to be in stock, and deliveries can only hold "
+        "coverage back": lambda each: planned(each) and not supplied(each),
+        f"Deliveries go on at their mean of the last {RECENT_WEEKS:g} weeks": (
+            lambda each: supplied(each) and not planned(each)
+        ),
+        "Doses are never short": lambda each: not supplied(each) and not planned(each),
+        _benefit(question): lambda _: True,
+        "Cases and deaths stay as in the last row": (
+            lambda each: each.series.cases is not None or each.series.deaths is not None
+        ),
+        "Refusers never get a dose": lambda each: each.series.refusers is not None,
+        "The share of refusers is estimated, and is poorly known until uptake levels off": (
+            lambda each: each.series.refusers is None
+        ),
+        "Nobody new becomes eligible": lambda _: True,
+    }
+    sentences = []
+    for text, applies in cases.items():
+        names = [prediction.series.region for prediction in predictions if applies(prediction)]
+        if names:
+            where = "" if len(names) == len(predictions) else f" (in {listed(names)})"
+            sentences.append(f"{text}{where}.")
+    return sentences
+
+
+def _deliveries(plan: Plan) -> str:
+    shared = ", shared among the regions by their eligible people" if plan.shared else ""
+    if isinstance(plan.source, float):
+        return f"{plan.source:,.0f} doses arrive each week{shared}"
+    return f"Deliveries are those listed in {plan.source}{shared}"
+
+
+def _benefit(question: Question) -> str:
+    change = question.benefit_change
+    if not change:
+        return "The perceived benefit stays as it is: no new mandate, campaign or scare"
+    when = "at once" if question.benefit_from is None else f"on {question.benefit_from}"
+    return f"The perceived benefit {'rises' if change > 0 else 'falls'} by {100 * abs(change):g}% {when}"

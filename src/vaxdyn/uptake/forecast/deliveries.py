@@ -1,0 +1,129 @@
+"""The user's plan of future deliveries, as doses by region and week."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.core.text import count_of, listed
+from vaxdyn.data.campaign import Series
+from vaxdyn.data.reading import Reading
+from vaxdyn.data.table import Table, TableLike, read_table
+from vaxdyn.uptake.forecast.recent import WEEK
+from vaxdyn.uptake.forecast.settings import Question
+
+COLUMNS = ("region", "date", "deliveries")
+MOST_DOSES = 1e12
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plan:
+    source: str | float | None = None
+    """A table's name, or doses a week."""
+    delivered: dict[str, Floats] = field(default_factory=dict)
+    """By region, as ``Future.delivered``."""
+    shared: bool = False
+    """Whether a total was divided among several regions."""
+    hashes: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_plan(
+    deliveries: float | TableLike | None,
+    regions: Sequence[Series],
+    question: Question,
+    *,
+    known_regions: Collection[str],
+    reading: Reading | None,
+) -> Plan:
+    if deliveries is None or not regions:
+        return Plan()
+    if isinstance(deliveries, Real):
+        if isinstance(deliveries, bool) or not 0 <= float(deliveries) <= MOST_DOSES:
+            raise InputError(
+                f"deliveries must be a table, or doses a week from 0 up, not {deliveries!r}."
+            )
+        eligible = sum(series.eligible for series in regions)
+        path = float(deliveries) / eligible * np.arange(question.span + 1)
+        return Plan(
+            source=float(deliveries),
+            delivered={series.region: path for series in regions},
+            shared=len(regions) > 1,
+        )
+    # The flags for the layout are about the campaign's file. Those for numbers and dates carry over.
+    reading = replace(reading or Reading(), columns={}, sheet=None, delimiter=None)
+    table = read_table(deliveries, reading=reading, expect=COLUMNS)  # type: ignore[arg-type]
+    return _listed_plan(table, _rows(table, known_regions), regions, question)
+
+
+def _rows(table: Table, known_regions: Collection[str]) -> pd.DataFrame:
+    remedy = "Give each delivery a row with its date, its doses as 'deliveries', and its region."
+    table.require("date", "deliveries", remedy=remedy)
+    doses = table.numbers("deliveries", blanks=False, counts=True)
+    if (doses < 0).any():
+        raise table.fault(int(doses.argmin()), "deliveries", "is below zero. Give new doses.")
+    rows = pd.DataFrame({"date": table.dates("date"), "doses": doses})
+    if heading := table.find("region", "state", "location"):
+        rows["region"] = table.text(heading)
+        if (unknown := ~rows.region.isin(list(known_regions))).any():
+            row = int(unknown.argmax())
+            name = rows.region[row]
+            cause = f"the campaign has no region '{name}'. {suggest(name, known_regions)}"
+            raise table.fault(row, heading, cause)
+    return rows
+
+
+def _listed_plan(
+    table: Table, rows: pd.DataFrame, regions: Sequence[Series], question: Question
+) -> Plan:
+    by_region = dict(list(rows.groupby("region"))) if "region" in rows else None
+    everyone = sum(series.eligible for series in regions)
+    delivered: dict[str, Floats] = {}
+    past: set[int] = set()
+    short = []
+    for series in regions:
+        own = rows if by_region is None else by_region.get(series.region, rows[:0])
+        week = np.ceil((own.date.to_numpy() - series.dates[-1]) / WEEK).astype(np.int64)
+        past.update(own.index[week <= 0])
+        if not (week > 0).any():
+            continue
+        kept = (week > 0) & (week <= question.span)
+        doses = np.bincount(week[kept], own.doses.to_numpy()[kept], question.span + 1)
+        people = everyone if by_region is None else series.eligible
+        delivered[series.region] = np.cumsum(doses) / people
+        if week.max() < question.span:
+            short.append(series.region)
+    if not delivered:
+        last = max(series.dates[-1] for series in regions)
+        raise InputError(
+            f"{table.name}: lists no delivery to these regions after their last row, {last}. "
+            "List future deliveries; past ones belong in the campaign's supply."
+        )
+
+    warnings = []
+    if past:
+        rows_past = count_of(len(past), "row")
+        warnings.append(f"{table.name}: left out {rows_past} dated within the campaign's data.")
+    if short:
+        warnings.append(
+            f"{table.name}: the plan ends within the {question.span} weeks ahead, and nothing is "
+            "taken to arrive after its last row. Add rows if more will come."
+        )
+    if absent := [series.region for series in regions if series.region not in delivered]:
+        warnings.append(
+            f"{table.name}: lists no future delivery to {listed(absent)}, so supply is taken to go "
+            "on as before there. For none at all, list a delivery of 0."
+        )
+    return Plan(
+        source=table.name,
+        delivered=delivered,
+        shared=by_region is None and len(regions) > 1,
+        hashes={f"deliveries: {name}": digest for name, digest in table.hashes.items()},
+        notes=table.notes,
+        warnings=warnings,
+    )

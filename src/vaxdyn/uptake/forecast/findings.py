@@ -1,0 +1,105 @@
+"""The answers of a forecast and of a backtest, in sentences."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from vaxdyn.core.result import Run
+from vaxdyn.core.text import count_of
+from vaxdyn.uptake.forecast.scoring import MODEL, REFERENCE
+from vaxdyn.uptake.forecast.target import Status
+from vaxdyn.uptake.forecast.warnings import TESTED_WEEKS
+
+VAGUE_SPLIT = 0.15
+FAIR_HOLD = (0.85, 0.95)
+
+
+def forecast_findings(
+    overall: pd.DataFrame, regions: pd.DataFrame, targets: pd.DataFrame, run: Run
+) -> list[str]:
+    now, end = overall[overall.horizon == 0].iloc[-1], overall.iloc[-1]
+    names = run.facts["overall_regions"]
+    if len(regions) == 1:
+        where = ""
+    elif len(names) == 1:
+        where = f" in {names[0]}"
+    else:
+        where = f" in {'all' if len(names) == len(regions) else 'the'} {len(names):,} regions"
+        where += "" if len(names) == len(regions) else " that end on the same date"
+    vague = end.rationalists_high - end.rationalists_low > VAGUE_SPLIT
+    sentences = [
+        f"Coverage{where} is forecast to go from {now.coverage:.1%} to {end.coverage:.1%} by "
+        f"{end.date:%Y-%m-%d} (90% interval {end.low:.1%} to {end.high:.1%}).",
+        f"That is {end.rationalists:.0%} vaccinated rationalists and {end.imitators:.0%} imitators. "
+        + ("The data say little about this split: " if vague else "")
+        + f"{'f' if vague else 'F'}its that are about as good put the rationalists at "
+        f"{end.rationalists_low:.0%} to {end.rationalists_high:.0%}.",
+    ]
+    if found := run.facts["overall_target"]:
+        sentences.append(target_sentence(found, now.date, run))
+        if len(targets) > 1:
+            counts = targets.status.value_counts()
+            parts = [f"{status} in {counts[status]:,}" for status in Status if status in counts]
+            sentences.append(f"Region by region, the target is {', '.join(parts)}.")
+    return sentences
+
+
+def target_sentence(found: Mapping[str, Any], last_date: pd.Timestamp, run: Run) -> str:
+    date, earliest, latest = (pd.Timestamp(found[name]) for name in ("date", "earliest", "latest"))
+    subject = f"The target of {100 * run.settings['target']:.4g}%"
+    searched = count_of(run.facts["target_weeks"], "week")
+    if found["status"] == Status.REACHED:
+        return f"{subject} had been reached by {date:%Y-%m-%d}."
+    if found["status"] == Status.OUT_OF_REACH:
+        return f"{subject} will not be reached unless refusers change their minds."
+    if found["status"] == Status.UNLIKELY:
+        text = f"{subject} is not expected within {searched}, even at the top of the 90% interval."
+    elif found["status"] == Status.POSSIBLE:
+        text = (
+            f"{subject} is not expected within {searched}, though the top of the 90% interval "
+            f"reaches it on {earliest:%Y-%m-%d}."
+        )
+    else:
+        end = f"over {searched} ahead" if pd.isna(latest) else f"{latest:%Y-%m-%d}"
+        text = (
+            f"{subject} is expected on {date:%Y-%m-%d} (90% interval {earliest:%Y-%m-%d} to {end})."
+        )
+    if pd.isna(date) or date > last_date + pd.Timedelta(weeks=TESTED_WEEKS):
+        text += f" Beyond {TESTED_WEEKS} weeks, take this as a rough guide."
+    return text
+
+
+def backtest_findings(scores: pd.DataFrame, by_origin: pd.DataFrame, run: Run) -> list[str]:
+    sentences = [_at_horizon(part.set_index("method")) for _, part in scores.groupby("horizon")]
+    errors = by_origin.pivot(index=["origin", "horizon"], columns="method", values="mae")
+    wins = int((errors[MODEL] < errors[REFERENCE]).sum())
+    sentences.append(
+        f"The forecast beat last week repeated at {wins:,} of {len(errors):,} pairs of origin and "
+        f"horizon. Regions tend to err together, so the {count_of(run.facts['origins'], 'origin')} "
+        "say more about the weight of this evidence than the number of forecasts does."
+    )
+    return sentences
+
+
+def _at_horizon(scores: pd.DataFrame) -> str:
+    own, others = scores.loc[MODEL], scores.drop(MODEL)
+    gap = own.relative_mae - 1
+    against = (
+        ""
+        if pd.isna(gap)
+        else f", {abs(gap):.0%} {'less' if gap < 0 else 'more'} than last week repeated"
+    )
+    best = others.mae.idxmin()
+    rank = (
+        "It beats all three simple rules"
+        if own.mae < others.mae[best]
+        else f"The rule '{best}' does as well or better, with {100 * others.mae[best]:.2f}"
+    )
+    width = ""
+    if not FAIR_HOLD[0] <= own.held_90 <= FAIR_HOLD[1]:
+        width = f", so it was too {'narrow' if own.held_90 < FAIR_HOLD[0] else 'wide'}"
+    return (
+        f"At {count_of(int(own.horizon), 'week')} the forecast is off by {100 * own.mae:.2f} points "
+        f"on average{against}. {rank}. Its 90% interval held {own.held_90:.0%} of outcomes{width}."
+    )

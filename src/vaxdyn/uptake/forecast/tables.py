@@ -1,0 +1,175 @@
+"""Predictions as the tables of a ``ForecastResult``."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.uptake.forecast.prediction import LEVELS, Prediction, named_quantiles
+from vaxdyn.uptake.forecast.projection import deliveries_ahead
+from vaxdyn.uptake.forecast.recent import WEEK
+from vaxdyn.uptake.forecast.settings import Question
+from vaxdyn.uptake.forecast.target import FINE_LEVELS, Arrival, arrival
+
+DAY = "datetime64[s]"
+HUB_TARGET = "first dose coverage"
+
+Columns = dict[str, Any]
+
+
+def forecast_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFrame:
+    return _stacked([_weekly(prediction, weeks) for prediction in predictions])
+
+
+def _weekly(prediction: Prediction, weeks: int) -> Columns:
+    series, ahead = prediction.series, np.arange(1, weeks + 1)
+    named = named_quantiles(prediction.quantiles(LEVELS)[:, ahead])
+    rationalists, low, high = prediction.rationalists([0.5, 0.05, 0.95])[:, ahead]
+    return {
+        "region": np.full(weeks, series.region, object),
+        "date": series.dates[-1] + ahead * WEEK,
+        **named,
+        "rationalists": rationalists,
+        "imitators": np.maximum(named["coverage"] - rationalists, 0),
+        "rationalists_low": low,
+        "rationalists_high": high,
+        "new_doses": np.diff(named["coverage"], prepend=series.coverage[-1]) * series.eligible,
+        "horizon": ahead,
+    }
+
+
+def hub_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFrame:
+    """In the hubverse's layout for model output."""
+    ahead = np.repeat(np.arange(1, weeks + 1), len(LEVELS))
+    return _stacked(
+        [
+            {
+                "reference_date": np.full(len(ahead), prediction.series.dates[-1]),
+                "target": np.full(len(ahead), HUB_TARGET, object),
+                "horizon": ahead,
+                "location": np.full(len(ahead), prediction.series.region, object),
+                "target_end_date": prediction.series.dates[-1] + ahead * WEEK,
+                "output_type": np.full(len(ahead), "quantile", object),
+                "output_type_id": np.tile(LEVELS, weeks),
+                "value": prediction.quantiles(LEVELS)[:, 1 : weeks + 1].T.ravel(),
+            }
+            for prediction in predictions
+        ]
+    )
+
+
+def history_table(predictions: Sequence[Prediction]) -> pd.DataFrame:
+    return _stacked(
+        [
+            {"region": np.full(len(s.dates), s.region, object), "date": s.dates}
+            | {"coverage": s.coverage}
+            for s in (prediction.series for prediction in predictions)
+        ]
+    )
+
+
+def region_table(
+    predictions: Sequence[Prediction], weeks: int, warnings: Mapping[str, Sequence[str]]
+) -> pd.DataFrame:
+    """Every region in ``warnings``, with blanks for those that have no forecast."""
+    rows = {}
+    for prediction in predictions:
+        series, future = prediction.series, prediction.future
+        limited = series.supply is not None or future.delivered is not None
+        delivered = deliveries_ahead(series, future, weeks)[weeks] * series.eligible
+        rows[series.region] = {
+            "eligible": float(series.eligible),
+            "last_date": series.dates[-1],
+            "last_coverage": series.coverage[-1],
+            "refusers": 1 - prediction.ensemble.willing,
+            "weekly_deliveries": delivered / weeks if limited else np.nan,
+        }
+    table = pd.DataFrame(
+        {"region": name, **rows.get(name, {}), "warnings": " ".join(warnings[name])}
+        for name in sorted(warnings)
+    )
+    first = next(iter(rows.values()))
+    return table[["region", *first, "warnings"]].astype({"last_date": DAY})
+
+
+def target_table(predictions: Sequence[Prediction], question: Question) -> pd.DataFrame:
+    rows = [
+        {"region": prediction.series.region, "target": question.target, **found}
+        for prediction in predictions
+        if (found := joint_arrival([prediction], question))
+    ]
+    table = pd.DataFrame(rows, columns=["region", "target", *(f.name for f in fields(Arrival))])
+    kinds = dict.fromkeys(["date", "earliest", "latest"], DAY)
+    return table.astype(kinds | {"region": str, "status": str, "target": float, "chance": float})
+
+
+def joint_arrival(predictions: Sequence[Prediction], question: Question) -> Columns | None:
+    """When these regions, which end on one date, reach the target together."""
+    if question.target is None:
+        return None
+    dates, recorded = _joint_history(predictions)
+    found = arrival(
+        question.target,
+        dates=dates,
+        recorded=recorded,
+        paths=_joint_quantiles(predictions, FINE_LEVELS),
+        ceiling=float(np.dot(_parts(predictions), [p.ensemble.ceiling for p in predictions])),
+        weeks=question.weeks,
+    )
+    return asdict(found)
+
+
+def overall_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFrame:
+    """Regions that end on one date, together: their record, and then their forecast."""
+    dates, recorded = _joint_history(predictions)
+    ahead = np.arange(1, weeks + 1)
+    named = named_quantiles(_joint_quantiles(predictions, LEVELS)[:, ahead])
+    split = [prediction.rationalists([0.5, 0.05, 0.95])[:, ahead] for prediction in predictions]
+    rationalists, low, high = np.average(split, axis=0, weights=_parts(predictions))
+    future = {
+        "date": dates[-1] + ahead * WEEK,
+        **named,
+        "rationalists": rationalists,
+        "imitators": np.maximum(named["coverage"] - rationalists, 0),
+        "rationalists_low": low,
+        "rationalists_high": high,
+        "horizon": ahead,
+    }
+    past = dict.fromkeys(future, np.full(len(dates), np.nan))
+    past |= {"date": dates, "coverage": recorded, "horizon": np.zeros(len(dates), np.int64)}
+    return _stacked([past, future])
+
+
+def _parts(predictions: Sequence[Prediction]) -> Floats:
+    eligible = np.array([prediction.series.eligible for prediction in predictions])
+    return eligible / eligible.sum()
+
+
+def _joint_quantiles(predictions: Sequence[Prediction], levels: Floats) -> Floats:
+    """Regions mostly err together, so their quantiles are averaged as if they always did."""
+    parts = zip(_parts(predictions), predictions, strict=True)
+    return reduce(np.add, (part * prediction.quantiles(levels) for part, prediction in parts))
+
+
+def _joint_history(predictions: Sequence[Prediction]) -> tuple[np.ndarray, Floats]:
+    regions = [prediction.series for prediction in predictions]
+    dates = max(regions, key=lambda series: series.dates[0]).dates
+    days = dates.astype(np.int64)
+    each = [np.interp(days, series.dates.astype(np.int64), series.coverage) for series in regions]
+    return dates, np.average(each, axis=0, weights=_parts(predictions))
+
+
+def _stacked(parts: Sequence[Columns]) -> pd.DataFrame:
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    kinds = {"M": DAY, "O": str}
+    return pd.DataFrame(columns).astype(
+        {
+            name: kinds[cells.dtype.kind]
+            for name, cells in columns.items()
+            if cells.dtype.kind in kinds
+        }
+    )

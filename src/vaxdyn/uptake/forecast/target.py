@@ -1,0 +1,61 @@
+"""When coverage reaches a target, if it does."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from vaxdyn.core.arrays import Dates, Floats
+
+FINE_LEVELS = np.arange(1, 200) / 200
+"""Fine enough to read off a chance."""
+
+
+class Status(StrEnum):
+    REACHED = "reached"
+    EXPECTED = "expected"
+    """The median gets there within the weeks searched."""
+    POSSIBLE = "possible"
+    """Only the upper end of the 90% interval does."""
+    UNLIKELY = "unlikely"
+    OUT_OF_REACH = "out of reach"
+    """It needs people who are known to refuse."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arrival:
+    """Dates are ISO text, or None if the target is not reached within the weeks searched."""
+
+    status: str
+    date: str | None
+    earliest: str | None
+    latest: str | None
+    chance: float
+    """Of being there by the forecast's last week."""
+
+
+def arrival(
+    target: float, *, dates: Dates, recorded: Floats, paths: Floats, ceiling: float, weeks: int
+) -> Arrival:
+    """``paths`` holds coverage by fine level and week, from the last of ``dates``."""
+    if recorded[-1] >= target:
+        day = str(dates[np.argmax(recorded >= target)])
+        return Arrival(status=Status.REACHED.value, date=day, earliest=day, latest=day, chance=1.0)
+    latest, date, earliest = (
+        _crossing(paths[np.searchsorted(FINE_LEVELS, level)], target, dates[-1])
+        for level in (0.05, 0.5, 0.95)
+    )
+    if target >= ceiling and ceiling < 1:
+        status, date, earliest, latest = Status.OUT_OF_REACH, None, None, None
+    else:
+        status = Status.EXPECTED if date else Status.POSSIBLE if earliest else Status.UNLIKELY
+    chance = float(np.mean(paths[:, weeks] >= target)) if earliest or target < ceiling else 0.0
+    return Arrival(status=status.value, date=date, earliest=earliest, latest=latest, chance=chance)
+
+
+def _crossing(path: Floats, target: float, start: np.datetime64) -> str | None:
+    if path[-1] < target:
+        return None
+    week = max(int(np.argmax(path >= target)), 1)
+    weeks = np.interp(target, path[week - 1 : week + 1], [week - 1, week])
+    return str(start + np.timedelta64(int(np.ceil(7 * weeks)), "D"))
