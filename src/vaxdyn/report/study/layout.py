@@ -60,8 +60,9 @@ def _variants(result: StudyResult) -> list[Block]:
             "QAIC is Akaike's criterion, corrected for errors that last for weeks and grow with "
             "the doses. By that correction a typical series here is worth "
             f"{fits.independent_rows[fits.variant == BASE].median():.0f} independent rows. A "
-            "change of more than 2 counts as clear. Regions share much of their error, so their "
-            "changes are averaged, not added."
+            "change of more than 2 counts as clear, and in doubt the criterion leans to the "
+            "simpler model. Regions share much of their error, so their changes are averaged, not "
+            "added."
         ),
         Picker("Each region, under", by_region),
     ]
@@ -150,8 +151,7 @@ def _regions(result: StudyResult) -> list[Block]:
     if result.run.settings["bootstrap"]:
         caption += (
             " The 95% intervals are of the difference itself, so an error that all regions share "
-            "largely cancels. Each region is judged on its own: of 20 that do not differ, about "
-            "one would be marked."
+            "largely cancels. Each region is judged on its own, so a few may be marked by chance."
         )
     draw = partial(figures.differences, result.differences, "region")
     return [Chart("differences", draw, caption, PAPER_FORMATS), tables.regions(result.differences)]

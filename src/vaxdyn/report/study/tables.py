@@ -36,7 +36,7 @@ def variants(frame: pd.DataFrame) -> Table:
 def variant_fits(frame: pd.DataFrame) -> Table:
     return _table(
         frame,
-        "Changes are from the base model.",
+        "Changes are from the base model: relative for the RSS, and in points for the share.",
         region=("Region", ""),
         rss_change=("RSS", _CHANGE),
         qaic_change=("QAIC", "+z.1f"),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import Series
 from vaxdyn.uptake.api import Diagnosed, Job
 from vaxdyn.uptake.diagnosis import diagnose
@@ -111,33 +112,39 @@ def overview(
     for name, why in {BASE: "", **skipped}.items():
         fits = variant_fits[variant_fits.variant == name].set_index("region")
         if fits.empty:
-            note = f"Not fitted, as {why or 'the series are too short for it'}."
+            note = f"not fitted, as {why or 'the series are too short for it'}"
             rows.append({"variant": name, "regions": 0, "most_moved": "", "note": note})
             continue
         left_out = len(base) - len(fits)
-        note = f"It does not apply to {left_out:,} of the regions." if left_out else ""
-        rows.append({"variant": name, **_over_regions(fits, base.loc[fits.index]), "note": note})
-    counts = ["regions_moved", "regions_better", "regions_worse"]
-    return pd.DataFrame(rows).astype(dict.fromkeys(counts, "Int64" if _any_blank(rows) else int))
+        note = (
+            f"left out in {count_of(left_out, 'region')}, for want of a date, rows or data"
+            if left_out
+            else ""
+        )
+        figures = _over_regions(name, fits, base.loc[fits.index])
+        rows.append({"variant": name, **figures, "note": note})
+    table = pd.DataFrame(rows)
+    for name in ["regions_moved", "regions_better", "regions_worse"]:
+        table[name] = table[name].astype("Int64" if table[name].isna().any() else int)
+    return table
 
 
-def _any_blank(rows: list[Row]) -> bool:
-    return any(not row["regions"] for row in rows)
-
-
-def _over_regions(fits: pd.DataFrame, base: pd.DataFrame) -> Row:
+def _over_regions(name: str, fits: pd.DataFrame, base: pd.DataFrame) -> Row:
     # Against a share of nearly zero, any move would look huge.
     moves = fits.rationalists_change.abs() / np.maximum(base.rationalists, 0.01)
+    estimated = name == BASE or not VARIANTS[name].assumes_share
+    # One idle parameter changes the criterion by just 2, which rounding must not make clear.
+    changes = fits.qaic_change.round(2)
     return {
         "regions": len(fits),
         "mean_rss": fits.rss.mean(),
         "rss_change": (fits.rss.mean() + at.TINY) / (base.rss.mean() + at.TINY) - 1,
         "rationalists": np.average(fits.rationalists, weights=base.eligible),
         "rationalists_change": np.average(fits.rationalists_change, weights=base.eligible),
-        "largest_move": moves.max(),
-        "most_moved": moves.idxmax() if moves.any() else "",
-        "regions_moved": (moves > LARGE_MOVE).sum(),
+        "largest_move": moves.max() if estimated else np.nan,
+        "most_moved": moves.idxmax() if estimated and moves.any() else "",
+        "regions_moved": (moves > LARGE_MOVE).sum() if estimated else np.nan,
         "qaic_change": fits.qaic_change.mean(),
-        "regions_better": (fits.qaic_change < -CLEAR_DIFFERENCE).sum(),
-        "regions_worse": (fits.qaic_change > CLEAR_DIFFERENCE).sum(),
+        "regions_better": (changes < -CLEAR_DIFFERENCE).sum(),
+        "regions_worse": (changes > CLEAR_DIFFERENCE).sum(),
     }

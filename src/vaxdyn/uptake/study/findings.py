@@ -8,9 +8,9 @@ from vaxdyn.core.text import count_of, listed
 from vaxdyn.uptake import findings as of_fit
 from vaxdyn.uptake.bootstrap import LEVEL
 from vaxdyn.uptake.study.comparison import BASE, LARGE_MOVE
-from vaxdyn.uptake.study.totals import HIGHER, LOWER, UNTESTED
+from vaxdyn.uptake.study.totals import HIGHER, LOWER, UNCLEAR, UNTESTED
 from vaxdyn.uptake.study.verdicts import IDENTIFIED, WEAK
-from vaxdyn.uptake.variants import VARIANTS
+from vaxdyn.uptake.variants import VARIANTS, Relation
 
 if TYPE_CHECKING:
     from vaxdyn.uptake.study.result import StudyResult
@@ -33,6 +33,7 @@ def findings(result: "StudyResult") -> list[str]:
         _preferred(tried[~one_type]),
         _identifiability(result.identifiability),
         _differences(result.differences, result.run.settings["intervals"]),
+        _groups(result.groups),
         _correlations(result.correlations, result.run.settings["exclude"]),
         _skipped(result.variants),
     ]
@@ -57,8 +58,7 @@ def _doubts(estimates: pd.DataFrame) -> str:
     left_out = estimates.rationalists.isna()
     warned = list(estimates.region[(estimates.warnings != "") & ~left_out])
     parts = [
-        warned
-        and f"All that follows rests on fits with warnings: read those for {listed(warned)}.",
+        warned and f"Some of this rests on fits with warnings: read those for {listed(warned)}.",
         left_out.any() and f"Not fitted, and left out: {listed(list(estimates.region[left_out]))}.",
     ]
     return " ".join(filter(None, parts))
@@ -88,29 +88,32 @@ def _moves(variants: pd.DataFrame, fits: pd.DataFrame) -> str:
     for row in variants[variants.regions_moved > 0].itertuples():
         fit = fits[(fits.variant == row.variant) & (fits.region == row.most_moved)].iloc[0]
         move = f"from {fit.rationalists - fit.rationalists_change:.0%} to {fit.rationalists:.0%}"
-        parts.append(
-            f"Under {row.variant} the share moves {move}."
-            if row.regions == 1 and fits.region.nunique() == 1
-            else f"Under {row.variant} it moves by over {LARGE_MOVE:.0%} of itself in "
-            f"{count_of(row.regions_moved, 'region')}, most in {row.most_moved}: {move}."
-        )
-    return " ".join(parts).replace(" it moves", " the share moves", int(steady.empty))
+        if fits.region.nunique() > 1:
+            where = count_of(row.regions_moved, "region")
+            move = f"by over {LARGE_MOVE:.0%} of itself in {where}, most in {fit.region}: {move}"
+        parts.append(f"Under {row.variant} the share moves {move}.")
+    return " ".join(parts)
 
 
 def _preferred(variants: pd.DataFrame) -> str:
     if variants.empty:
         return ""
-    better, worse = (
-        [f"{row.variant} {_among(row[column], row.regions)}" for _, row in chosen.iterrows()]
-        for column in ("regions_better", "regions_worse")
-        for chosen in [variants[variants[column] > 0]]
-    )
-    return (
-        "Allowing for the number of parameters and for lasting errors, "
-        + (f"the data clearly favour {listed(better)}." if better else "no such variant is better.")
-        + (f" They speak against {listed(worse)}." if better and worse else "")
-        + (f" The data speak against {listed(worse)}." if worse and not better else "")
-    )
+    parts = []
+    for row in variants.itertuples():
+        wider = VARIANTS[row.variant].relation is Relation.AROUND
+        worse = "gains too little for its further parameters" if wider else "is clearly worse"
+        parts += [
+            f"{row.variant} {verdict} {_among(count, row.regions)}"
+            for count, verdict in [
+                (row.regions_better, "is clearly better"),
+                (row.regions_worse, worse),
+            ]
+            if count
+        ]
+    alike = variants[(variants.regions_better == 0) & (variants.regions_worse == 0)]
+    if len(alike):
+        parts.append(f"the data cannot tell {listed(list(alike.variant))} from the base model")
+    return f"By an information criterion that allows for lasting errors, {'; '.join(parts)}."
 
 
 def _identifiability(table: pd.DataFrame) -> str:
@@ -131,7 +134,7 @@ def _identifiability(table: pd.DataFrame) -> str:
     firm = (base.verdict == IDENTIFIED).groupby(base.parameter, sort=False).mean()
     if loose := [name for name in firm.index[firm < 0.5] if name != "rationalists"]:
         where = " in most regions" if len(share) > 1 else ""
-        parts.append(f"The data do not fix {listed(loose)}{where}.")
+        parts.append(f"The data fix {listed(loose)} weakly or not at all{where}.")
     return " ".join(parts)
 
 
@@ -149,14 +152,37 @@ def _differences(differences: pd.DataFrame, intervals: str) -> str:
     if not parts:
         return "No region's share clearly differs from the overall share."
     caution = (
-        f"Chance alone could mark about {(1 - LEVEL) * len(differences):.2g} of them."
+        f"Chance alone marks about one region in {1 / (1 - LEVEL):.0f}."
         if intervals == "calibrated"
         else f"The {intervals} bootstrap understates the doubt, and so marks too many."
     )
+    unclear = (differences.differs == UNCLEAR).any()
+    rest = " The others may differ too, but these data do not show it." if unclear else ""
     return (
         f"Of {len(differences):,} regions, the share is clearly {listed(parts)}, against all "
-        f"regions together. {caution}"
+        f"regions together. {caution}{rest}"
     )
+
+
+def _groups(groups: pd.DataFrame) -> str:
+    """Of the first grouping."""
+    if groups.empty:
+        return ""
+    name = groups.grouping.iloc[0]
+    ranked = groups[groups.grouping == name].sort_values("rationalists")
+    if len(ranked) < 2:
+        return ""
+    low, high = (
+        f"{of_fit.with_interval(row.rationalists, row.rationalists_low, row.rationalists_high)} "
+        f"in {row.group}"
+        for row in ranked.iloc[[0, -1]].itertuples()
+    )
+    clear = listed(list(ranked.group[ranked.differs.isin([HIGHER, LOWER])]))
+    if (ranked.differs == UNTESTED).all():
+        verdict = "Without intervals, that may be chance."
+    else:
+        verdict = f"It clearly differs from the overall share in {clear or 'no group'}."
+    return f"By {name}, the share runs from {low} to {high}. {verdict}"
 
 
 def _correlations(correlations: pd.DataFrame, excluded: list[str]) -> str:
@@ -174,6 +200,6 @@ def _correlations(correlations: pd.DataFrame, excluded: list[str]) -> str:
 
 def _skipped(variants: pd.DataFrame) -> str:
     return " ".join(
-        f"{row.variant.capitalize()}: {row.note[0].lower()}{row.note[1:]}"
+        f"The variant {row.variant} was {row.note}."
         for row in variants[variants.note != ""].itertuples()
     )

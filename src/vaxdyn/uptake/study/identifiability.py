@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vaxdyn.core.arrays import Floats
+from vaxdyn.core.arrays import Flags, Floats
 from vaxdyn.uptake.noise import CORRELATIONS, Noise
 from vaxdyn.uptake.problem import Problem, Steps
 
@@ -17,8 +17,8 @@ NUDGE = 1e-5
 """Of a parameter's range. The derivatives then err by about 1e-9 of the doses."""
 NO_EFFECT = 1e-7
 """Of the doses, over a parameter's whole range."""
-NO_OWN_PART = 1e-5
-"""Of a parameter's effect."""
+NO_OWN_PART = 2e-7
+"""Of a parameter's effect. Where it is truly none, rounding leaves about 5e-9."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,7 +48,7 @@ class Effects:
         return np.linalg.norm(self.own, axis=0)
 
     @property
-    def identifiable(self) -> np.ndarray:
+    def identifiable(self) -> Flags:
         return self.own_parts > NO_OWN_PART
 
     def basis(self) -> Floats:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vaxdyn.core.arrays import Floats
+from vaxdyn.core.arrays import Floats, Ints
 from vaxdyn.uptake.bootstrap import interval
 
 HIGHER, LOWER, UNCLEAR, UNTESTED = "higher", "lower", "unclear", "not tested"
@@ -56,7 +56,7 @@ class JointShares:
                 rows.append({"grouping": grouping, "group": group} | self._total(members))
         return pd.DataFrame(rows, columns=GROUP_COLUMNS)
 
-    def _total(self, members: np.ndarray) -> dict[str, Any]:
+    def _total(self, members: Ints) -> dict[str, Any]:
         regions, weights = self.regions.iloc[members], self._eligible[members]
         shares = np.average(self._shares[:, members], axis=1, weights=weights)
         return {
