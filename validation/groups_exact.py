@@ -53,9 +53,7 @@ def recover():
         left = result.unrecovered["structural"].isin(["identifiable", "only up to relabelling"])
         error = result.recovered["error"].max()
         if left.any() or error > 1e-6:
-            print(
-                f"  seed {seed}: error {error}, missing {result.unrecovered['quantity'][left].tolist()}"
-            )
+            print(f"  seed {seed}: error {error}, {left.sum()} missing")
         worst, count, missing = (
             max(worst, error),
             count + len(result.recovered),

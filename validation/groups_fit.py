@@ -23,7 +23,7 @@ def campaigns(model, noise, count):
 def coverage():
     """How often the 95% intervals hold the truth, with the break given."""
     for name, noise in NOISES.items():
-        table = groups.fit(ONE_GROUP, campaigns(ONE_GROUP, noise, 100)).estimates
+        table = groups.fit(ONE_GROUP, campaigns(ONE_GROUP, noise, 100), bootstrap=99).estimates
         table = table[table["practical"] != "given"]
         true = TRUE * (len(table) // len(TRUE))
         table["held"] = (table["low"] <= true) & (table["high"] >= true)
@@ -41,9 +41,7 @@ def choice():
                 (found["imitator_groups"] == groups_in_truth).sum(),
                 (found["breaks"] == 1).sum(),
             )
-            print(
-                f"{groups_in_truth} groups, {name}: groups right {right[0]}, breaks {right[1]} of 20"
-            )
+            print(f"{groups_in_truth} groups, {name}: of 20, groups {right[0]}, breaks {right[1]}")
 
 
 def states():

@@ -85,9 +85,8 @@ def starts():
             many = np.vstack([true, arm.layout.blind_starts(random, 100)])
             best = arm.most_likely(arm.observe(replicate), many)
             gaps.append(arm.fit(replicate).cost - best.cost)
-        print(
-            f"{noise}: chi-square within 0.1 in {np.mean(np.less(gaps, 0.1)):.1%}, worst {max(gaps):.2f}"
-        )
+        close = np.mean(np.less(gaps, 0.1))
+        print(f"{noise}: chi-square within 0.1 of the best in {close:.1%}, worst {max(gaps):.2f}")
 
 
 if __name__ == "__main__":

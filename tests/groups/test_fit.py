@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from tests.groups.campaigns import ONE_GROUP, TWO_GROUPS, campaign, weekly_doses
 from tests.groups.twin import model
 from vaxdyn import InputError, groups
+from vaxdyn.groups.campaign.errors import fresh_errors, likeliest_weights
 
 
 @pytest.fixture(scope="module")
@@ -128,3 +130,19 @@ def test_us_states_agree_with_the_two_type_estimates(real_data):
     regions = result.regions.set_index("region")
     expected = published["alpha_1"][regions.index] * (1 - regions["refusers"])
     assert np.abs(regions["rationalists"] - expected).max() < 0.03
+
+
+def test_weights_follow_the_kind_of_noise():
+    random, fitted = np.random.default_rng(0), np.geomspace(1000, 30, 200)
+    even = likeliest_weights(fitted, random.normal(0, 5, 200))
+    proportional = likeliest_weights(fitted, fitted * random.normal(0, 0.05, 200))
+    assert even.max() / even.min() < 2 < 10 < proportional[-1] / proportional[0]
+
+
+@pytest.mark.parametrize("correlation", [0, 0.7])
+def test_fresh_errors_keep_the_size_and_persistence_of_the_misses(correlation):
+    random = np.random.default_rng(0)
+    misses = lfilter([1], [1, -correlation], random.normal(0, 3, 4000))
+    errors = fresh_errors(misses, np.ones(4000), 3, random)
+    assert errors.std() == pytest.approx(misses.std(), rel=0.1)
+    assert np.corrcoef(errors[1:], errors[:-1])[0, 1] == pytest.approx(correlation, abs=0.06)

@@ -35,24 +35,25 @@ def test_random_models_come_back(seed):
     assert_all_comes_back(settings, ordering=bool(seed % 2))
 
 
-@pytest.mark.parametrize(
-    "settings",
-    [
-        model(("r", 0.4, [1, 1]), ("i", 0.2, [0.5, 0.3]), ("i", 0.4, [0.5 + 1e-9, 0.8])),
-        model(("r", 0.4, [1, 1]), ("i", 0.3, [0.5, 0.25]), ("i", 0.3, [1, 0.5])),
-        model(("r", 0.4, [1, 1]), ("i", 0.25, [0.5, 0.3]), ("i", 0.35, [0.5, 0.8])),
-        model(("r", 1e-7, [1]), ("i", 1 - 1e-7, [0.9]), kappa=2),
-        model(("r", 0.4, [1, 1, 1]), ("i", 0.6, [0.5, 0.5, 0.7])),
-        model(("r", 0.4, [-1, 1, -1, -1]), ("i", 0.6, [0.5, 0.5, -1, 0.7])),
-        model(("r", 0.4, [1, 1, 1]), ("i", 0.3, [-1, 0.5, 0.2]), ("i", 0.3, [-1, 0.5, 0.8])),
-        model(("r", 0.5, [1, 1]), ("i", 0.5, [0.1, 0.2]), kappa=3),
-        model(("r", 0.5, [1]), ("i", 0.5, [0.4]), supply={"times": [0, 2, 6], "levels": [0, 0, 1]}),
-    ],
-    ids=["near-tie", "whole-ratio", "tie", "tiny-seed", "silent-break", "pauses", "smooth-slope", "depleted", "late-supply"],
-)
+AWKWARD = {
+    "near tie": model(("r", 0.4, [1, 1]), ("i", 0.2, [0.5, 0.3]), ("i", 0.4, [0.5 + 1e-9, 0.8])),
+    "whole ratio": model(("r", 0.4, [1, 1]), ("i", 0.3, [0.5, 0.25]), ("i", 0.3, [1, 0.5])),
+    "tie": model(("r", 0.4, [1, 1]), ("i", 0.25, [0.5, 0.3]), ("i", 0.35, [0.5, 0.8])),
+    "tiny seed": model(("r", 1e-7, [1]), ("i", 1 - 1e-7, [0.9]), kappa=2),
+    "silent break": model(("r", 0.4, [1, 1, 1]), ("i", 0.6, [0.5, 0.5, 0.7])),
+    "pauses": model(("r", 0.4, [-1, 1, -1, -1]), ("i", 0.6, [0.5, 0.5, -1, 0.7])),
+    "no jump": model(("r", 0.4, [1, 1, 1]), ("i", 0.3, [-1, 0.5, 0.2]), ("i", 0.3, [-1, 0.5, 0.8])),
+    "depleted": model(("r", 0.5, [1, 1]), ("i", 0.5, [0.1, 0.2]), kappa=3),
+    "late supply": model(
+        ("r", 0.5, [1]), ("i", 0.5, [0.4]), supply={"times": [0, 2, 6], "levels": [0, 0, 1]}
+    ),
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
 @pytest.mark.parametrize("ordering", [True, False])
-def test_awkward_models_come_back(settings, ordering):
-    assert_all_comes_back(settings, ordering=ordering)
+def test_awkward_models_come_back(name, ordering):
+    assert_all_comes_back(AWKWARD[name], ordering=ordering)
 
 
 def test_the_exact_curve_matches_scipy_through_a_shortage():

@@ -111,7 +111,7 @@ def test_the_jacobian_matches_finite_differences(doses, ordered):
     ranks = payoff_ranks(appeals, course.imitator) if ordered else None
     layout = Layout(course.imitator, appeals > 0, ranks, 1.0, 1.0, room=0.98)
     problem = (
-        layout.doses_problem(course, np.ones(12), 100)
+        layout.doses_problem(course, np.ones(12), np.arange(12.0), 100)
         if doses
         else layout.coverage_problem(course, np.ones(12), np.arange(12.0))
     )

@@ -120,12 +120,14 @@ class Layout:
 
     def coverage_problem(self, course: Course, coverage: Floats, weights: Floats) -> Problem:
         """Fit coverage at every time of the course but the first."""
-        return Problem(course, *self._map, self.upper, self.room, LEVELS, coverage, weights)
+        return Problem(course, *self._map, self.upper, self.room, LEVELS, coverage, weights, 1.0)
 
-    def doses_problem(self, course: Course, roots: Floats, people: float) -> Problem:
+    def doses_problem(
+        self, course: Course, roots: Floats, weights: Floats, people: float
+    ) -> Problem:
         """Fit ``root_counts`` of the doses between the times of the course."""
-        weights = np.full(len(roots), float(people))
-        return Problem(course, *self._map, self.upper, self.room, ROOT_INCREMENTS, roots, weights)
+        problem = self.coverage_problem(course, roots, weights)
+        return problem._replace(loss=ROOT_INCREMENTS, people=float(people))
 
 
 def root_counts(doses: Floats) -> Floats:

@@ -215,7 +215,7 @@ class Model(Settings):
         groups = tuple(
             members[0].model_copy(
                 update={
-                    "name": " + ".join(member.name for member in members),
+                    "name": self._joint_name(members),
                     "strategy": "imitator" if key[0] else "rationalist",
                     "share": math.fsum(member.share for member in members),
                 }
@@ -224,6 +224,10 @@ class Model(Settings):
         )
         known = self.known.model_copy(update={"totals": {}})
         return self.model_copy(update={"groups": groups, "known": known})
+
+    def _joint_name(self, members: list[Group]) -> str:
+        name = " + ".join(member.name for member in members)
+        return f"({name})" if len(members) > 1 and name in self.names else name
 
     def knowing(self, **known: Any) -> "Model":
         return self.model_copy(update={"known": self.known.model_copy(update=known)})

@@ -108,11 +108,11 @@ class Arm:
         """Weigh the data as the noise demands. The cost is then a chi-square."""
         layout, observation = self.layout, self.model.observation
         if self.noise == "poisson":
-            doses = np.diff(observed, prepend=0) * observation.population
-            problem = layout.doses_problem(self.course, root_counts(doses), observation.population)
-            fit = best_fit(problem, starts, rough=ROUGH_TOLERANCE, tolerance=TOLERANCE)
-            # The root of a count has variance 1/4.
-            return fit._replace(cost=4 * fit.cost)
+            roots = root_counts(np.diff(observed, prepend=0) * observation.population)
+            # The root of a count has a standard deviation of 1/2.
+            twos = np.full(len(roots), 2.0)
+            problem = layout.doses_problem(self.course, roots, twos, observation.population)
+            return best_fit(problem, starts, rough=ROUGH_TOLERANCE, tolerance=TOLERANCE)
 
         def weights(coverage: Floats) -> Floats:
             return 1 / (observation.relative_sd * coverage.clip(FAINTEST * coverage.max()))

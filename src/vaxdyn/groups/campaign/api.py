@@ -19,7 +19,7 @@ from vaxdyn.data.load import Data, load_campaign
 from vaxdyn.data.reading import Reading
 from vaxdyn.groups.campaign.bootstrap import refit
 from vaxdyn.groups.campaign.result import FitResult
-from vaxdyn.groups.campaign.search import Candidate, Search
+from vaxdyn.groups.campaign.search import Candidate, compare
 from vaxdyn.groups.campaign.setting import WEEKS_PER_UNIT, Setting
 from vaxdyn.groups.campaign.tables import RegionFit
 from vaxdyn.groups.model import Model, ModelSource, check_limit, load_model
@@ -70,8 +70,8 @@ def fit(
             settings.append(_setting(merged, series, dates, most_breaks, fit_refusers, concerns))
 
     def search(setting: Setting) -> RegionFit:
-        found = Search(setting, setting.roots, stream(seed, "starts", setting.series.region))
-        return RegionFit(found, found.candidates(most_breaks or 0))
+        random = stream(seed, "starts", setting.series.region)
+        return RegionFit(*compare(setting, most_breaks or 0, random))
 
     fits = parallel_map(search, settings, workers=workers, label="Comparing numbers of groups")
     for each in fits:
@@ -133,6 +133,7 @@ def _plan_breaks(
     if breaks is None:
         check_limit("fit", model.intervals - 1, "breaks", MOST_BREAKS, "Use fewer.")
         return None, None if model.known.breaks else model.intervals - 1
+    breaks = [breaks] if isinstance(breaks, str) else breaks
     check_count("The number of breaks", len(breaks), 0, MOST_BREAKS)
     dates = []
     for given in breaks:

@@ -40,8 +40,8 @@ class FitResult(Result):
         verdicts = self.estimates["practical"].value_counts()
         well, roughly, loose = (verdicts.get(verdict, 0) for verdict in Practical)
         certainty = (
-            f"Of {well + roughly + loose:,} estimates, {well:,} are well determined, {roughly:,} "
-            f"roughly, and {loose:,} not. Intervals are 95%."
+            f"Estimates that are well determined: {well:,}; roughly: {roughly:,}; not: {loose:,}. "
+            "Intervals are 95%."
             if self.run.settings["bootstrap"]
             else "There are no intervals, so nothing here says how sure an estimate is."
         )

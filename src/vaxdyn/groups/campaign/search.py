@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vaxdyn.core.arrays import Floats
+from vaxdyn.groups.campaign.errors import deviance, likeliest_weights, weights_for
 from vaxdyn.groups.campaign.setting import Breaks, Cast, Setting
 from vaxdyn.groups.estimation import Parameters, best_fit, fit_from
 from vaxdyn.groups.kernel.least_squares import residuals
@@ -21,9 +22,7 @@ MOST_PLACES = 48
 TRIAL_STEPS, SHORTLIST = 8, 3
 SPARE_ROWS = 4
 """A candidate needs this many more observations than it has parameters."""
-MOST_CORRELATION = 0.95
-LEAST_VARIANCE = 1 / 4
-"""That of the root of a Poisson count. No campaign is steadier, so no closer fit earns credit."""
+FIRST_PROPORTION = 1.0
 BIC_MARGIN = 2.0
 """A simpler candidate is chosen unless a richer one beats it by more than this."""
 
@@ -46,16 +45,19 @@ class Search:
 
     setting: Setting
     roots: Floats
+    weights: Floats
     random: np.random.Generator
 
     def problem(self, cast: Cast, breaks: Breaks) -> Problem:
         course = self.setting.course(cast, breaks)
-        return cast.layout.doses_problem(course, self.roots, self.setting.series.eligible)
+        return cast.layout.doses_problem(
+            course, self.roots, self.weights, self.setting.series.eligible
+        )
 
     def misses(self, candidate: Candidate) -> Floats:
         """Fitted less observed roots."""
         problem = self.problem(candidate.cast, candidate.breaks)
-        return residuals(problem, candidate.free, 1)[:, VALUE]
+        return residuals(problem, candidate.free, 1)[:, VALUE] / self.weights
 
     def size(self, cast: Cast, breaks: int) -> int:
         """The number of parameters."""
@@ -149,23 +151,23 @@ class Search:
         return self.polished(self.moved(self.moved(best, None), step + 1), blind)
 
     def bic(self, candidate: Candidate) -> float:
-        """With first-order autoregressive errors, so that a run of misses counts as fewer."""
-        correlation, shocks = autoregression(self.misses(candidate))
-        rows, size = len(shocks), self.size(candidate.cast, len(candidate.breaks))
         # A searched break is the best of many places, and so is charged twice.
-        size += len(candidate.breaks) * (self.setting.given is None)
-        misfit = rows * math.log(max(float(np.mean(shocks**2)), LEAST_VARIANCE))
-        return misfit - math.log(1 - correlation**2) + size * math.log(rows)
+        size = self.size(candidate.cast, 2 * len(candidate.breaks))
+        return deviance(self.misses(candidate), self.weights) + size * math.log(len(self.roots))
 
 
-def autoregression(misses: Floats) -> tuple[float, Floats]:
-    """The lag-1 correlation, and the independent shocks that it implies."""
-    size = misses @ misses
-    correlation = (
-        float(np.clip(misses[1:] @ misses[:-1] / size, 0, MOST_CORRELATION)) if size else 0.0
-    )
-    first = misses[0] * math.sqrt(1 - correlation**2)
-    return correlation, np.concatenate([[first], misses[1:] - correlation * misses[:-1]])
+def compare(
+    setting: Setting, most_breaks: int, random: np.random.Generator
+) -> tuple[Search, list[Candidate]]:
+    """Every candidate, under one set of weights that the best fit of a first pass suggests."""
+    roots = setting.roots
+    smooth = np.convolve(np.pad(roots, 1, mode="edge"), np.ones(3) / 3, mode="valid")
+    search = Search(setting, roots, weights_for(smooth, FIRST_PROPORTION), random)
+    if not (candidates := search.candidates(most_breaks)):
+        return search, []
+    misses = search.misses(min(candidates, key=search.bic))
+    search = replace(search, weights=likeliest_weights(roots + misses, misses))
+    return search, search.candidates(most_breaks)
 
 
 def choose(sizes: list[int], bics: list[float]) -> int:

@@ -184,7 +184,7 @@ class RegionFit:
                 "breaks": [len(each.breaks) for each in self.candidates],
                 "parameters": self.sizes,
                 "rationalists": [self.by_kind(each)[0] for each in self.candidates],
-                "rss_of_roots": [each.cost for each in self.candidates],
+                "weighted_rss": [each.cost for each in self.candidates],
                 "bic_above_best": np.array(self.bics) - min(self.bics),
                 "chosen": [each is self.chosen for each in self.candidates],
             }

@@ -42,12 +42,12 @@ def residuals(problem: Problem, free: Floats, width: int) -> Floats:
                 misses[row, part] = weight * coverage[row + 1, part]
             misses[row, VALUE] -= weight * problem.observed[row]
         else:
-            new = weight * (coverage[row + 1, VALUE] - coverage[row, VALUE])
+            new = problem.people * (coverage[row + 1, VALUE] - coverage[row, VALUE])
             root = np.sqrt(max(new, 0.0) + ROOT_OFFSET)
             for part in range(1, width):
                 change = coverage[row + 1, part] - coverage[row, part]
-                misses[row, part] = weight / (2 * root) * change
-            misses[row, VALUE] = root - problem.observed[row]
+                misses[row, part] = weight * problem.people / (2 * root) * change
+            misses[row, VALUE] = weight * (root - problem.observed[row])
     return misses
 
 

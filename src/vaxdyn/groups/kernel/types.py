@@ -55,4 +55,5 @@ class Problem(NamedTuple):
     loss: int
     observed: Floats
     weights: Floats
-    """Of each level; or, for increments, the number of people."""
+    people: float
+    """Turns increments of coverage into doses."""

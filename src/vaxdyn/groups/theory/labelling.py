@@ -20,6 +20,7 @@ from vaxdyn.groups.theory.linear import Equations
 from vaxdyn.groups.theory.outline import Outline
 
 NO_POOL = -1
+NOBODY = Fraction(0)
 SAME_SIZE = 1e-9
 """Two pools are taken for one if their sizes differ by less than this fraction."""
 MOST_RELABELLINGS = 720
@@ -154,6 +155,7 @@ def read(outline: Outline, evidence: Evidence, pools: Ints, *, complete: bool = 
     everyone = range(equations.unknowns)
     equations.add(equations.indicator(everyone), Fraction(1))
     left = equations.indicator(everyone)
+    solved: set[int] = set()
     for interval, stretch in enumerate(evidence):
         memberships: list[tuple[Pool, list[int]]] = []
         if outline.signs is not None and stretch.rationalists:
@@ -168,7 +170,10 @@ def read(outline: Outline, evidence: Evidence, pools: Ints, *, complete: bool = 
             total = sum((pool.waiting for pool in stretch.imitators), Fraction(0))
             equations.add(equations.indicator(members.tolist()), total)
         for pool, inside in memberships:
-            equations.add([left[group] * (group in inside) for group in everyone], pool.waiting)
+            # A group alone in a pool is fixed by it, and later pools can only repeat that.
+            if not solved.issuperset(inside):
+                equations.add([left[g] if g in inside else NOBODY for g in everyone], pool.waiting)
+            solved.update(inside if len(inside) == 1 else [])
             for group in inside:
                 left[group] *= pool.remaining
     for inside_total, total_share in outline.totals:

@@ -79,5 +79,6 @@ class Equations:
     def _reduced(self, row: list[Fraction]) -> list[Fraction]:
         for pivot, known in self._rows.items():
             if factor := row[pivot]:
-                row = [entry - factor * other for entry, other in zip(row, known, strict=True)]
+                pairs = zip(row, known, strict=True)
+                row = [entry - factor * other if other else entry for entry, other in pairs]
         return row

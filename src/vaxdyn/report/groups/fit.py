@@ -69,7 +69,7 @@ def _region(result: FitResult, region: str, stem: str) -> list[Block]:
             comparison,
             "All that was tried. The simplest within 2 of the best BIC is chosen, and any within "
             "10 is not ruled out.",
-            {"rationalists": ".1%", "rss_of_roots": ",.0f", "bic_above_best": ".1f"},
+            {"rationalists": ".1%", "weighted_rss": ",.0f", "bic_above_best": ".1f"},
         ),
     ]
 
