@@ -1,6 +1,6 @@
 """CPU time of one epidemic beside two peers, and how time and memory grow with the people.
 
-    python benchmarks/epidemic.py      (needs the 'bench' extra; takes about two minutes)
+    python benchmarks/epidemic.py      (needs the 'bench' extra; takes about a minute)
 
 Our time includes building the population. The peers' does not.
 """
@@ -43,7 +43,7 @@ def peer(build, runs):
     for seed in range(1, runs + 1):
         run, count = build(PEOPLE, DAYS, seed)
         times.append(timed(run)[0])
-    return min(times), count()
+    return statistics.median(times), count()
 
 
 def from_the_hospital_nudge():
@@ -78,13 +78,13 @@ def main():
         print(f"{label:32}{seconds:8.3f} s{seconds / base:8.1f} x{infections:14,} infections")
 
     show("vaxdyn, 100,000 people", base, infections)
+    print(f"  a fork at the hospital nudge {from_the_hospital_nudge() * 1e3:.1f} ms")
+    show("epiworldpy, fixed network", *peer(peers.epiworld, 5))
     show("vaxdyn, 1,000,000 people", *ours(10 * PEOPLE, 5))
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         seconds, infections, peak = pool.submit(whole_state).result()
     show("vaxdyn, 10,700,000 people", seconds, infections)
     print(f"  peak memory {peak / 1e9:.2f} GB")
-    print(f"  a fork at the hospital nudge {from_the_hospital_nudge() * 1e3:.1f} ms")
-    show("epiworldpy, fixed network", *peer(peers.epiworld, 3))
     show("Starsim, daily contacts", *peer(peers.starsim, 1))
 
 

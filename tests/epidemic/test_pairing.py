@@ -136,7 +136,7 @@ SPECIAL_CHANGES = {
     "population.adult_age_years": 19,
     "transmission.imported_cases_per_100k_per_day": 10,
     "vaccination.doses_offered": 3,
-    "attitudes.hospital_nudge.earliest_day": datetime.date(2022, 3, 1),
+    "attitudes.hospital_nudge.earliest_day": datetime.date(2022, 8, 30),
 }
 
 

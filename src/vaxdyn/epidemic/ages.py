@@ -1,5 +1,6 @@
 """Age bands as users write them ("18-49", "65+", "0"), and settings that vary by age."""
 
+import functools
 import re
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
@@ -17,6 +18,7 @@ ALL_AGES = "0+"
 _BAND = re.compile(r"([0-9]{1,3})(?:-([0-9]{1,3})|(\+))?")
 
 
+@functools.lru_cache(maxsize=1024)
 def years_of(band: str) -> range:
     """The ages, in completed years, that a band includes."""
     if match := _BAND.fullmatch(band):

@@ -133,11 +133,12 @@ class Simulation:
         return layout.World(
             rules=self._parameters.rules[0],
             schedule=self._parameters.schedule,
+            household_hazard=self._parameters.household_hazard,
             uptake=self._parameters.uptake,
             **self._state | {"status": self._status},
             pool=self._pool,
             batch=np.empty(int(self._status["pool_limit"]) + joining_today, np.int64),
-            block=np.empty(1, layout.BLOCK)[0],
+            block=np.zeros(1, layout.BLOCK)[0],
             caught=np.empty(len(self.people), np.int32),
         )
 

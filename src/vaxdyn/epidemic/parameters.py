@@ -20,6 +20,7 @@ class Parameters:
     rules: Any
     """An array of one record."""
     schedule: Any
+    household_hazard: Floats
     uptake: Floats
 
 
@@ -27,7 +28,9 @@ def parameters_of(scenario: Scenario) -> Parameters:
     rules = np.zeros(1, layout.RULES)
     for fill in (_fill_people, _fill_transmission, _fill_disease, _fill_doses, _fill_attitudes):
         fill(rules[0], scenario)
-    return Parameters(rules, _schedule(scenario), _uptake(scenario))
+    schedule = _schedule(scenario)
+    at_home = _household_hazard(scenario, schedule["transmission"])
+    return Parameters(rules, schedule, at_home, _uptake(scenario))
 
 
 def _fill_people(rules: Any, scenario: Scenario) -> None:
@@ -136,11 +139,14 @@ def _schedule(scenario: Scenario) -> Any:
     for window in settings.windows:
         first, last = period.day_of(window.first_day), period.day_of(window.last_day)
         per_act[max(first, 1) : max(last + 1, 0)] = window.probability_per_act
-    escape = (1 - np.outer(per_act, _infectiousness(scenario))) ** settings.household_acts_per_day
-    schedule["household_hazard"] = hazard_of(1 - escape).cumsum(axis=0)
     doublings = days / scenario.vaccination.protection_half_life_days
     schedule["waning"] = np.exp2(np.minimum(doublings, MOST_DOUBLINGS))
     return schedule
+
+
+def _household_hazard(scenario: Scenario, per_act: Floats) -> Floats:
+    acts = scenario.transmission.household_acts_per_day
+    return hazard_of(1 - (1 - np.outer(_infectiousness(scenario), per_act)) ** acts).cumsum(axis=1)
 
 
 def _uptake(scenario: Scenario) -> Floats:

@@ -44,11 +44,8 @@ def _is_nudged(w: World, person: Person, day: int, by_age: Any, kind: Any, occur
 @inlined
 def after_dose(w: World, person: Person, slot: int, day: int, side_effect: bool) -> None:
     nudge = w.rules.side_effect_nudge
-    if (
-        side_effect
-        and _is_nudged(w, person, day, nudge, draws.SIDE_EFFECT_NUDGE, person.doses)
-        and person.attitude == WILLING
-    ):
+    is_nudged = _is_nudged(w, person, day, nudge, draws.SIDE_EFFECT_NUDGE, person.doses)
+    if is_nudged & side_effect & (person.attitude == WILLING):
         change_mind(w, slot, day, RESISTANT)
         w.tally[day].side_effect_nudges += 1
     if person.doses == w.rules.breakthrough_doses:
@@ -59,8 +56,8 @@ def after_dose(w: World, person: Person, slot: int, day: int, side_effect: bool)
 def watch_for_onset(w: World, person: Person, slot: int, day: int) -> None:
     """Book the onset of symptoms to come, if it may count as a breakthrough."""
     is_coming = (day < person.onset_day) & (person.onset_day < person.death_day)
-    if is_coming & (person.doses >= w.rules.breakthrough_doses):
-        queues.book(w, queues.ONSET, person.onset_day, slot)
+    may_count = is_coming & (person.doses >= w.rules.breakthrough_doses)
+    queues.book_if(w, may_count, queues.ONSET, person.onset_day, slot)
 
 
 @inlined

@@ -12,34 +12,25 @@ import numpy as np
 from vaxdyn.epidemic.kernel import draws, queues
 from vaxdyn.epidemic.kernel.course import catch
 from vaxdyn.epidemic.kernel.jit import inlined, process
-from vaxdyn.epidemic.kernel.layout import AGAINST_INFECTION, BLOCK_SIZE, SOURCES, Person, World
-from vaxdyn.epidemic.kernel.people import age_on, contact_risk, is_susceptible, relative_risk
+from vaxdyn.epidemic.kernel.layout import AGAINST_INFECTION, SOURCES, Person, World
+from vaxdyn.epidemic.kernel.people import contact_risk, is_susceptible, relative_risk
 
 
 @inlined
 def _occurrence(person: Person) -> int:
-    return int(np.int64(person.infections)) << 8 | person.exposure_draws
+    return int(np.int64(person.exposure_draws)) << 16 | person.infections
 
 
-@process
-def join_clocks(w: World, day: int) -> None:
-    """Those who are newly susceptible, or new to their band, start to wait on its clock."""
-    block, joining = w.block, 0
-    booked = queues.take_booked(w, queues.SUSCEPTIBILITY, day)
-    for index in range(booked):
-        slot = queues.slot_of(queues.batch_entry(w, index))
-        person = w.people[slot]
-        if is_susceptible(person, day):
-            person.exposure_stamp += 1
-            person.exposure_draws += 1
-            stream = draws.stream_of(w.status.key, person.id)
-            block.seeds[joining] = draws.seed_of(stream, _occurrence(person))
-            block.clocks[joining] = w.rules.band[age_on(person.age_code, day)]
-            block.entries[joining] = queues.stamped(slot, person.exposure_stamp)
-            joining += 1
-        if joining == BLOCK_SIZE or index == booked - 1:
-            queues.wait_together(w, draws.COMMUNITY_THRESHOLD, joining)
-            joining = 0
+@inlined
+def gather_newcomer(w: World, person: Person, slot: int, band: int, joining: int) -> None:
+    """Put someone new to a band in the block. After an infection, a ticket does this instead."""
+    person.exposure_stamp += 1
+    person.exposure_draws += 1
+    block, index = w.block, np.uint64(joining)
+    block.seeds[index] = draws.seed_of(
+        draws.stream_of(w.status.key, person.id), _occurrence(person)
+    )
+    block.clocks[index], block.entries[index] = band, queues.stamped(slot, person.exposure_stamp)
 
 
 @process
@@ -93,8 +84,10 @@ def _expose_band(w: World, day: int, band: int) -> None:
             catch(w, person, slot)
 
 
-@inlined
+@process
 def transmit(w: World, day: int) -> None:
+    for index in range(queues.take_booked(w, queues.SUSCEPTIBILITY, day)):
+        queues.redeem(w, w.batch[index])
     for band in range(w.rules.bands):
         for kind in range(SOURCES):
             w.status.sources[band, kind] += w.tally[day].source_change[band, kind]

@@ -70,7 +70,6 @@ def advance(w: World, slots: Any, until: int, stop_before_hospital_nudge: bool) 
             if stop_before_hospital_nudge and attitudes.hospital_nudge_comes(w, day):
                 return BEFORE_HOSPITAL_NUDGE
             _age_and_renew(w, day)
-            community.join_clocks(w, day)
             community.transmit(w, day)
             households.transmit(w, day)
         # Progression and testing follow from the courses.

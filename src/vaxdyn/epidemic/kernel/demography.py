@@ -2,9 +2,16 @@
 
 import numpy as np
 
-from vaxdyn.epidemic.kernel import attitudes, queues
+from vaxdyn.epidemic.kernel import attitudes, community, draws, queues
 from vaxdyn.epidemic.kernel.jit import inlined, process
-from vaxdyn.epidemic.kernel.layout import MOST_DAYS, NO_ATTITUDE, SUSCEPTIBLE, Person, World
+from vaxdyn.epidemic.kernel.layout import (
+    BLOCK_SIZE,
+    MOST_DAYS,
+    NO_ATTITUDE,
+    SUSCEPTIBLE,
+    Person,
+    World,
+)
 from vaxdyn.epidemic.kernel.people import age_on, day_of_turning, stratum_on
 
 
@@ -31,6 +38,7 @@ def book_lives(w: World) -> None:
 @process
 def enter_strata(w: World, day: int, count: int) -> None:
     """Count the batch's people in their present stratum, and have them join its clocks."""
+    joining = 0
     for index in range(count):
         slot = queues.batch_entry(w, index)
         person = w.people[slot]
@@ -40,10 +48,15 @@ def enter_strata(w: World, day: int, count: int) -> None:
         _count(w, person, day, w.rules.stratum[age], 1)
         # A stratum that is only there to be reported must cause no draw.
         is_new, younger = day == 0 or age == 0, np.int64(age) - 1
-        if is_new or w.rules.band[age] != w.rules.band[younger]:
-            queues.book(w, queues.SUSCEPTIBILITY, max(day, 1), slot)
+        band = w.rules.band[age]
+        if (is_new or band != w.rules.band[younger]) and person.susceptible_from <= day:
+            community.gather_newcomer(w, person, slot, band, joining)
+            joining += 1
+        if joining == BLOCK_SIZE or index == count - 1:
+            queues.wait_together(w, draws.COMMUNITY_THRESHOLD, joining)
+            joining = 0
         if is_new or w.rules.cohort[age] != w.rules.cohort[younger]:
-            queues.book(w, queues.DOSE_DUE, max(day, 1), slot)
+            queues.book_if(w, attitudes.wants_dose(person), queues.DOSE_DUE, max(day, 1), slot)
         next_age = w.rules.next_stratum_age[age]
         if next_age > 0:
             birthday = day_of_turning(person.age_code, next_age)

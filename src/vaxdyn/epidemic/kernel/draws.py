@@ -39,7 +39,6 @@ from vaxdyn.epidemic.kernel.jit import inlined, process, reinterpreted
     HOSPITAL_NUDGE,
 ) = np.arange(23)  # plain integers would have Numba compile each function once for each kind
 
-# Rounding a block up to whole vectors is cheaper than finishing it one by one.
 _LANES = 16
 OCCURRENCE_BITS = 56
 LARGEST_EXPONENTIAL = 22.2  # reached once in 4e9 draws
@@ -103,14 +102,20 @@ def exponential(stream: Any, kind: Any, occurrence: int) -> float:
     return _minus_log(1.0 - uniform(stream, kind, occurrence))
 
 
+@inlined
+def in_whole_vectors(count: int) -> int:
+    """Working on a few idle places in a block is cheaper than finishing it one by one."""
+    return (count + _LANES - 1) & -_LANES
+
+
 @process
 def fill_exponentials(block: Any, kind: Any, count: int) -> None:
     """``exponential`` for a block's first ``count`` seeds, several times faster than one by one."""
-    for index in range((count + _LANES - 1) & -_LANES):
+    for index in range(in_whole_vectors(count)):
         block.luck[kind, index] = _minus_log(1.0 - _unit(block.seeds[index], kind))
 
 
 @process
 def fill_uniforms(block: Any, kind: Any, count: int) -> None:
-    for index in range((count + _LANES - 1) & -_LANES):
+    for index in range(in_whole_vectors(count)):
         block.luck[kind, index] = _unit(block.seeds[index], kind)

@@ -1,4 +1,4 @@
-"""How the engine is compiled, and two processor instructions that Numba does not offer."""
+"""How the engine is compiled, and three processor instructions that Numba does not offer."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -55,5 +55,16 @@ def _reinterpreted(typing: Any, value: Any) -> Any:
     return other(value), generate
 
 
+def _choose(typing: Any, condition: Any, first: Any, second: Any) -> Any:
+    """``first if condition else second``, without a branch."""
+    kind = typing.unify_types(types.unliteral(first), types.unliteral(second))
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(*values)
+
+    return kind(types.boolean, kind, kind), generate
+
+
+choose: Callable[[Any, Any, Any], Any] = intrinsic(_choose)
 prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
 reinterpreted: Callable[[Any], Any] = intrinsic(_reinterpreted)

@@ -109,7 +109,6 @@ SCHEDULE_PADDING = 8
 SCHEDULE = np.dtype(
     [
         ("transmission", "f8"),
-        ("household_hazard", "f8", (SOURCES,)),  # to an unprotected housemate, summed to this day
         ("waning", "f8"),  # the growth of a relative risk, this many days after a dose
     ]
 )
@@ -158,17 +157,26 @@ STATUS = np.dtype(
 CLOCK = np.dtype([("hazard", "f8"), ("ticks", "i8")])
 
 # Scratch for events that are handled together, so that their draws can be made in vector lanes.
-BLOCK_SIZE = 256
-_ROOM = (BLOCK_SIZE + LARGEST_HOUSEHOLD,)
+BLOCK_SIZE = 128
+COURSE_FIELDS = 8
+# The odd length keeps the rows out of each other's way in the cache.
+_ROW = (BLOCK_SIZE + LARGEST_HOUSEHOLD + 24,)
 BLOCK = np.dtype(
     [
-        ("seeds", "u8", _ROOM),
-        ("luck", "f8", (DRAW_KINDS, _ROOM[0] + 8)),  # padded, so that rows share no cache set
-        ("entries", "i8", _ROOM),
-        ("clocks", "i8", _ROOM),
-        ("after_days", "i8", _ROOM),
-        ("last_days", "i8", _ROOM),
-        ("source_kinds", "i8", _ROOM),
+        ("seeds", "u8", _ROW),
+        ("luck", "f8", (DRAW_KINDS, *_ROW)),
+        # For those who join a clock.
+        ("entries", "i8", _ROW),
+        ("clocks", "i8", _ROW),
+        # For new infections.
+        ("symptom_chances", "f8", _ROW),
+        ("admission_chances", "f8", _ROW),
+        ("courses", "i8", (COURSE_FIELDS, *_ROW)),
+        # For pairs of housemates.
+        ("pairs", "i8", _ROW),
+        ("after_days", "i8", _ROW),
+        ("last_days", "i8", _ROW),
+        ("source_kinds", "i8", _ROW),
     ]
 )
 
@@ -178,6 +186,7 @@ class World(NamedTuple):
 
     rules: Any
     schedule: Any
+    household_hazard: Any  # to an unprotected housemate, summed to each day, by source and day
     uptake: Any  # daily hazard, by day and dose clock
     status: Any
     people: Any

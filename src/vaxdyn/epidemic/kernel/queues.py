@@ -30,6 +30,8 @@ _READING_MASK = (1 << (64 - _READING_SHIFT)) - 1
 CERTAIN_HAZARD = LARGEST_EXPONENTIAL + 1.0
 # A clock's ring of buckets goes round once in four units of hazard.
 _RING_TICK_BITS = _TICK_BITS + 2
+_BAND_BITS = 3
+_TICKET_STEP_BITS = 2
 
 LOOK_AHEAD = 12
 
@@ -63,7 +65,8 @@ def _prefetch_first(w: World, count: int) -> None:
 
 
 @inlined
-def _push(status: Any, tops: Any, pool: Any, bucket: int, entry: int) -> None:
+def _push(status: Any, tops: Any, pool: Any, bucket: int, entry: int, keep: bool) -> None:
+    """An entry that is not kept is written all the same, and later written over."""
     top = tops[np.uint64(bucket)]
     if top & (CHUNK - 1) == 0:
         chunk = status.free_chunk
@@ -75,11 +78,11 @@ def _push(status: Any, tops: Any, pool: Any, bucket: int, entry: int) -> None:
         pool[chunk] = top
         top = chunk + 1
     pool[np.uint64(top)] = entry
-    tops[np.uint64(bucket)] = top + 1
+    tops[np.uint64(bucket)] = top + keep
 
 
 @process
-def _drain(status: Any, tops: Any, pool: Any, bucket: int, batch: Any, count: int) -> int:
+def _drain(status: Any, tops: Any, pool: Any, bucket: int, batch: Any, count: Any) -> int:
     """Move a bucket's entries to the batch, after its first ``count``. Returns the new count."""
     top = tops[bucket]
     tops[bucket] = 0
@@ -98,16 +101,23 @@ def _drain(status: Any, tops: Any, pool: Any, bucket: int, batch: Any, count: in
 
 
 @inlined
+def book_if(w: World, wanted: bool, kind: Any, day: int, entry: int) -> None:
+    """``book``, for when it is a toss-up whether there is an event: this takes no branch."""
+    keep = wanted & (day <= w.rules.last_day)
+    _push(w.status, w.tops, w.pool, day * keep * EVENTS + kind, entry, keep)
+
+
+@inlined
 def book(w: World, kind: Any, day: int, entry: int) -> None:
     """Put an event in the calendar, unless it falls after the last day."""
     if day <= w.rules.last_day:
-        _push(w.status, w.tops, w.pool, day * EVENTS + kind, entry)
+        _push(w.status, w.tops, w.pool, day * EVENTS + kind, entry, True)
 
 
 @inlined
 def take_booked(w: World, kind: Any, day: int) -> int:
     """Move the day's events of one kind to the batch, and count them."""
-    count = _drain(w.status, w.tops, w.pool, day * EVENTS + kind, w.batch, 0)
+    count = _drain(w.status, w.tops, w.pool, day * EVENTS + kind, w.batch, np.int64(0))
     _prefetch_first(w, count)
     return count
 
@@ -128,7 +138,7 @@ def wait_on(w: World, clock: int, ticks: int, stamped_slot: int) -> None:
     """Have a person wait until a clock has run more than ``ticks`` further."""
     reading = w.clocks[np.uint64(clock)].ticks + ticks
     entry = reading << _READING_SHIFT | stamped_slot
-    _push(w.status, w.tops, w.pool, _bucket_at(w.status, clock, reading), entry)
+    _push(w.status, w.tops, w.pool, _bucket_at(w.status, clock, reading), entry, True)
 
 
 @process
@@ -138,6 +148,24 @@ def wait_together(w: World, kind: Any, count: int) -> None:
     fill_exponentials(block, kind, count)
     for index in range(count):
         wait_on(w, block.clocks[index], in_ticks(block.luck[kind, index]), block.entries[index])
+
+
+@inlined
+def ticket(stamped_slot: int, band: int, threshold: float) -> int:
+    """A calendar entry with all that is needed to join a band's clock, so that joining need not
+    read the person. It has room for the threshold in steps of a few ticks.
+    """
+    steps = in_ticks(threshold) >> _TICKET_STEP_BITS
+    return (steps << _BAND_BITS | band) << _READING_SHIFT | stamped_slot
+
+
+@inlined
+def redeem(w: World, entry: int) -> None:
+    """Have the holder of a ticket wait on their clock."""
+    rest = entry >> _READING_SHIFT & _READING_MASK
+    band, steps = rest & ((1 << _BAND_BITS) - 1), rest >> _BAND_BITS
+    ticks = steps << _TICKET_STEP_BITS | 1 << (_TICKET_STEP_BITS - 1)
+    wait_on(w, band, ticks, entry & ((1 << _READING_SHIFT) - 1))
 
 
 @inlined
@@ -167,6 +195,6 @@ def run_clock(w: World, clock: int, hazard: float) -> int:
             batch[np.uint64(passed)] = entry
             passed += overshoot(now, entry) <= _READING_MASK >> 1
         for index in range(passed, drained):
-            _push(status, w.tops, w.pool, bucket, batch[np.uint64(index)])
+            _push(status, w.tops, w.pool, bucket, batch[np.uint64(index)], True)
     _prefetch_first(w, passed)
     return passed

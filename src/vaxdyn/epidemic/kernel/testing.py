@@ -2,27 +2,26 @@
 
 from typing import Any
 
-from vaxdyn.epidemic.kernel.jit import inlined
+from vaxdyn.epidemic.kernel.jit import choose, inlined
 from vaxdyn.epidemic.kernel.layout import NEVER, Person, World
 
 
 @inlined
-def day_of_positive_test(w: World, threshold: float, day: int, course: Any) -> int:
-    """The one positive test of an infection that begins on ``day``, or NEVER.
+def day_of_positive_test(rules: Any, threshold: float, changes: tuple[int, ...]) -> int:
+    """The one positive test of an infection, or NEVER.
 
     Tests follow the day's progression, so a state is tested from the day on which it is entered
     to the day before it is left. Nobody is tested in hospital.
     """
-    general, symptomatic = w.rules.general_positive_hazard, w.rules.symptomatic_positive_hazard
-    by_onset = general * (course.unaware_until - day)
-    by_recovery = by_onset + symptomatic * (course.infectious_until - course.unaware_until)
-    by_waning = by_recovery + general * (course.immune_until - course.ill_until)
-    start, spent, wait = course.ill_until, by_recovery, 1 / general
-    if threshold < by_recovery:
-        start, spent, wait = course.unaware_until, by_onset, 1 / symptomatic
-    if threshold < by_onset:
-        start, spent, wait = day, 0.0, 1 / general
-    return int(min(start + (threshold - spent) * wait if threshold < by_waning else NEVER, NEVER))
+    infection, onset, end_of_symptoms, recovery, waning = changes
+    general, symptomatic = rules.general_positive_hazard, rules.symptomatic_positive_hazard
+    by_onset = general * (onset - infection)
+    by_recovery = by_onset + symptomatic * (end_of_symptoms - onset)
+    by_waning = by_recovery + general * (waning - recovery)
+    day = choose(threshold < by_waning, recovery + (threshold - by_recovery) / general, NEVER)
+    day = choose(threshold < by_recovery, onset + (threshold - by_onset) / symptomatic, day)
+    day = choose(threshold < by_onset, infection + threshold / general, day)
+    return int(min(day, NEVER))
 
 
 @inlined

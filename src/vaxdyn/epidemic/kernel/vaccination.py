@@ -54,8 +54,8 @@ def _give_dose(w: World, person: Person, slot: int, day: int) -> None:
     person.doses += 1
     by_doses[person.doses] += 1
     person.dose_day, person.dose_draws = day, 0
-    if person.doses < w.rules.doses:
-        queues.book(w, queues.DOSE_DUE, day + w.rules.interval[person.doses], slot)
+    due_day = day + w.rules.interval[person.doses]
+    queues.book_if(w, person.doses < w.rules.doses, queues.DOSE_DUE, due_day, slot)
     luck = draws.uniform(draws.stream_of(w.status.key, person.id), draws.SIDE_EFFECT, person.doses)
     side_effect = luck < w.rules.side_effect_probability
     today.side_effects += side_effect
@@ -77,7 +77,7 @@ def _serve(w: World, day: int, clock: int, hazard: float) -> None:
             _give_dose(w, person, slot, day)
 
 
-@inlined
+@process
 def vaccinate(w: World, day: int) -> None:
     _join_clocks(w, day)
     for clock in range(w.uptake.shape[1]):
