@@ -13,6 +13,7 @@ from vaxdyn.report.page import Bullets, Chart, Page, Section, Table
 from vaxdyn.report.style import BLUE, GREEN, GREY, INK, ORANGE, VERMILION
 from vaxdyn.uptake.campaigns import SIMULATED
 from vaxdyn.uptake.forecast.baselines import BASELINES
+from vaxdyn.uptake.forecast.findings import backtest_findings
 from vaxdyn.uptake.forecast.result import POINTS, BacktestResult
 from vaxdyn.uptake.forecast.scoring import MODEL
 
@@ -73,7 +74,7 @@ def page(result: BacktestResult) -> Page:
     return Page(
         title=f"Backtest on {run.settings['data']}",
         banner=SIMULATED if run.facts["simulated"] else "",
-        findings=result._findings(),
+        findings=backtest_findings(result.scores, result.by_origin, run),
         sections=[part for part in sections if part.title != "Warnings" or run.warnings],
     )
 

@@ -64,6 +64,8 @@ def _fan(axes: Axes, past: pd.DataFrame, ahead: pd.DataFrame, target: float | No
         axes.fill_between(
             dates, joined(low), joined(high), color=GREEN, alpha=shade, linewidth=0, label=label
         )
+    if not np.allclose(ahead.unchanged, ahead.coverage):
+        axes.plot(dates, joined("unchanged"), ":", color=GREY, label="If nothing changed")
     bottom, top = past.coverage.iloc[0], ahead.high.iloc[-1]
     # A far target would squash the fan.
     if target is not None and bottom <= target <= 2 * top - bottom:

@@ -8,8 +8,8 @@ from vaxdyn.core.text import count_of, file_stems
 from vaxdyn.report.forecast.fans import Fans, ranked
 from vaxdyn.report.page import Block, Bullets, Chart, Page, Picker, Section, Table, Text
 from vaxdyn.uptake.campaigns import SIMULATED
-from vaxdyn.uptake.forecast.findings import target_sentence
-from vaxdyn.uptake.forecast.result import ForecastResult
+from vaxdyn.uptake.forecast.findings import forecast_findings, target_sentence
+from vaxdyn.uptake.forecast.result import ForecastResult, region_ends
 
 MOST_PANELS = 120
 PAPER_FORMATS = ("svg", "pdf", "png")
@@ -32,7 +32,7 @@ _METHOD = [
 
 def page(result: ForecastResult) -> Page:
     run = result.run
-    ends = result._last_week()
+    ends = region_ends(result)
     sections = [
         Section("Forecast", _overall(result)),
         Section("Assumptions", [Bullets(run.facts["assumptions"])]),
@@ -46,7 +46,7 @@ def page(result: ForecastResult) -> Page:
     return Page(
         title=f"Forecast of coverage in {run.settings['data']}",
         banner=SIMULATED if run.facts["simulated"] else "",
-        findings=result._findings(),
+        findings=forecast_findings(result.overall, result.regions, result.targets, run),
         sections=sections,
     )
 

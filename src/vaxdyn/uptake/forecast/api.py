@@ -19,6 +19,7 @@ from vaxdyn.data.table import TableLike
 from vaxdyn.uptake.campaigns import chosen_campaign, for_each_region
 from vaxdyn.uptake.forecast import tables
 from vaxdyn.uptake.forecast.assumptions import assumptions
+from vaxdyn.uptake.forecast.cautions import about_question, about_region, by_cause
 from vaxdyn.uptake.forecast.deliveries import Plan, read_plan
 from vaxdyn.uptake.forecast.ensemble import fit_ensemble
 from vaxdyn.uptake.forecast.method import Method
@@ -26,8 +27,8 @@ from vaxdyn.uptake.forecast.prediction import Prediction, predict
 from vaxdyn.uptake.forecast.projection import Future
 from vaxdyn.uptake.forecast.recent import WEEK
 from vaxdyn.uptake.forecast.result import ForecastResult
-from vaxdyn.uptake.forecast.settings import Question, checked_question
-from vaxdyn.uptake.forecast.warnings import about_question, about_region, by_cause
+from vaxdyn.uptake.forecast.settings import Question, checked_day, checked_question
+from vaxdyn.uptake.study.matching import Regions
 
 MOST_REGION_WEEKS = 200_000
 
@@ -64,6 +65,7 @@ def forecast(
     """
     seed, method = check_seed(seed), Method()
     question = checked_question(weeks, target, benefit_change, benefit_from)
+    until = checked_day(until)
     whole = load_campaign(data, reading=reading, until=until)
     campaign = chosen_campaign(whole, None, regions)
     if question.weeks * len(campaign.regions) > MOST_REGION_WEEKS:
@@ -71,7 +73,7 @@ def forecast(
             f"{campaign.name}: {question.weeks} weeks of {len(campaign.regions):,} regions pass "
             f"the limit of {MOST_REGION_WEEKS:,} in all. Lower --weeks, or use --region."
         )
-    known = [*(series.region for series in whole.regions), *whole.unusable]
+    known = Regions.of(whole)
     plan = read_plan(deliveries, campaign.regions, question, known_regions=known, reading=reading)
     for note in plan.notes:
         progress.notify(f"Note: {note}")
@@ -97,7 +99,7 @@ def forecast(
             "deliveries": plan.source,
             "benefit_change": question.benefit_change,
             "benefit_from": None if benefit_from is None else str(question.benefit_from),
-            "until": None if until is None else str(until)[:10],
+            "until": None if until is None else str(until),
             "reading": reading.given() if reading else {},
         },
         seed=seed,

@@ -55,4 +55,5 @@ def _benefit(question: Question) -> str:
     if not change:
         return "The perceived benefit stays as it is: no new mandate, campaign or scare"
     when = "at once" if question.benefit_from is None else f"on {question.benefit_from}"
-    return f"The perceived benefit {'rises' if change > 0 else 'falls'} by {100 * abs(change):g}% {when}"
+    verb = "rises" if change > 0 else "falls"
+    return f"The perceived benefit {verb} by {100 * abs(change):g}% {when}"

@@ -12,6 +12,7 @@ from vaxdyn.data.campaign import Campaign
 from vaxdyn.data.load import EXAMPLE, Data, load_records
 from vaxdyn.data.reading import Reading
 from vaxdyn.uptake.campaigns import chosen_campaign
+from vaxdyn.uptake.forecast.cautions import by_cause
 from vaxdyn.uptake.forecast.ensemble import FEWEST_ROWS
 from vaxdyn.uptake.forecast.method import Method
 from vaxdyn.uptake.forecast.recent import WEEK, row_weeks
@@ -19,7 +20,6 @@ from vaxdyn.uptake.forecast.replay import Replay
 from vaxdyn.uptake.forecast.result import BacktestResult
 from vaxdyn.uptake.forecast.scoring import MODEL, summarised
 from vaxdyn.uptake.forecast.settings import MOST_WEEKS
-from vaxdyn.uptake.forecast.warnings import by_cause
 
 USUAL_FIRST_WEEK = 14
 LATEST_WEEK = 10_000
@@ -71,7 +71,7 @@ def backtest(
     forecasts, failures = Replay(
         records=records,
         whole=whole,
-        regions={series.region for series in whole.regions} if regions else None,
+        regions={*(s.region for s in whole.regions), *whole.unusable} if regions else None,
         horizons=np.array(ahead),
         method=Method(),
         seed=seed,

@@ -1,6 +1,6 @@
 """The user's plan of future deliveries, as doses by region and week."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
@@ -15,6 +15,7 @@ from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import Table, TableLike, read_table
 from vaxdyn.uptake.forecast.recent import WEEK
 from vaxdyn.uptake.forecast.settings import Question
+from vaxdyn.uptake.study.matching import LIKELY_HEADINGS, Regions
 
 COLUMNS = ("region", "date", "deliveries")
 MOST_DOSES = 1e12
@@ -38,7 +39,7 @@ def read_plan(
     regions: Sequence[Series],
     question: Question,
     *,
-    known_regions: Collection[str],
+    known_regions: Regions,
     reading: Reading | None,
 ) -> Plan:
     if deliveries is None or not regions:
@@ -49,32 +50,33 @@ def read_plan(
                 f"deliveries must be a table, or doses a week from 0 up, not {deliveries!r}."
             )
         eligible = sum(series.eligible for series in regions)
-        path = float(deliveries) / eligible * np.arange(question.span + 1)
+        path = float(deliveries) / eligible * np.arange(question.span + 1, dtype=np.float64)
         return Plan(
             source=float(deliveries),
             delivered={series.region: path for series in regions},
             shared=len(regions) > 1,
         )
-    # The flags for the layout are about the campaign's file. Those for numbers and dates carry over.
+    # The flags for the layout are about the campaign's file alone.
     reading = replace(reading or Reading(), columns={}, sheet=None, delimiter=None)
-    table = read_table(deliveries, reading=reading, expect=COLUMNS)  # type: ignore[arg-type]
+    table = read_table(deliveries, reading=reading, expect=COLUMNS)
     return _listed_plan(table, _rows(table, known_regions), regions, question)
 
 
-def _rows(table: Table, known_regions: Collection[str]) -> pd.DataFrame:
+def _rows(table: Table, known_regions: Regions) -> pd.DataFrame:
     remedy = "Give each delivery a row with its date, its doses as 'deliveries', and its region."
     table.require("date", "deliveries", remedy=remedy)
     doses = table.numbers("deliveries", blanks=False, counts=True)
     if (doses < 0).any():
         raise table.fault(int(doses.argmin()), "deliveries", "is below zero. Give new doses.")
     rows = pd.DataFrame({"date": table.dates("date"), "doses": doses})
-    if heading := table.find("region", "state", "location"):
-        rows["region"] = table.text(heading)
-        if (unknown := ~rows.region.isin(list(known_regions))).any():
-            row = int(unknown.argmax())
-            name = rows.region[row]
-            cause = f"the campaign has no region '{name}'. {suggest(name, known_regions)}"
-            raise table.fault(row, heading, cause)
+    if heading := table.find(*LIKELY_HEADINGS):
+        texts, places = table.labels(heading)
+        found = [known_regions.find(text) for text in texts]
+        if None in found:
+            name = texts[place := found.index(None)]
+            cause = f"the campaign has no region '{name}'. {suggest(name, known_regions.names)}"
+            raise table.fault(int(np.argmax(places == place)), heading, cause)
+        rows["region"] = np.array(found, object)[places]
     return rows
 
 

@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 
 from vaxdyn.core.result import Run
-from vaxdyn.core.text import count_of
+from vaxdyn.core.text import count_of, listed
+from vaxdyn.uptake.forecast.cautions import TESTED_WEEKS
 from vaxdyn.uptake.forecast.scoring import MODEL, REFERENCE
 from vaxdyn.uptake.forecast.target import Status
-from vaxdyn.uptake.forecast.warnings import TESTED_WEEKS
 
 VAGUE_SPLIT = 0.15
+LEAST_EFFECT = 5e-5
 FAIR_HOLD = (0.85, 0.95)
 
 
@@ -31,18 +32,38 @@ def forecast_findings(
     sentences = [
         f"Coverage{where} is forecast to go from {now.coverage:.1%} to {end.coverage:.1%} by "
         f"{end.date:%Y-%m-%d} (90% interval {end.low:.1%} to {end.high:.1%}).",
-        f"That is {end.rationalists:.0%} vaccinated rationalists and {end.imitators:.0%} imitators. "
-        + ("The data say little about this split: " if vague else "")
-        + f"{'f' if vague else 'F'}its that are about as good put the rationalists at "
-        f"{end.rationalists_low:.0%} to {end.rationalists_high:.0%}.",
+        f"Rationalists make up {100 * end.rationalists:.0f} points of the forecast, and imitators "
+        f"{100 * end.imitators:.0f}. Fits that are about as good give rationalists "
+        f"{100 * end.rationalists_low:.0f} to {100 * end.rationalists_high:.0f}"
+        + (", so the data say little about this split." if vague else "."),
     ]
+    if run.settings["deliveries"] is not None or run.settings["benefit_change"]:
+        sentences.insert(1, _effect(end, regions[regions.region.isin(names)], run))
     if found := run.facts["overall_target"]:
         sentences.append(target_sentence(found, now.date, run))
         if len(targets) > 1:
             counts = targets.status.value_counts()
             parts = [f"{status} in {counts[status]:,}" for status in Status if status in counts]
-            sentences.append(f"Region by region, the target is {', '.join(parts)}.")
+            sentences.append(f"Of {len(targets):,} regions, the target is {listed(parts)}.")
     return sentences
+
+
+def _effect(end: pd.Series, regions: pd.DataFrame, run: Run) -> str:
+    """What the user's future changes, and why not if it changes nothing."""
+    change = end.coverage - end.unchanged
+    if abs(change) >= LEAST_EFFECT:
+        return (
+            f"That is {100 * abs(change):.2f} points {'more' if change > 0 else 'less'} than the "
+            f"{end.unchanged:.1%} forecast if nothing changed."
+        )
+    text = "That is the same as if nothing changed."
+    if run.settings["deliveries"] is not None:
+        stock = regions.stock.sum()
+        in_stock = f": {stock:,.0f} are in stock" if stock else ""
+        doses = end.coverage * regions.eligible.sum() - regions.last_coverage @ regions.eligible
+        if not stock or stock > doses:
+            return f"{text} Demand sets the pace, and not doses{in_stock}."
+    return text
 
 
 def target_sentence(found: Mapping[str, Any], last_date: pd.Timestamp, run: Run) -> str:
@@ -100,6 +121,7 @@ def _at_horizon(scores: pd.DataFrame) -> str:
     if not FAIR_HOLD[0] <= own.held_90 <= FAIR_HOLD[1]:
         width = f", so it was too {'narrow' if own.held_90 < FAIR_HOLD[0] else 'wide'}"
     return (
-        f"At {count_of(int(own.horizon), 'week')} the forecast is off by {100 * own.mae:.2f} points "
-        f"on average{against}. {rank}. Its 90% interval held {own.held_90:.0%} of outcomes{width}."
+        f"At {count_of(int(own.horizon), 'week')} the forecast is off by {100 * own.mae:.2f} "
+        f"points on average{against}. {rank}. Its 90% interval held {own.held_90:.0%} of "
+        f"outcomes{width}."
     )

@@ -6,7 +6,7 @@ its last value and the ceiling.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -39,17 +39,25 @@ class Prediction:
     """The median."""
     spread: Floats
     """The standard deviation of its logarithm."""
+    unchanged_reach: Floats
+    """The median without the user's future."""
 
     @property
     def series(self) -> Series:
         return self.ensemble.series
 
     @property
-    def most_supplied(self) -> Floats:
-        """The coverage for which there are doses."""
-        series, now = self.series, self.series.coverage[-1]
-        in_hand = now if series.supply is None else max(series.supply[-1] / series.eligible, now)
-        return in_hand + deliveries_ahead(series, self.future, len(self.reach) - 1)
+    def stock(self) -> float:
+        """The doses in hand at the last row, as a share of the eligible. Zero if unknown."""
+        series = self.series
+        if series.supply is None:
+            return 0.0
+        return max(series.supply[-1] - series.first_doses[-1], 0) / series.eligible
+
+    @property
+    def unchanged(self) -> Floats:
+        """The median coverage without the user's future."""
+        return replace(self, future=Future(), reach=self.unchanged_reach).quantiles([0.5])[0]
 
     def quantiles(self, levels: Sequence[float] | Floats) -> Floats:
         """Coverage, by level and week."""
@@ -58,7 +66,8 @@ class Prediction:
         coverage = now - max(self.ensemble.ceiling - now, 0) * np.expm1(-reach)
         # Deliveries that were only assumed may well be exceeded.
         limited = (column <= 0.5) | (self.future.delivered is not None)
-        return np.where(limited, np.minimum(coverage, self.most_supplied), coverage)
+        delivered = deliveries_ahead(self.series, self.future, len(self.reach) - 1)
+        return np.where(limited, np.minimum(coverage, now + self.stock + delivered), coverage)
 
     def rationalists(self, levels: Sequence[float]) -> Floats:
         """The rationalists within the median coverage, by quantile of the members and week."""
@@ -95,7 +104,7 @@ def _predict(
     paces = pace.ahead(weeks, method.fading * (1 - ensemble.shortage), method.damping)
     among_willing, part = np.append(0, np.cumsum(paces)), _willing_part(ensemble)
     rule = _reach(-part * np.expm1(-among_willing), room=1)
-    reach = method.model_weight * model + (1 - method.model_weight) * rule
+    reach = unchanged = method.model_weight * model + (1 - method.model_weight) * rule
 
     noise = method.noise_scale * np.append(0, pace.spread(weeks))
     disagreement = 2 * (model - rule) / (model + rule + NOBODY)
@@ -112,6 +121,7 @@ def _predict(
         members=members,
         reach=reach,
         spread=np.minimum(spread, WIDEST_SPREAD),
+        unchanged_reach=unchanged,
     )
 
 

@@ -39,7 +39,8 @@ def deliveries_ahead(series: Series, future: Future, weeks: int) -> Floats:
         return future.delivered
     if series.supply is None:
         return np.full(weeks + 1, NEVER_SHORT)
-    return weekly_rise(series, series.supply / series.eligible) * np.arange(weeks + 1)
+    ahead = np.arange(weeks + 1, dtype=np.float64)
+    return ahead * weekly_rise(series, series.supply / series.eligible)
 
 
 def project(ensemble: Ensemble, future: Future, weeks: int) -> Projection:

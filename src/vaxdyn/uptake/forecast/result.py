@@ -38,27 +38,26 @@ class ForecastResult(Result):
             columns = ["date", "coverage", "low", "high", "rationalists", "imitators"]
             table = self.forecast[columns]
         else:
-            table = self._last_week().drop(columns="chance", errors="ignore")
+            table = region_ends(self).drop(columns="chance", errors="ignore")
             table[""] = self.regions.warnings.map(lambda text: "warning" if text else "")
         shown = table.head(MOST_ROWS_PRINTED)
         more = f"\n... and {len(table) - len(shown):,} more" if len(shown) < len(table) else ""
         assumed = "Assumed: " + " ".join(self.run.facts["assumptions"])
-        texts = [SIMULATED] * self.run.facts["simulated"] + [*self._findings(), assumed]
+        findings = forecast_findings(self.overall, self.regions, self.targets, self.run)
+        texts = [SIMULATED] * self.run.facts["simulated"] + [*findings, assumed]
         formats = dict.fromkeys(shown.select_dtypes(float), ".1%")
         return f"{text_table(shown, formats)}{more}\n\n{paragraphs(texts)}"
 
-    def _findings(self) -> list[str]:
-        return forecast_findings(self.overall, self.regions, self.targets, self.run)
 
-    def _last_week(self) -> pd.DataFrame:
-        """A row for each region, with the end of its forecast and its target."""
-        end = self.forecast.groupby("region").tail(1)[["region", "date", "coverage", "low", "high"]]
-        table = self.regions[["region", "last_coverage"]].rename(columns={"last_coverage": "now"})
-        table = table.merge(end, how="left")
-        if self.targets.empty:
-            return table
-        targets = self.targets.drop(columns="target")
-        return table.merge(targets.rename(columns={"status": "target", "date": "on"}), how="left")
+def region_ends(result: ForecastResult) -> pd.DataFrame:
+    """A row for each region, with the end of its forecast and its target."""
+    end = result.forecast.groupby("region").tail(1)[["region", "date", "coverage", "low", "high"]]
+    table = result.regions[["region", "last_coverage"]].rename(columns={"last_coverage": "now"})
+    table = table.merge(end, how="left")
+    if result.targets.empty:
+        return table
+    targets = result.targets.drop(columns="target")
+    return table.merge(targets.rename(columns={"status": "target", "date": "on"}), how="left")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -91,8 +90,6 @@ class BacktestResult(Result):
         formats = {"error": ".2f", "relative": ".2f", "bias": "+.2f", "WIS": ".2f"}
         formats |= {"in 50%": ".0%", "in 90%": ".0%"}
         units = "Error, bias and the weighted interval score (WIS) are in points of coverage."
-        texts = [units] + [SIMULATED] * self.run.facts["simulated"] + self._findings()
+        findings = backtest_findings(self.scores, self.by_origin, self.run)
+        texts = [units] + [SIMULATED] * self.run.facts["simulated"] + findings
         return f"{text_table(table.rename(columns=names), formats)}\n\n{paragraphs(texts)}"
-
-    def _findings(self) -> list[str]:
-        return backtest_findings(self.scores, self.by_origin, self.run)

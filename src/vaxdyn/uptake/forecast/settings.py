@@ -31,11 +31,11 @@ class Question:
 def checked_question(
     weeks: int, target: float | None, benefit_change: float, benefit_from: Day | None
 ) -> Question:
-    if target is not None and not (is_number(target) and 0 < target <= 1):
+    if target is not None and not (_is_number(target) and 0 < target <= 1):
         raise InputError(
             f"target must be a share above 0 and up to 1, such as 0.7 for 70%, not {target!r}."
         )
-    if not (is_number(benefit_change) and -1 <= benefit_change <= LARGEST_BENEFIT_CHANGE):
+    if not (_is_number(benefit_change) and -1 <= benefit_change <= LARGEST_BENEFIT_CHANGE):
         raise InputError(
             f"benefit_change must be from -1 to {LARGEST_BENEFIT_CHANGE:g}, such as 0.2 for 20% "
             f"more, not {benefit_change!r}."
@@ -46,9 +46,17 @@ def checked_question(
         weeks=check_count("weeks", weeks, 1, MOST_WEEKS),
         target=None if target is None else float(target),
         benefit_change=float(benefit_change),
-        benefit_from=None if benefit_from is None else np.datetime64(day_number(benefit_from), "D"),
+        benefit_from=checked_day(benefit_from),
     )
 
 
-def is_number(value: object) -> bool:
+def checked_day(day: Day | None) -> np.datetime64 | None:
+    if day is None:
+        return None
+    if np.isnat(date := np.datetime64(day_number(day), "D")):
+        raise InputError(f"'{day}' is not a date. Write it like 2021-03-14.")
+    return date
+
+
+def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and isfinite(value)

@@ -26,18 +26,26 @@ def forecast_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFram
 
 
 def _weekly(prediction: Prediction, weeks: int) -> Columns:
-    series, ahead = prediction.series, np.arange(1, weeks + 1)
-    named = named_quantiles(prediction.quantiles(LEVELS)[:, ahead])
-    rationalists, low, high = prediction.rationalists([0.5, 0.05, 0.95])[:, ahead]
+    series, columns = prediction.series, _ahead([prediction], weeks)
+    doses = np.diff(columns["coverage"], prepend=series.coverage[-1]) * series.eligible
+    return {"region": np.full(weeks, series.region, object), **columns, "new_doses": doses}
+
+
+def _ahead(predictions: Sequence[Prediction], weeks: int) -> Columns:
+    """The forecast of one region, or of several that end on one date."""
+    ahead, parts = np.arange(1, weeks + 1), _parts(predictions)
+    named = named_quantiles(_joint_quantiles(predictions, LEVELS)[:, ahead])
+    split = [prediction.rationalists([0.5, 0.05, 0.95])[:, ahead] for prediction in predictions]
+    rationalists, low, high = np.average(split, axis=0, weights=parts)
+    unchanged = [prediction.unchanged[ahead] for prediction in predictions]
     return {
-        "region": np.full(weeks, series.region, object),
-        "date": series.dates[-1] + ahead * WEEK,
+        "date": predictions[0].series.dates[-1] + ahead * WEEK,
         **named,
         "rationalists": rationalists,
         "imitators": np.maximum(named["coverage"] - rationalists, 0),
         "rationalists_low": low,
         "rationalists_high": high,
-        "new_doses": np.diff(named["coverage"], prepend=series.coverage[-1]) * series.eligible,
+        "unchanged": np.average(unchanged, axis=0, weights=parts),
         "horizon": ahead,
     }
 
@@ -86,6 +94,7 @@ def region_table(
             "last_date": series.dates[-1],
             "last_coverage": series.coverage[-1],
             "refusers": 1 - prediction.ensemble.willing,
+            "stock": np.nan if series.supply is None else prediction.stock * series.eligible,
             "weekly_deliveries": delivered / weeks if limited else np.nan,
         }
     table = pd.DataFrame(
@@ -126,19 +135,7 @@ def joint_arrival(predictions: Sequence[Prediction], question: Question) -> Colu
 def overall_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFrame:
     """Regions that end on one date, together: their record, and then their forecast."""
     dates, recorded = _joint_history(predictions)
-    ahead = np.arange(1, weeks + 1)
-    named = named_quantiles(_joint_quantiles(predictions, LEVELS)[:, ahead])
-    split = [prediction.rationalists([0.5, 0.05, 0.95])[:, ahead] for prediction in predictions]
-    rationalists, low, high = np.average(split, axis=0, weights=_parts(predictions))
-    future = {
-        "date": dates[-1] + ahead * WEEK,
-        **named,
-        "rationalists": rationalists,
-        "imitators": np.maximum(named["coverage"] - rationalists, 0),
-        "rationalists_low": low,
-        "rationalists_high": high,
-        "horizon": ahead,
-    }
+    future = _ahead(predictions, weeks)
     past = dict.fromkeys(future, np.full(len(dates), np.nan))
     past |= {"date": dates, "coverage": recorded, "horizon": np.zeros(len(dates), np.int64)}
     return _stacked([past, future])

@@ -9,6 +9,8 @@ from vaxdyn.core.arrays import Dates, Floats
 
 FINE_LEVELS = np.arange(1, 200) / 200
 """Fine enough to read off a chance."""
+LEAST_CHANCE = 0.01
+"""No backtest vouches for the tails beyond this."""
 
 
 class Status(StrEnum):
@@ -41,15 +43,15 @@ def arrival(
     if recorded[-1] >= target:
         day = str(dates[np.argmax(recorded >= target)])
         return Arrival(status=Status.REACHED.value, date=day, earliest=day, latest=day, chance=1.0)
+    if ceiling <= target and ceiling < 1:
+        never = Status.OUT_OF_REACH.value
+        return Arrival(status=never, date=None, earliest=None, latest=None, chance=0.0)
     latest, date, earliest = (
         _crossing(paths[np.searchsorted(FINE_LEVELS, level)], target, dates[-1])
         for level in (0.05, 0.5, 0.95)
     )
-    if target >= ceiling and ceiling < 1:
-        status, date, earliest, latest = Status.OUT_OF_REACH, None, None, None
-    else:
-        status = Status.EXPECTED if date else Status.POSSIBLE if earliest else Status.UNLIKELY
-    chance = float(np.mean(paths[:, weeks] >= target)) if earliest or target < ceiling else 0.0
+    status = Status.EXPECTED if date else Status.POSSIBLE if earliest else Status.UNLIKELY
+    chance = float(np.clip(np.mean(paths[:, weeks] >= target), LEAST_CHANCE, 1 - LEAST_CHANCE))
     return Arrival(status=status.value, date=date, earliest=earliest, latest=latest, chance=chance)
 
 
