@@ -37,7 +37,7 @@ def test_the_study_finds_what_the_example_was_made_from(result):
     assert variants.note["policy"] == "not fitted, as no policy date was given"
     truth = result.correlations.set_index("covariate").loc[ODD_NAME]
     assert (truth.regions, truth.r > 0.95) == (7, True)
-    assert truth.slope_low < 1 < truth.slope_high
+    assert truth.slope == pytest.approx(1, abs=0.15)
     assert list(result.groups.differs) == ["lower", "higher"]
     assert list(result.groups.regions) == [4, 4]
     for phrase in ("simulated", "Without Islands", "not facts about individuals"):

@@ -96,7 +96,8 @@ def test_rationalists_only_fits_the_refusers_if_none_are_given():
 
 def test_policy_dates_turn_the_policy_on_and_a_region_without_one_says_so():
     data = frame(by_twin("policy"), simulated(inputs("B")))
-    result = vaxdyn.fit(data, policy_dates={"a": str(POLICY_DAY)}, bootstrap=0)
+    result = vaxdyn.fit(data, policy_dates={"a": str(POLICY_DAY), "Bee": ""}, bootstrap=0)
+    assert "no region here: Bee" in result.run.facts["notes"][-1]
     peaks = result.parameters.query("parameter == 'policy_peak'").estimate
     assert list(peaks) == pytest.approx([2.5, 1], abs=0.05)
     assert result.run.settings["policy_dates"] == {"A": str(POLICY_DAY)}

@@ -27,6 +27,7 @@ from vaxdyn.uptake.study.verdicts import VERDICTS
 from vaxdyn.uptake.variants import VARIANTS
 
 MOST_NAMED = 70
+MOST_DRAWN_AS_SHAPES = 300
 SIDES = {
     HIGHER: (BLUE, "Clearly higher"),
     LOWER: (VERMILION, "Clearly lower"),
@@ -50,7 +51,8 @@ def variants(overview: pd.DataFrame, fits: pd.DataFrame) -> Figure:
             place = right.get_yaxis_transform()
             right.text(0.03, row, "assumed", transform=place, va="center", color=GREY)
         for axes, values, whole in panels:
-            axes.plot(values, heights, ".", color=SKY, markersize=4, label="One region")
+            (dots,) = axes.plot(values, heights, ".", color=SKY, markersize=4, label="One region")
+            dots.set_rasterized(len(own) > MOST_DRAWN_AS_SHAPES)
             axes.plot(whole, row, "|", color=INK, markersize=14, mew=2, label="All regions")
     left.set(xscale="log", title="RSS", xlabel="Times the base model's")
     left.set_xlim(min(left.get_xlim()[0], 0.8), max(left.get_xlim()[1], 2.2))

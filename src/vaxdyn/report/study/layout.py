@@ -22,7 +22,7 @@ NOT_NORMAL = 0.05
 
 def page(result: StudyResult) -> Page:
     run = result.run
-    sections = {
+    sections: dict[str, list[Block]] = {
         "Variants": _variants(result),
         "Identifiability": _identifiability(result),
         "Correlations": _correlations(result),

@@ -5,7 +5,7 @@ import pandas as pd
 from vaxdyn.report.page import Table
 from vaxdyn.uptake.study.comparison import LARGE_MOVE
 
-_SHARE, _CHANGE = ".1%", "+z,.1%"
+_SHARE, _CHANGE = ",.1%", "+z,.1%"
 _CONTRAST = {
     "rationalists": ("Rationalists", _SHARE),
     "rationalists_low": ("Low", _SHARE),

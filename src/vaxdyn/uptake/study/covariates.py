@@ -13,7 +13,7 @@ from vaxdyn.core.text import count_of, listed
 from vaxdyn.data.cells.column import key
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import TableLike
-from vaxdyn.uptake.study.matching import Matched, Regions, read_by_region
+from vaxdyn.uptake.study.matching import Matched, Regions, left_out, read_by_region
 
 COVERAGE = "coverage"
 """The covariate that every campaign brings: its recorded coverage at the last date."""
@@ -92,8 +92,8 @@ def _notes(matched: Matched, regions: Regions, unused: list[str]) -> list[str]:
     notes = []
     if absent := sorted(set(regions.names) - set(matched.regions)):
         notes.append(f"has no row for {count_of(len(absent), 'region')}: {listed(absent)}")
-    if matched.strangers:
-        notes.append(f"left out rows that name no region here: {listed(matched.strangers)}")
     if unused:
         notes.append(f"neither correlated nor grouped by {listed([f'{n!r}' for n in unused])}")
-    return [*matched.table.notes, *(f"{matched.table.name}: {note}." for note in notes)]
+    name = matched.table.name
+    own = [f"{name}: {note}." for note in notes]
+    return [*matched.table.notes, *left_out(name, matched.strangers), *own]

@@ -57,11 +57,12 @@ def _among(count: int, regions: int) -> str:
 def _doubts(estimates: pd.DataFrame) -> str:
     left_out = estimates.rationalists.isna()
     warned = list(estimates.region[(estimates.warnings != "") & ~left_out])
-    parts = [
-        warned and f"Some of this rests on fits with warnings: read those for {listed(warned)}.",
-        left_out.any() and f"Not fitted, and left out: {listed(list(estimates.region[left_out]))}.",
-    ]
-    return " ".join(filter(None, parts))
+    parts = []
+    if warned:
+        parts.append(f"Some of this rests on fits with warnings: read those for {listed(warned)}.")
+    if left_out.any():
+        parts.append(f"Not fitted, and left out: {listed(list(estimates.region[left_out]))}.")
+    return " ".join(parts)
 
 
 def _one_type(variants: pd.DataFrame) -> str:

@@ -94,6 +94,12 @@ def read_by_region(source: TableLike, regions: Regions, reading: Reading | None)
     return Matched(kept, heading, names, strangers)
 
 
+def left_out(source: str, strangers: list[str]) -> list[str]:
+    """A note on these names, if there are any. A misspelt region would otherwise go unseen."""
+    note = f"{source}: left out what names no region here: {listed(strangers)}."
+    return [note] if strangers else []
+
+
 def _count(table: Table, heading: str, regions: Regions) -> tuple[int, int]:
     """How many regions a column names, and then how few rows it takes to do so."""
     texts, rows = table.labels(heading)

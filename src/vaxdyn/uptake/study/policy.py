@@ -3,17 +3,16 @@
 import datetime
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from vaxdyn.core.errors import InputError
 from vaxdyn.data.campaign import Campaign
 from vaxdyn.data.datasets import US_2021, us_2021_file
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import TableLike
-from vaxdyn.uptake.study.matching import Regions, read_by_region
+from vaxdyn.uptake.study.matching import Regions, left_out, read_by_region
 
 PolicyDates = TableLike | datetime.date | Mapping[str, str | datetime.date]
 
@@ -34,13 +33,19 @@ def read_policy(given: PolicyDates | None, campaign: Campaign, reading: Reading 
     if given is None:
         if campaign.name != US_2021:
             return Policy()
-        given, reading = us_2021_file("mandate_date.csv"), None
+        return replace(_from_table(us_2021_file("mandate_date.csv"), regions, None), notes=[])
+    if isinstance(given, Mapping):
+        found = {str(name): regions.find(str(name)) for name in given}
+        dates = {region: _day(day) for name, day in given.items() if (region := found[str(name)])}
+        strangers = [name for name, region in found.items() if not region]
+        return Policy(dates=dates, notes=left_out("policy_dates", strangers))
     if isinstance(given, datetime.date | np.datetime64) or _LIKE_A_DATE.fullmatch(str(given)):
         return Policy(dates=dict.fromkeys(regions.names, _day(given)))
-    if isinstance(given, Mapping):
-        days = [str(_day(day)) for day in given.values()]
-        given = pd.DataFrame({"region": list(map(str, given)), "date": days})
-    matched = read_by_region(given, regions, reading)
+    return _from_table(given, regions, reading)
+
+
+def _from_table(source: TableLike, regions: Regions, reading: Reading | None) -> Policy:
+    matched = read_by_region(source, regions, reading)
     table = matched.table
     if not (heading := table.find(*DATE_HEADINGS)):
         raise InputError(
@@ -48,7 +53,8 @@ def read_policy(given: PolicyDates | None, campaign: Campaign, reading: Reading 
         )
     pairs = zip(matched.regions, table.dates(heading, blanks=True), strict=True)
     dates = {region: day for region, day in pairs if not np.isnat(day)}
-    return Policy(dates=dates, hashes=table.hashes, notes=table.notes)
+    notes = [*table.notes, *left_out(table.name, matched.strangers)]
+    return Policy(dates=dates, hashes=table.hashes, notes=notes)
 
 
 def _day(given: object) -> np.datetime64:

@@ -45,7 +45,7 @@ class StudyResult(Result):
                 variant=("variant", ""),
                 rss_change=("mean RSS", "+z,.1%"),
                 rationalists=("rationalists", ".1%"),
-                largest_move=("largest move", ".1%"),
+                largest_move=("largest move", ",.1%"),
                 qaic_change=("QAIC", "+z.1f"),
                 regions_better=("better in", ",d"),
                 regions_worse=("worse in", ",d"),
