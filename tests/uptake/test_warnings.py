@@ -24,7 +24,7 @@ def test_a_short_series_is_called_short_and_ambiguous():
     assert "Distant solutions" in found
 
 
-@pytest.mark.parametrize("bounds", [{"kappa": (0, 0.12)}, {"rationalists": (0.55, 0.9)}])
+@pytest.mark.parametrize("bounds", [{"benefit": (0, 0.02)}, {"rationalists": (0.55, 0.9)}])
 def test_a_bound_that_moves_the_share_is_named(bounds):
     assert f"{next(iter(bounds))} sits on its bound" in warnings(
         simulated(spread=0.05), bounds=bounds

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import fdtri
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.uptake.bootstrap import interval
+from vaxdyn.uptake.bootstrap import LEVEL, interval
 from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.parameters import NAMES, PARAMETERS, imitator_share
 from vaxdyn.uptake.problem import Steps
@@ -21,7 +22,6 @@ MOST_RATIONALISTS_WAITING = 0.05
 ROWS_PER_PARAMETER = 2
 DISTANT_SHARE = 0.15
 WIDE_INTERVAL = 0.5
-CHI_SQUARED_95 = 3.84
 SHARE_THAT_MATTERS = 0.02
 LEAST_R_SQUARED = 0.6
 EMPTY_POOL = 1e-3
@@ -115,10 +115,8 @@ def _unidentifiable(fit: RegionFit) -> Iterator[str]:
 
 def _distant_solutions(fit: RegionFit) -> Iterator[str]:
     """Shares that a test could not tell from the best, even if the errors were independent."""
-    low, high = (
-        float(end[0])
-        for end in fit.profile.farthest_shares(np.array([CHI_SQUARED_95 / fit.noise.freedom]))
-    )
+    rise = fdtri(1, fit.noise.freedom, LEVEL) / fit.noise.freedom
+    (low,), (high,) = fit.profile.farthest_shares(np.array([rise]))
     share = fit.best[at.RATIONALISTS]
     if max(share - low, high - share) > DISTANT_SHARE:
         yield f"Distant solutions fit about equally well, with shares from {low:.0%} to {high:.0%}."
