@@ -1,6 +1,7 @@
 """The figures of a forecast."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ from vaxdyn.report import style
 from vaxdyn.report.style import GREEN, GREY, INK, TYPE_COLOURS, VERMILION
 
 LEAST_WEEKS_SHOWN = 16
-MARGINS = {"left": 0.075, "right": 0.98, "top": 0.91, "bottom": 0.1, "wspace": 0.24}
+MARGINS = {"left": 0.075, "right": 0.98, "top": 0.92, "bottom": 0.2, "wspace": 0.24}
+LEGEND_BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.08)}
 
 
 class Fans:
@@ -23,7 +25,7 @@ class Fans:
 
     @cached_property
     def _figure(self) -> Figure:
-        figure = Figure(figsize=(style.PAGE_WIDTH_INCHES, 3.9))
+        figure = Figure(figsize=(style.PAGE_WIDTH_INCHES, 4.1))
         coverage, types = figure.subplots(1, 2, gridspec_kw=MARGINS, width_ratios=[3, 2])
         types.set_title("By decision type", y=1.0)
         coverage.set_ylabel("Share of eligible people")
@@ -71,7 +73,7 @@ def _fan(axes: Axes, past: pd.DataFrame, ahead: pd.DataFrame, target: float | No
     if target is not None and bottom <= target <= 2 * top - bottom:
         axes.plot([recorded[0][0], dates[-1]], [target] * 2, "--", color=VERMILION, linewidth=1)
         axes.lines[-1].set_label("Target")
-    axes.legend(loc="lower right", ncols=2, handlelength=1.4, columnspacing=1)
+    axes.legend(ncols=3, **LEGEND_BELOW)
 
 
 def _types(axes: Axes, ahead: pd.DataFrame) -> None:
@@ -84,8 +86,8 @@ def _types(axes: Axes, ahead: pd.DataFrame) -> None:
         colour = TYPE_COLOURS[kind]
         axes.fill_between(dates, low, high, color=colour, alpha=0.75, label=kind.capitalize(), lw=0)
     axes.plot(dates, ahead[["rationalists_low", "rationalists_high"]].to_numpy(), ":", color=INK)
-    axes.set(xlim=(dates[0], dates[-1]), ylim=(0, 1.2 * edges[-1][-1]))
-    axes.legend(loc="upper left", ncols=2, handlelength=1.2, columnspacing=1, borderaxespad=0)
+    axes.set(xlim=(dates[0], dates[-1]), ylim=(0, 1.1 * edges[-1][-1]))
+    axes.legend(ncols=2, **LEGEND_BELOW)
 
 
 def ranked(ends: pd.DataFrame, target: float | None) -> Figure:

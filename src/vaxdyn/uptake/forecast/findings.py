@@ -7,6 +7,7 @@ import pandas as pd
 
 from vaxdyn.core.result import Run
 from vaxdyn.core.text import count_of, listed
+from vaxdyn.data.cleaning.track import ONLY_REGION
 from vaxdyn.uptake.forecast.cautions import TESTED_WEEKS
 from vaxdyn.uptake.forecast.scoring import MODEL, REFERENCE
 from vaxdyn.uptake.forecast.target import Status
@@ -21,13 +22,7 @@ def forecast_findings(
 ) -> list[str]:
     now, end = overall[overall.horizon == 0].iloc[-1], overall.iloc[-1]
     names = run.facts["overall_regions"]
-    if len(regions) == 1:
-        where = ""
-    elif len(names) == 1:
-        where = f" in {names[0]}"
-    else:
-        where = f" in {'all' if len(names) == len(regions) else 'the'} {len(names):,} regions"
-        where += "" if len(names) == len(regions) else " that end on the same date"
+    where = _where(names, len(regions))
     vague = end.rationalists_high - end.rationalists_low > VAGUE_SPLIT
     sentences = [
         f"Coverage{where} is forecast to go from {now.coverage:.1%} to {end.coverage:.1%} by "
@@ -44,8 +39,15 @@ def forecast_findings(
         if len(targets) > 1:
             counts = targets.status.value_counts()
             parts = [f"{status} in {counts[status]:,}" for status in Status if status in counts]
-            sentences.append(f"Of {len(targets):,} regions, the target is {listed(parts)}.")
+            sentences.append(f"It is {listed(parts)} of the {len(targets):,} regions.")
     return sentences
+
+
+def _where(names: list[str], regions: int) -> str:
+    if len(names) == 1:
+        return "" if names == [ONLY_REGION] else f" in {names[0]}"
+    which = "together" if len(names) == regions else "that end on the same date"
+    return f" in the {len(names):,} regions {which}"
 
 
 def _effect(end: pd.Series, regions: pd.DataFrame, run: Run) -> str:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
+from vaxdyn.core import progress
 from vaxdyn.core.arrays import Floats
 from vaxdyn.data.campaign import Series
 from vaxdyn.uptake.forecast.ensemble import Ensemble
@@ -69,14 +70,14 @@ class Prediction:
         delivered = deliveries_ahead(self.series, self.future, len(self.reach) - 1)
         return np.where(limited, np.minimum(coverage, now + self.stock + delivered), coverage)
 
-    def rationalists(self, levels: Sequence[float]) -> Floats:
+    def rationalists(self, levels: Sequence[float], weeks: int) -> Floats:
         """The rationalists within the median coverage, by quantile of the members and week."""
         members, median = self.members, self.quantiles([0.5])[0]
         part = members.rationalists[:, :1] / (members.coverage[:, :1] + NOBODY)
         start = np.minimum(part * median[0], self.ensemble.points[:, at.RATIONALISTS, None])
         parts = np.diff(members.rationalists) / (np.diff(members.coverage) + NOBODY)
         paths = np.cumsum(np.hstack([start, np.clip(parts, 0, 1) * np.diff(median)]), axis=1)
-        weights = self.ensemble.weights
+        paths, weights = paths[:, : weeks + 1], self.ensemble.weights
         return np.quantile(paths, levels, axis=0, weights=weights, method="inverted_cdf")
 
 
@@ -88,10 +89,13 @@ def predict(
     futures: Mapping[str, Future] | None = None,
 ) -> list[Prediction]:
     paces = pooled([smoothed(each.series, each.willing, method) for each in ensembles], method)
-    return [
-        _predict(ensemble, pace, (futures or {}).get(ensemble.series.region), weeks, method)
-        for ensemble, pace in zip(ensembles, paces, strict=True)
-    ]
+    predictions = []
+    with progress.task("Forecasting", len(ensembles)) as advance:
+        for ensemble, pace in zip(ensembles, paces, strict=True):
+            future = (futures or {}).get(ensemble.series.region)
+            predictions.append(_predict(ensemble, pace, future, weeks, method))
+            advance(1)
+    return predictions
 
 
 def _predict(

@@ -35,7 +35,7 @@ def _ahead(predictions: Sequence[Prediction], weeks: int) -> Columns:
     """The forecast of one region, or of several that end on one date."""
     ahead, parts = np.arange(1, weeks + 1), _parts(predictions)
     named = named_quantiles(_joint_quantiles(predictions, LEVELS)[:, ahead])
-    split = [prediction.rationalists([0.5, 0.05, 0.95])[:, ahead] for prediction in predictions]
+    split = [each.rationalists([0.5, 0.05, 0.95], weeks)[:, ahead] for each in predictions]
     rationalists, low, high = np.average(split, axis=0, weights=parts)
     unchanged = [prediction.unchanged[ahead] for prediction in predictions]
     return {
@@ -89,13 +89,14 @@ def region_table(
         series, future = prediction.series, prediction.future
         limited = series.supply is not None or future.delivered is not None
         delivered = deliveries_ahead(series, future, weeks)[weeks] * series.eligible
+        stock = prediction.stock * series.eligible
         rows[series.region] = {
             "eligible": float(series.eligible),
             "last_date": series.dates[-1],
             "last_coverage": series.coverage[-1],
             "refusers": 1 - prediction.ensemble.willing,
-            "stock": np.nan if series.supply is None else prediction.stock * series.eligible,
-            "weekly_deliveries": delivered / weeks if limited else np.nan,
+            "stock": np.nan if series.supply is None else np.round(stock),
+            "weekly_deliveries": np.round(delivered / weeks, 2) if limited else np.nan,
         }
     table = pd.DataFrame(
         {"region": name, **rows.get(name, {}), "warnings": " ".join(warnings[name])}
