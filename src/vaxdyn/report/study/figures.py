@@ -66,7 +66,8 @@ def variants(overview: pd.DataFrame, fits: pd.DataFrame) -> Figure:
     for axes, unchanged in [(left, 1), (middle, 0), (right, 0)]:
         axes.axvline(unchanged, color=GREY, linewidth=1, zorder=1)
         _name_rows(axes, list(overview.variant))
-    figure.legend(handles=left.lines[:2], loc="outside lower center", ncols=2)
+    if overview.regions.max() > 1:
+        figure.legend(handles=left.lines[:2], loc="outside lower center", ncols=2)
     return figure
 
 

@@ -31,8 +31,11 @@ def page(result: StudyResult) -> Page:
         "Warnings": [Bullets(run.warnings, warning=True)] if run.warnings else [],
         "Method": [Bullets(method_notes(run, len(result.estimates)))],
     }
+    where, regions = run.settings["data"], list(result.estimates.region)
+    if len(regions) == 1 and regions != ["all"]:
+        where = f"{regions[0]} ({where})"
     return Page(
-        title=f"A study of the decision types in {run.settings['data']}",
+        title=f"A study of the decision types in {where}",
         banner=SIMULATED if run.facts["simulated"] else "",
         findings=findings(result),
         sections=[Section(title, blocks) for title, blocks in sections.items() if blocks],
