@@ -28,6 +28,10 @@ Seed = Annotated[int, typer.Option(metavar="N", help="Seed of every random draw.
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Threads to use.", show_default="all cores")
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers, not on threads."),
+]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report and no figures.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print no progress or notices.")]
 Overrides = Annotated[

@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 import vaxdyn
-from vaxdyn.cli.common import DataArgument, NoReport, Out, Quiet, Regions, Seed, Workers, deliver
+from vaxdyn.cli.common import (
+    DataArgument,
+    NoReport,
+    Out,
+    Quiet,
+    Regions,
+    Scheduler,
+    Seed,
+    Workers,
+    deliver,
+)
 from vaxdyn.cli.reading import with_reading
 from vaxdyn.core.errors import InputError
 from vaxdyn.core.settings import parse_assignments, split_assignments
@@ -59,6 +69,7 @@ def fit(
     out: Out = None,
     seed: Seed = 0,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     no_report: NoReport = False,
     quiet: Quiet = False,
     *,
@@ -80,6 +91,7 @@ def fit(
             reading=reading,
             seed=seed,
             workers=workers,
+            scheduler=scheduler,
         ),
         out=out,
         no_report=no_report,

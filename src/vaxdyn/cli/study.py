@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 import vaxdyn
-from vaxdyn.cli.common import DataArgument, NoReport, Out, Quiet, Regions, Seed, Workers, deliver
+from vaxdyn.cli.common import (
+    DataArgument,
+    NoReport,
+    Out,
+    Quiet,
+    Regions,
+    Scheduler,
+    Seed,
+    Workers,
+    deliver,
+)
 from vaxdyn.cli.fit import (
     VARIANT_NAMES,
     Bootstrap,
@@ -60,6 +70,7 @@ def study(
     out: Out = None,
     seed: Seed = 0,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     no_report: NoReport = False,
     quiet: Quiet = False,
     *,
@@ -83,6 +94,7 @@ def study(
             reading=reading,
             seed=seed,
             workers=workers,
+            scheduler=scheduler,
         ),
         out=out,
         no_report=no_report,

@@ -2,7 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
 from itertools import islice
 from typing import TypeVar
 
@@ -14,6 +17,18 @@ Outcome = TypeVar("Outcome")
 
 MOST_WORKERS = 1024
 QUEUED_PER_WORKER = 2
+
+_elsewhere: ContextVar[tuple[Callable[[], Executor], int] | None] = ContextVar("pool", default=None)
+
+
+@contextmanager
+def using(make_pool: Callable[[], Executor], threads: int) -> Iterator[None]:
+    """Within this block, work goes to pools from ``make_pool``, so it must be picklable."""
+    token = _elsewhere.set((make_pool, threads))
+    try:
+        yield
+    finally:
+        _elsewhere.reset(token)
 
 
 def worker_count(workers: int | None) -> int:
@@ -34,9 +49,10 @@ def as_finished(
     are running. Keep each item to a second or two.
     """
     threads = worker_count(workers)
+    make_pool, threads = _elsewhere.get() or (partial(ThreadPoolExecutor, threads), threads)
     waiting = enumerate(items)
     running: dict[Future[Outcome], int] = {}
-    pool = ThreadPoolExecutor(threads)
+    pool = make_pool()
     try:
         with progress.task(label, len(items)) as advance:
             while True:
@@ -49,7 +65,9 @@ def as_finished(
                     yield running.pop(future), future.result()
                     advance(1)
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        for future in running:
+            future.cancel()
+        pool.shutdown(wait=False)
 
 
 def parallel_map(

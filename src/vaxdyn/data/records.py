@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -120,10 +121,10 @@ class CleanRecords(Records):
 def day_number(day: Day | None) -> int:
     if day is None:
         return LATEST
-    try:
-        return int(np.datetime64(str(day)[:10], "D").astype(np.int64))
-    except ValueError:
-        raise InputError(f"'{day}' is not a date. Write it like 2021-03-14.") from None
+    with suppress(ValueError):
+        if not np.isnat(date := np.datetime64(str(day)[:10], "D")):
+            return int(date.astype(np.int64))
+    raise InputError(f"'{day}' is not a date. Write it like 2021-03-14.")
 
 
 def lacking_notes(constants: dict[str, dict[str, float]]) -> list[str]:

@@ -10,6 +10,7 @@ from vaxdyn.core.errors import InputError, check_choice
 from vaxdyn.core.parallel import parallel_map
 from vaxdyn.data.campaign import Campaign, Series
 from vaxdyn.data.load import Data, load_campaign
+from vaxdyn.data.matching import Regions
 from vaxdyn.data.reading import Reading
 from vaxdyn.uptake.region import CannotFit
 
@@ -24,9 +25,11 @@ def chosen_campaign(
     """Load the campaign, keep the named regions, and say what reading it took."""
     campaign = load_campaign(data, reading=reading)
     if regions:
-        known = [*(series.region for series in campaign.regions), *campaign.unusable]
+        known = Regions.of(campaign)
         names = [regions] if isinstance(regions, str) else regions
-        wanted = {check_choice("region", name, known) for name in names}
+        wanted = {
+            check_choice("region", known.find(str(name)) or name, known.names) for name in names
+        }
         campaign = replace(
             campaign,
             regions=tuple(series for series in campaign.regions if series.region in wanted),

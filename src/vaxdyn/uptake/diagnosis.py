@@ -7,12 +7,12 @@ from scipy.special import fdtri
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.uptake.bootstrap import LEVEL, interval
+from vaxdyn.uptake.identifiability import Effects
 from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.parameters import NAMES, PARAMETERS, imitator_share
 from vaxdyn.uptake.problem import Steps
 from vaxdyn.uptake.region import RegionFit
 from vaxdyn.uptake.search import REFINE
-from vaxdyn.uptake.study.identifiability import Effects
 from vaxdyn.uptake.variants import assumes_share
 
 RECENT_WEEKS = 3.0

@@ -58,6 +58,9 @@ class Problem:
         return replace(self, box=box)
 
     def steps(self, per_week: int) -> Floats:
+        if per_week > Steps.POLISH:
+            # Rarely used, and too large to keep for thousands of regions.
+            return self.timeline.steps(per_week)
         if per_week not in self._steps:
             self._steps[per_week] = self.timeline.steps(per_week)
         return self._steps[per_week]

@@ -69,19 +69,21 @@ class RegionFit:
         return float(np.sum(((self.doses - self.problem.observed) * self.problem.weights) ** 2))
 
 
-def problem_for(series: Series, assumptions: Assumptions) -> Problem:
-    variants = assumptions.variants_for(series)
-    box = varied_box(series, variants, assumptions.ranges)
-    needed = max(len(box.free), 1) + SPARE_ROWS
-    if len(series.dates) < needed:
-        raise CannotFit(
-            f"it has {count_of(len(series.dates), 'row')}, and {len(box.free)} free parameters "
-            f"need {needed}. Add rows, or fix parameters with --fix."
-        )
+def check_fittable(series: Series, rows_needed: int, remedy: str) -> None:
+    if len(series.dates) < rows_needed:
+        rows = count_of(len(series.dates), "row")
+        raise CannotFit(f"it has {rows}, and the model needs {rows_needed}. {remedy}")
     if series.first_doses[-1] <= series.first_doses[0]:
         raise CannotFit("first_doses never rises. It must be a running total.")
     if series.supply is not None and not series.supply[:-1].any():
         raise CannotFit("supply is always zero. Leave that column out if it is unknown.")
+
+
+def problem_for(series: Series, assumptions: Assumptions) -> Problem:
+    variants = assumptions.variants_for(series)
+    box = varied_box(series, variants, assumptions.ranges)
+    needed = max(len(box.free), 1) + SPARE_ROWS
+    check_fittable(series, needed, "Add rows, or fix parameters with --fix.")
     return Problem.of(series, box, varied_timeline(series, variants, assumptions.policy_dates))
 
 

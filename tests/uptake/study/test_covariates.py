@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vaxdyn import InputError
+from vaxdyn.data.matching import Regions
 from vaxdyn.data.states import STATES
 from vaxdyn.uptake.study.covariates import read_covariates
-from vaxdyn.uptake.study.matching import Regions
 
 US = Regions(["CA", "DC", "GA", "NY", "VT"])
 HELD = """\

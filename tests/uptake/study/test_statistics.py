@@ -9,11 +9,11 @@ from scipy.linalg import toeplitz
 from tests.uptake import twin
 from tests.uptake.campaigns import TRUTH, inputs, rows, simulated
 from vaxdyn.uptake.diagnosis import diagnose
+from vaxdyn.uptake.identifiability import Effects, derivatives, noise_covariance
 from vaxdyn.uptake.parameters import NAMES
 from vaxdyn.uptake.region import Assumptions, fit_region
 from vaxdyn.uptake.study.correlation import correlation_tables, regression
 from vaxdyn.uptake.study.criterion import independent_rows, rows_of_evidence
-from vaxdyn.uptake.study.identifiability import Effects, derivatives, noise_covariance
 from vaxdyn.uptake.study.totals import JointShares
 from vaxdyn.uptake.study.verdicts import verdict_rows
 

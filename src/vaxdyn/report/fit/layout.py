@@ -66,7 +66,7 @@ def _shares(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
         "intervals",
         partial(rankings.ranked_intervals, fitted, overall),
         "The share of rationalists"
-        + (", with its 95% interval." if result.run.settings["bootstrap"] else "."),
+        + (", with its 95% interval." if overall.high > overall.low else "."),
         PAPER_FORMATS,
     )
     if not 1 < len(result.estimates) <= tiles.MOST_TILES:

@@ -13,6 +13,7 @@ from vaxdyn.core.streams import check_seed
 from vaxdyn.core.text import listed
 from vaxdyn.data.campaign import Series
 from vaxdyn.data.load import EXAMPLE, Data, load_campaign
+from vaxdyn.data.matching import Regions
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.records import Day
 from vaxdyn.data.table import TableLike
@@ -28,7 +29,6 @@ from vaxdyn.uptake.forecast.projection import Future
 from vaxdyn.uptake.forecast.recent import WEEK
 from vaxdyn.uptake.forecast.result import ForecastResult
 from vaxdyn.uptake.forecast.settings import Question, checked_day, checked_question
-from vaxdyn.uptake.study.matching import Regions
 
 MOST_REGION_WEEKS = 200_000
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.core.streams import stream
-from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import Series
 from vaxdyn.uptake.forecast.method import Method
 from vaxdyn.uptake.forecast.recent import recency, weekly_rise
@@ -18,7 +17,7 @@ from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.parameters import box_for, settled
 from vaxdyn.uptake.problem import Problem, Steps
 from vaxdyn.uptake.profile import with_shares
-from vaxdyn.uptake.region import CannotFit
+from vaxdyn.uptake.region import check_fittable
 from vaxdyn.uptake.search import EXPLORE, spread_starts
 
 MEMBERS = 2 * at.LANES
@@ -63,7 +62,7 @@ class Ensemble:
 
 
 def fit_ensemble(series: Series, *, method: Method, seed: int) -> Ensemble:
-    _check(series)
+    check_fittable(series, FEWEST_ROWS, "Add rows.")
     overruled = bool(series.refusers) and _least_willing(series) > 1 - (series.refusers or 0)
     if overruled:
         series = replace(series, refusers=None)
@@ -103,15 +102,3 @@ def _fits_by_share(problem: Problem, random: np.random.Generator) -> tuple[Float
 
 def _least_willing(series: Series) -> float:
     return series.coverage[-1] + FEWEST_WEEKS_LEFT * weekly_rise(series, series.coverage)
-
-
-def _check(series: Series) -> None:
-    if len(series.dates) < FEWEST_ROWS:
-        raise CannotFit(
-            f"it has {count_of(len(series.dates), 'row')}, and a forecast needs {FEWEST_ROWS}. "
-            "Add rows."
-        )
-    if series.first_doses[-1] <= series.first_doses[0]:
-        raise CannotFit("first_doses never rises. It must be a running total.")
-    if series.supply is not None and not series.supply[:-1].any():
-        raise CannotFit("supply is always zero. Leave that column out if it is unknown.")

@@ -51,11 +51,7 @@ def checked_question(
 
 
 def checked_day(day: Day | None) -> np.datetime64 | None:
-    if day is None:
-        return None
-    if np.isnat(date := np.datetime64(day_number(day), "D")):
-        raise InputError(f"'{day}' is not a date. Write it like 2021-03-14.")
-    return date
+    return None if day is None else np.datetime64(day_number(day), "D")
 
 
 def _is_number(value: object) -> bool:

@@ -6,20 +6,21 @@ from functools import partial
 
 import pandas as pd
 
+from vaxdyn.core.cluster import Scheduler, running_on
 from vaxdyn.core.errors import InputError, check_choice, suggest
 from vaxdyn.data.load import EXAMPLE, Data
+from vaxdyn.data.matching import Regions
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import TableLike
-from vaxdyn.uptake.api import Job, conclude
 from vaxdyn.uptake.campaigns import for_each_region
+from vaxdyn.uptake.job import Job, conclude
 from vaxdyn.uptake.parameters import checked_ranges
+from vaxdyn.uptake.policy import PolicyDates
 from vaxdyn.uptake.region import Assumptions
 from vaxdyn.uptake.study import verdicts
 from vaxdyn.uptake.study.comparison import BASE, compare, overview, why_skipped
 from vaxdyn.uptake.study.correlation import correlation_tables, shapiro_p
 from vaxdyn.uptake.study.covariates import COVERAGE, read_covariates
-from vaxdyn.uptake.study.matching import Regions
-from vaxdyn.uptake.study.policy import PolicyDates
 from vaxdyn.uptake.study.result import StudyResult
 from vaxdyn.uptake.study.totals import JointShares
 from vaxdyn.uptake.variants import POLICY, VARIANTS, check_together, variant_names
@@ -43,6 +44,7 @@ def study(
     reading: Reading | None = None,
     seed: int = 0,
     workers: int | None = None,
+    scheduler: Scheduler = None,
 ) -> StudyResult:
     """Test the fit against variants of the model, and compare the regions' shares.
 
@@ -81,11 +83,13 @@ def study(
         job = job.with_input(hashes, notes)
 
     skipped = {name: why_skipped(name, job) for name in names}
-    work = partial(compare, job=job, variants=[name for name in names if not skipped[name]])
-    outcomes, failures = for_each_region(
-        work, job.campaign, workers=workers, label="Fitting each region's variants"
-    )
-    base = conclude(job, [outcome.base for outcome in outcomes], failures, workers=workers)
+    tried = [name for name in names if not skipped[name]]
+    work = partial(compare, assumptions=job.assumptions, variants=tried, seed=job.seed)
+    with running_on(scheduler):
+        outcomes, failures = for_each_region(
+            work, job.campaign, workers=workers, label="Fitting each region's variants"
+        )
+        base = conclude(job, [outcome.base for outcome in outcomes], failures, workers=workers)
 
     variant_fits = pd.DataFrame([row for outcome in outcomes for row in outcome.fits])
     joint = JointShares(base.estimates, base.refits)

@@ -10,10 +10,10 @@ import pandas as pd
 
 from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import Series
-from vaxdyn.uptake.api import Diagnosed, Job
 from vaxdyn.uptake.diagnosis import diagnose
+from vaxdyn.uptake.job import Diagnosed, Job
 from vaxdyn.uptake.kernel import layout as at
-from vaxdyn.uptake.region import CannotFit, RegionFit, fit_region
+from vaxdyn.uptake.region import Assumptions, CannotFit, RegionFit, fit_region
 from vaxdyn.uptake.study.criterion import (
     CLEAR_DIFFERENCE,
     criterion_change,
@@ -46,15 +46,17 @@ def why_skipped(variant: str, job: Job) -> str:
     return job.obstacle(variant)
 
 
-def compare(series: Series, *, job: Job, variants: Sequence[str]) -> Comparison:
+def compare(
+    series: Series, *, assumptions: Assumptions, variants: Sequence[str], seed: int
+) -> Comparison:
     def fitted(name: str, relatives: list[RegionFit]) -> RegionFit:
-        assumptions = replace(job.assumptions, variants=() if name == BASE else (name,))
-        return fit_region(series, assumptions, seed=job.seed, relatives=relatives)
+        varied = replace(assumptions, variants=() if name == BASE else (name,))
+        return fit_region(series, varied, seed=seed, relatives=relatives)
 
     def all_from(base: RegionFit) -> dict[str, RegionFit]:
         fits = {BASE: base}
         for name in variants:
-            if not obstacle(name, series, job.assumptions.policy_dates):
+            if not obstacle(name, series, assumptions.policy_dates):
                 # A short series may have too few rows for a variant's further parameters.
                 with suppress(CannotFit):
                     fits[name] = fitted(name, [base])

@@ -11,9 +11,9 @@ import pandas as pd
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.data.cells.column import key
+from vaxdyn.data.matching import Matched, Regions, left_out, read_by_region
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import TableLike
-from vaxdyn.uptake.study.matching import Matched, Regions, left_out, read_by_region
 
 COVERAGE = "coverage"
 """The covariate that every campaign brings: its recorded coverage at the last date."""

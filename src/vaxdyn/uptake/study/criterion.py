@@ -8,9 +8,9 @@ what one parameter absorbs, as in the quasi-AIC.
 import numpy as np
 
 from vaxdyn.core.arrays import Floats
+from vaxdyn.uptake.identifiability import Effects, noise_covariance
 from vaxdyn.uptake.noise import LEAST_VARIANCE
 from vaxdyn.uptake.region import RegionFit
-from vaxdyn.uptake.study.identifiability import Effects, noise_covariance
 
 CLEAR_DIFFERENCE = 2.0
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from vaxdyn.uptake.diagnosis import AT_BOUND
+from vaxdyn.uptake.identifiability import Effects, noise_covariance
 from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.parameters import NAMES
 from vaxdyn.uptake.region import RegionFit
-from vaxdyn.uptake.study.identifiability import Effects, noise_covariance
 
 VERDICTS = IDENTIFIED, WEAK, CONFOUNDED, IDLE = "identified", "weak", "confounded", "no effect"
 COLUMNS = [

@@ -10,9 +10,9 @@ import numpy as np
 from vaxdyn.core.errors import InputError
 from vaxdyn.data.campaign import Campaign
 from vaxdyn.data.datasets import US_2021, us_2021_file
+from vaxdyn.data.matching import Regions, left_out, read_by_region
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import TableLike
-from vaxdyn.uptake.study.matching import Regions, left_out, read_by_region
 
 PolicyDates = TableLike | datetime.date | Mapping[str, str | datetime.date]
 
