@@ -1,6 +1,6 @@
 """CPU time of one epidemic beside two peers, and how time and memory grow with the people.
 
-    python benchmarks/epidemic.py      (needs the 'bench' extra; takes about a minute)
+    python benchmarks/epidemic.py      (needs the 'bench' extra; takes about two minutes)
 
 Our time includes building the population. The peers' does not.
 """
@@ -37,13 +37,28 @@ def ours(people, runs):
     return statistics.median(times), int(outcomes[0].flows()["infections"].sum())
 
 
-def peer(build, runs):
+def in_turns(other, rounds):
+    """A machine's speed drifts, so each of the other's runs is set between ten of ours.
+
+    Returns the median time, the ratio to our time in each round, and the infections.
+    """
+    times, ratios = [], []
+    for number in range(1, rounds + 1):
+        before = ours(PEOPLE, 5)[0]
+        seconds, infections = other(number)
+        times.append(seconds)
+        ratios.append(2 * seconds / (before + ours(PEOPLE, 5)[0]))
+    return statistics.median(times), ratios, infections
+
+
+def peer(build):
     build(2_000, 20, 0)[0]()
-    times = []
-    for seed in range(1, runs + 1):
+
+    def run_once(seed):
         run, count = build(PEOPLE, DAYS, seed)
-        times.append(timed(run)[0])
-    return statistics.median(times), count()
+        return timed(run)[0], count()
+
+    return run_once
 
 
 def from_the_hospital_nudge():
@@ -70,22 +85,25 @@ def whole_state():
     )
 
 
+def show(label, seconds, ratios, infections):
+    spread = f"({min(ratios):.1f} to {max(ratios):.1f})"
+    print(
+        f"{label:28}{seconds:8.3f} s{statistics.median(ratios):7.1f} x {spread:18}"
+        f"{infections:12,} infections"
+    )
+
+
 def main():
     warm_up()
-    base, infections = ours(PEOPLE, 41)
-
-    def show(label, seconds, infections):
-        print(f"{label:32}{seconds:8.3f} s{seconds / base:8.1f} x{infections:14,} infections")
-
-    show("vaxdyn, 100,000 people", base, infections)
-    print(f"  a fork at the hospital nudge {from_the_hospital_nudge() * 1e3:.1f} ms")
-    show("epiworldpy, fixed network", *peer(peers.epiworld, 5))
-    show("vaxdyn, 1,000,000 people", *ours(10 * PEOPLE, 5))
+    show("epiworldpy, fixed network", *in_turns(peer(peers.epiworld), 7))
+    show("Starsim, daily contacts", *in_turns(peer(peers.starsim), 3))
+    show("vaxdyn, 1,000,000 people", *in_turns(lambda _: ours(10 * PEOPLE, 1), 5))
+    seconds, infections = ours(PEOPLE, 41)
+    show("vaxdyn, 100,000 people", seconds, [1], infections)
+    print(f"a fork at the hospital nudge: {from_the_hospital_nudge() * 1e3:.1f} ms")
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         seconds, infections, peak = pool.submit(whole_state).result()
-    show("vaxdyn, 10,700,000 people", seconds, infections)
-    print(f"  peak memory {peak / 1e9:.2f} GB")
-    show("Starsim, daily contacts", *peer(peers.starsim, 1))
+    print(f"10,700,000 people: {seconds:.1f} s, {peak / 1e9:.2f} GB, {infections:,} infections")
 
 
 if __name__ == "__main__":

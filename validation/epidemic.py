@@ -33,6 +33,8 @@ PROGRAM = {
     "first course": {"disease.course_drawn_at": "first_infection"},
 }
 ALL_THREE = {key: value for change in PROGRAM.values() for key, value in change.items()}
+# Among 10,000 people the infection now and then dies out, which a few runs cannot measure.
+FEW_IMPORTS = {"transmission.imported_cases_per_100k_per_day": 5}
 STRONGER_NUDGES = {
     "attitudes.hospital_nudge.probability": 0.204,
     "attitudes.breakthrough_nudge.probability": 0,
@@ -97,7 +99,7 @@ CHECKS = {
     "thesis": thesis,
     "pairing": pairing,
     "twin": lambda: against_twin(busy(), 4_000, 400),
-    "twin-georgia": lambda: against_twin(georgia(10_000), 1_000, 25),
+    "twin-georgia": lambda: against_twin(georgia(10_000).changed(FEW_IMPORTS), 1_000, 25),
 }
 
 if __name__ == "__main__":
