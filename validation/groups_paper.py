@@ -82,7 +82,10 @@ def starts():
         true = arm.layout.encode(Parameters(MODEL.kappa, MODEL.shares, MODEL.appeals))
         gaps = []
         for replicate in range(FITS):
-            many = np.vstack([true, arm.layout.blind_starts(random, 100)])
+            # The first start sets the weights, so it must be the same for costs to compare.
+            many = np.vstack(
+                [arm.blind_starts(replicate), true, arm.layout.blind_starts(random, 100)]
+            )
             best = arm.most_likely(arm.observe(replicate), many)
             gaps.append(arm.fit(replicate).cost - best.cost)
         close = np.mean(np.less(gaps, 0.1))

@@ -1,4 +1,6 @@
 import copy
+import tomllib
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -104,3 +106,5 @@ def test_the_default_times_are_round_and_reach_the_end(end, step):
 def test_an_initialised_copy_is_the_built_in_model(cli):
     assert cli("init", "seniors").status == 0
     assert load_model("seniors.toml")[0] == load_model("seniors")[0]
+    as_dictionary = tomllib.loads(Path("seniors.toml").read_text())
+    assert load_model(as_dictionary)[0] == load_model("seniors")[0]

@@ -12,7 +12,7 @@ from vaxdyn.core.arrays import Flags, Floats
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike
 from vaxdyn.core.schema import Settings, validated
-from vaxdyn.core.settings import overridden, read_document
+from vaxdyn.core.settings import FORMAT_VERSION, overridden, read_document
 from vaxdyn.core.text import count_of, listed
 
 ModelSource = PathLike | Mapping[str, Any]
@@ -244,6 +244,8 @@ def load_model(
     """The validated model and the hashes of its files. An option that is None is not set."""
     if isinstance(source, Mapping):
         values, name, hashes = dict(source), "model", {}
+        if values.get("format_version") == FORMAT_VERSION:
+            del values["format_version"]
     else:
         document = read_document(source, "model")
         values, name, hashes = document.values, document.source, document.hashes

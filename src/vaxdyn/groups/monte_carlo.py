@@ -52,6 +52,10 @@ class MonteCarloResult(Result):
                 f"miss the truth by {best.min():.0%} to {best.max():.0%} (root mean square), "
                 f"and by over half for {loose} of {len(best)} quantities."
             )
+        if findings and table["ordering"].nunique() > 1:
+            findings.append(
+                "Those figures take the better of knowing and not knowing the ordering."
+            )
         if (table["protocol"] != "converged").any():
             findings.append(
                 "The paper's protocol starts within 50% of the truth, which real work cannot. "

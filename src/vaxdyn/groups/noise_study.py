@@ -94,12 +94,13 @@ class Arm:
         spread = random.uniform(1 - START_SPREAD, 1 + START_SPREAD, len(true))
         return np.minimum(true * spread, self.layout.upper)
 
+    def blind_starts(self, replicate: int) -> Floats:
+        return self.layout.blind_starts(stream(self.seed, "blind starts", replicate), BLIND_STARTS)
+
     def fit(self, replicate: int) -> Fit:
         observed = self.observe(replicate)
         if self.protocol == "converged":
-            random = stream(self.seed, "blind starts", replicate)
-            starts = self.layout.blind_starts(random, BLIND_STARTS)
-            return self.most_likely(observed, starts)
+            return self.most_likely(observed, self.blind_starts(replicate))
         problem = self.layout.coverage_problem(self.course, observed, np.ones(len(observed)))
         steps = self.stop_after if self.protocol == "stopped" else MOST_STEPS
         return fit_from(problem, self.near_start(replicate), TOLERANCE, steps)
