@@ -1,0 +1,1 @@
+"""Experiments: many scenarios against one reference, in paired replicates."""
