@@ -11,8 +11,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 
 import numpy as np
+import psutil
 from scipy.optimize import dual_annealing
 from uptake_peers import (
     ITERATIONS,
@@ -25,8 +27,6 @@ from uptake_peers import (
 
 import vaxdyn
 from vaxdyn.data.load import load_campaign
-from vaxdyn.uptake.kernel.trajectory import trajectories
-from vaxdyn.uptake.problem import Steps
 from vaxdyn.uptake.region import Assumptions, fit_region, problem_for
 from vaxdyn.uptake.search import search
 
@@ -55,12 +55,16 @@ def plain_annealing_seconds(series):
 def command(*options):
     """Wall seconds and peak megabytes of a whole command."""
     with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
+        start, peak = time.perf_counter(), 0
         line = [sys.executable, "-m", "vaxdyn", "fit", *options, "--out", folder]
-        child = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(child.pid, 0)
-        assert status == 0
-        return time.perf_counter() - start, usage.ru_maxrss / 1024
+        child = psutil.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        # The system's own record of the peak would count this process's memory too.
+        while child.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, child.memory_info().rss)
+            time.sleep(0.02)
+        assert child.returncode == 0
+        return time.perf_counter() - start, peak / 1e6
 
 
 def main():
@@ -89,10 +93,6 @@ def main():
             f"51 fits, 500 {method} refits: {seconds:.1f} s, {seconds / annealing:.0f} annealings"
         )
 
-    points = np.tile(search(problems[0], random).points[0], (3200, 1))
-    steps = problems[0].steps(Steps.SEARCH)
-    each = cpu(lambda: [trajectories(points, steps, 46) for _ in range(50)]) / (50 * len(points))
-    print(f"one trajectory at two steps a week: {each * 1e6:.2f} microseconds")
     for options in (
         ["us-2021"],
         ["us-2021", "--no-report"],

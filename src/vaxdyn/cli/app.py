@@ -1,5 +1,6 @@
 """The ``vaxdyn`` program. Commands import the library only when they run."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -13,6 +14,7 @@ from vaxdyn.core.version import VERSION
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(fit.fit)
@@ -59,10 +61,14 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     # Work is spread over our own threads, with which a pool of BLAS threads would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and figures make millions of lasting objects, which frequent collections would rescan.
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     status = run(sys.argv[1:])
     if status == INTERRUPTED:
         typer.echo("Stopped.", err=True)
         sys.stdout.flush()
         # A thread inside a kernel cannot be interrupted, and a normal exit would wait for it.
         os._exit(status)
+    # Spares the collection at exit.
+    gc.freeze()
     sys.exit(status)

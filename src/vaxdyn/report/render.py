@@ -20,9 +20,10 @@ from vaxdyn.report.style import house_style
 
 MOST_TABLE_ROWS = 4000
 # Without the date of saving, equal results give equal files.
-_METADATA: dict[str, dict[str, Any]] = {
-    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
-    "pdf": {"CreationDate": None},
+_SAVING: dict[str, dict[str, Any]] = {
+    "svg": {"metadata": {"Date": None, "Creator": None, "Format": None, "Type": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"compress_level": 2}},
 }
 
 
@@ -75,7 +76,7 @@ def _files(chart: Chart, formats: tuple[str, ...]) -> dict[str, bytes]:
 def _saved(drawn: Figure, ending: str) -> bytes:
     buffer = io.BytesIO()
     with house_style():
-        drawn.savefig(buffer, format=ending, metadata=_METADATA.get(ending))
+        drawn.savefig(buffer, format=ending, **_SAVING[ending])
     return buffer.getvalue()
 
 

@@ -10,8 +10,7 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.uptake.kernel import layout as at
-from vaxdyn.uptake.problem import Steps
-from vaxdyn.uptake.refit import refit, refit_at_shares
+from vaxdyn.uptake.refit import FINISH, refit, refit_at_shares, step_error
 from vaxdyn.uptake.region import RegionFit
 from vaxdyn.uptake.search import neighbours
 
@@ -23,7 +22,7 @@ def calibrated_draws(fit: RegionFit, count: int, random: np.random.Generator) ->
     if at.RATIONALISTS not in problem.box.free:
         return points
     estimate = np.full(count, fit.best[at.RATIONALISTS])
-    _, held_losses = refit_at_shares(problem, [fit.best, points], estimate, fit.doses + errors)
+    _, held_losses = refit_at_shares(fit, [fit.best, points], estimate, fit.doses + errors)
     rises = np.maximum(held_losses - losses, 0) / (losses + at.TINY)
 
     # In order of size the rises go to either side in turn, so both ends are cut at one height.
@@ -32,7 +31,7 @@ def calibrated_draws(fit: RegionFit, count: int, random: np.random.Generator) ->
 
     # The other parameters vary along the profile, and with the noise at each share.
     nearest = fit.profile.points[np.abs(shares[:, None] - fit.profile.shares).argmin(axis=1)]
-    centres, _ = refit_at_shares(problem, [nearest], shares, problem.observed[None])
-    targets = problem.doses(centres, Steps.POLISH) + random.permutation(errors)
+    centres, _ = refit_at_shares(fit, [nearest], shares, problem.observed[None])
+    targets = problem.doses(centres, FINISH.steps) + step_error(fit) + random.permutation(errors)
     starts = [centres, neighbours(problem, centres, count, random)]
-    return refit_at_shares(problem, starts, shares, targets)[0]
+    return refit_at_shares(fit, starts, shares, targets)[0]

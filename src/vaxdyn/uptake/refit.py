@@ -12,12 +12,12 @@ from vaxdyn.uptake.search import neighbours, spread_starts
 
 FRESH_STARTS, NEIGHBOURING_STARTS = 2, 3
 EXPLORE = Effort(Steps.ROUGH, tolerance=2e-3, most_rounds=20)
-FINISH = Effort(Steps.POLISH, tolerance=3e-4, most_rounds=6)
+FINISH = Effort(Steps.SEARCH, tolerance=3e-4, most_rounds=8)
 
 
 def refit(fit: RegionFit, targets: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
     """The best parameters for each row of ``targets``, and their loss."""
-    problem, count = fit.problem, len(targets)
+    problem, count, targets = fit.problem, len(targets), targets - step_error(fit)
     known = np.vstack([fit.minima.points, fit.profile.points])
     nearest = known[_distances(problem, known, targets).argmin(axis=1)]
     starts = [
@@ -36,12 +36,18 @@ def refit(fit: RegionFit, targets: Floats, random: np.random.Generator) -> tuple
 
 
 def refit_at_shares(
-    problem: Problem, starts: list[Floats], shares: Floats, targets: Floats
+    fit: RegionFit, starts: list[Floats], shares: Floats, targets: Floats
 ) -> tuple[Floats, Floats]:
     """Like ``refit``, from the given starts, with each target's share of rationalists held."""
+    problem, targets = fit.problem, targets - step_error(fit)
     held = [with_shares(start, shares) for start in starts]
     points, _ = problem.best_descent(held, EXPLORE, hold=at.RATIONALISTS, targets=targets)
     return problem.descend(points, FINISH, hold=at.RATIONALISTS, targets=targets)
+
+
+def step_error(fit: RegionFit) -> Floats:
+    """What coarse steps miss of the fitted doses. Taken out of a target, it spares fine steps."""
+    return fit.doses - fit.problem.doses(fit.best, FINISH.steps)[0]
 
 
 def _distances(problem: Problem, points: Floats, targets: Floats) -> Floats:

@@ -45,6 +45,7 @@ class Panels:
         for axes in (doses, types):
             axes.yaxis.set_major_formatter(EngFormatter(sep=""))
         shares.set_xlabel("Rationalists (% of eligible people)")
+        shares.xaxis.set_label_coords(0.5, -0.14)
         style.percent_axis(shares.xaxis)
         return figure
 
@@ -93,15 +94,20 @@ def _doses(doses: Axes, types: Axes, estimate: pd.Series, curves: pd.DataFrame) 
     for axes in (doses, types):
         # Room above the curves for the legend.
         axes.set_ylim(0, 1.18 * axes.dataLim.ymax or 1)
-        axes.legend(
-            loc="upper center",
-            ncols=3,
-            handlelength=1.3,
-            columnspacing=1,
-            handletextpad=0.4,
-            borderaxespad=0,
-            fontsize=8.5,
-        )
+        _keep_legend(axes)
+
+
+def _keep_legend(axes: Axes) -> None:
+    """Make a legend, unless the last region's will do."""
+    labels, legend = axes.get_legend_handles_labels()[1], axes.get_legend()
+    if legend is None or [text.get_text() for text in legend.get_texts()] != labels:
+        spacing = {
+            "handlelength": 1.3,
+            "columnspacing": 1,
+            "handletextpad": 0.4,
+            "borderaxespad": 0,
+        }
+        axes.legend(loc="upper center", ncols=3, fontsize=8.5, **spacing)
 
 
 def _profile(axes: Axes, estimate: pd.Series, profile: pd.DataFrame) -> None:
