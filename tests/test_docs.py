@@ -1,0 +1,79 @@
+"""Runs every ```sh and ```python block of the docs, page by page, in an empty folder.
+
+Blocks fenced as ```console take minutes, or need the public data or a cluster.
+"""
+
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+from vaxdyn.cli.app import app
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"[^\n]*<<'(\w+)'\n.*?\n\1\n|(?:\\\n|[^\n])+", re.DOTALL)
+
+
+def blocks(page, *languages):
+    found = BLOCK.findall(page.read_text(encoding="utf-8"))
+    return [(language, code) for language, code in found if language in languages]
+
+
+def commands(code):
+    return [match[0] for match in COMMAND.finditer(code)]
+
+
+def words(command):
+    return shlex.split(command.replace("\\\n", " "), comments=True)
+
+
+def name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh", "python")], ids=name)
+def test_the_code_runs(page, cli):
+    namespace = {}
+    for language, code in blocks(page, "sh", "python"):
+        if language == "python":
+            exec(compile(code, name(page), "exec"), namespace)
+            continue
+        for command in commands(code):
+            if command.startswith("vaxdyn "):
+                outcome = cli(*words(command)[1:])
+                assert outcome.status == 0, f"{command}\n{outcome.err}"
+            else:
+                subprocess.run(["sh", "-ec", command], check=True)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=name)
+def test_the_long_commands_name_real_flags_and_scripts(page):
+    for _, code in blocks(page, "console"):
+        for line in commands(code):
+            for script in re.findall(r"\b((?:validation|benchmarks)[./]\w+)", line):
+                assert (ROOT / f"{script.replace('.', '/')}.py").exists(), line
+            if line.startswith("vaxdyn "):
+                command, arguments = get_command(app), words(line)[1:]
+                while hasattr(command, "commands"):
+                    command = command.commands[arguments.pop(0)]
+                flags = {flag for parameter in command.params for flag in parameter.opts}
+                assert {word for word in arguments if word.startswith("--")} <= flags, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_the_links_lead_somewhere(page):
+    text = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            anchors = {
+                re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings
+            }
+            assert anchor in anchors, f"{path}#{anchor}"

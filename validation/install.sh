@@ -1,0 +1,48 @@
+#!/usr/bin/env bash
+# Installs the committed tree as users would, and runs three commands from each install:
+# from a wheel, from a git URL, and from a read-only folder.
+#
+#     bash validation/install.sh [PYTHON]
+set -euo pipefail
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'chmod -R u+w "$work"; rm -rf "$work"' EXIT
+chmod a+rx "$work"
+cd "$work"
+unset PYTHONPATH
+
+"${1:-python3}" -m venv env
+pip() { env/bin/pip --quiet --disable-pip-version-check "$@"; }
+
+try() {
+  local label=$1 && shift
+  mkdir -p -m a+rwx "$label"
+  for command in "fit --bootstrap 100" "groups identify seniors" "simulate --replicates 4"; do
+    out="$label/${command%% *}"
+    # shellcheck disable=SC2086
+    VAXDYN_CACHE="$work/$label/cache" "$@" env/bin/vaxdyn $command --quiet --out "$out" >/dev/null
+    test -s "$out/report.html"
+  done
+  echo "$label: all three reports written"
+}
+
+git clone --quiet "$checkout" clone
+pip wheel --no-deps --wheel-dir dist ./clone
+pip install --only-binary :all: dist/vaxdyn-*.whl
+package=$(env/bin/python -c 'import vaxdyn; print(vaxdyn.__path__[0])')
+test -f "$package/py.typed"
+env/bin/python -c 'import importlib.util, sys; sys.exit(bool(importlib.util.find_spec("dask")))'
+try wheel
+
+pip install --force-reinstall --no-deps "git+file://$checkout"
+try git
+
+chmod -R a-w env
+# Root ignores permissions until it gives up that power.
+unprivileged=()
+[ "$(id -u)" != 0 ] || unprivileged=(setpriv --bounding-set -dac_override)
+if "${unprivileged[@]}" touch "$package/probe" 2>/dev/null; then
+  echo "The install is not read-only." >&2
+  exit 1
+fi
+try read-only "${unprivileged[@]}"
