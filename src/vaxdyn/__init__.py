@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from vaxdyn.data.prepare import prepare as prepare
     from vaxdyn.data.reading import Reading as Reading
     from vaxdyn.epidemic.api import simulate as simulate
+    from vaxdyn.epidemic.experiment.api import experiment as experiment
+    from vaxdyn.epidemic.experiment.result import ExperimentResult as ExperimentResult
     from vaxdyn.epidemic.result import SimulationResult as SimulationResult
     from vaxdyn.uptake.api import fit as fit
     from vaxdyn.uptake.forecast.api import forecast as forecast
@@ -46,6 +48,8 @@ _HOMES = {
     "Reading": "data.reading",
     "simulate": "epidemic.api",
     "SimulationResult": "epidemic.result",
+    "experiment": "epidemic.experiment.api",
+    "ExperimentResult": "epidemic.experiment.result",
 }
 
 __all__ = ["InputError", "VaxdynError", "__version__", "groups", *_HOMES]

@@ -1,0 +1,55 @@
+"""An experiment's numbers as cells for people to read."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vaxdyn.epidemic.experiment import paired
+from vaxdyn.epidemic.wording import FEWEST_FOR_INTERVAL
+
+UNRESOLVED_MARK = "?"
+MOST_DECIMALS = 6
+
+
+def style_for(values: Any) -> str:
+    """One format for a column, which gives its typical value two or three digits."""
+    sizes = np.abs(np.asarray(values, float))
+    sizes = sizes[sizes > 0]
+    decimals = 1 - math.floor(math.log10(np.median(sizes))) if len(sizes) else 0
+    return f"z,.{min(max(decimals, 0), MOST_DECIMALS)}f"
+
+
+def span(low: float, high: float, style: str) -> str:
+    return "no interval" if math.isnan(low) else f"{low:{style}} to {high:{style}}"
+
+
+def with_span(middle: float, low: float, high: float, style: str) -> str:
+    if math.isnan(middle):
+        return "-"
+    return f"{middle:{style}}" if low == high else f"{middle:{style}} ({span(low, high, style)})"
+
+
+def medians(rows: pd.DataFrame, replicates: int, style: str = "") -> pd.Series:
+    """Each with its 50% interval, if there are enough replicates for one."""
+    style = style or style_for(rows["median"])
+    ends = ["low_50", "high_50"] if replicates >= FEWEST_FOR_INTERVAL[50] else ["median"] * 2
+    cells = [with_span(*row, style) for row in rows[["median", *ends]].to_numpy()]  # type: ignore[call-arg]
+    return pd.Series(cells, rows.index, dtype=str)
+
+
+def means(rows: pd.DataFrame, style: str = "") -> pd.Series:
+    """Each with its 95% interval, and marked if it is not resolved."""
+    style = style or style_for(rows["mean"])
+    cells = [
+        with_span(row.mean, row.mean_low, row.mean_high, style)
+        + ("" if row.verdict in (paired.RESOLVED, paired.IDENTICAL) else f" {UNRESOLVED_MARK}")
+        for row in rows.itertuples()
+    ]
+    return pd.Series(cells, rows.index, dtype=str)
+
+
+def rows_of(table: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """One measure's rows of ``totals`` or ``effects``, by scenario."""
+    return table[table["measure"] == measure].set_index("scenario")

@@ -1,0 +1,180 @@
+"""Which uncertain settings matter: Sobol' indices, with chance as one more input.
+
+Saltelli's design needs, for each sample, two independent points A and B, and for each input, A
+with that input taken from B. The replicate's number is the last input. So a setting that changes
+nothing gets an index of exactly zero, and what no setting explains is put down to chance.
+"""
+
+import math
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.core.errors import InputError
+from vaxdyn.core.parallel import as_finished
+from vaxdyn.core.streams import stream
+from vaxdyn.epidemic.experiment import sharing
+from vaxdyn.epidemic.experiment.change import Change, numbers_at
+from vaxdyn.epidemic.experiment.design import REFERENCE, Design
+from vaxdyn.epidemic.experiment.identity import (
+    Identity,
+    check_engine,
+    engine_signature,
+    identity_of,
+)
+from vaxdyn.epidemic.experiment.measures import RATES
+from vaxdyn.epidemic.experiment.paired import LEVEL
+from vaxdyn.epidemic.experiment.running import Pace, still_to_run
+from vaxdyn.epidemic.experiment.store import Shelf
+from vaxdyn.epidemic.scenario import Scenario
+
+CHANCE = "chance"
+INDEPENDENT_POINTS = ("A", "B")
+RESAMPLES = 999
+ORDERS = ("first_order", "total_order")
+_COLUMNS = [f"{order}{end}" for order in ORDERS for end in ("", "_low", "_high")]
+NO_INDICES = pd.DataFrame(columns=["measure", "setting", *_COLUMNS], dtype=str)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    base: Scenario
+    change: Change | None
+    """That of the scenario whose effect is analysed as well. It applies to each drawn base."""
+    ranges: dict[str, tuple[float, float]]
+    whole: frozenset[str]
+    """The settings that are whole numbers."""
+    source: str
+    seed: int
+
+    @classmethod
+    def of(cls, design: Design, seed: int) -> "Analysis":
+        """Both ends of every range are tried here, so that a bad one is refused before any run."""
+        settings, source = design.file.sensitivity, f"{design.source}: sensitivity.ranges"
+        if settings is None:
+            raise InputError(
+                f"{design.source}: has no [sensitivity] table to draw samples from. Add one: "
+                "'vaxdyn init georgia-sensitivity' writes an example."
+            )
+        try:
+            now = {key: numbers_at(design.reference.values(), key) for key in settings.ranges}
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+        whole = {key for key in now if all(type(value) is int for value in now[key].values())}
+        change = design.changes[settings.scenario] if settings.scenario else None
+        analysis = cls(design.reference, change, settings.ranges, frozenset(whole), source, seed)
+        for end in (0.0, 1.0):
+            analysis.scenarios_at(analysis.values_at(np.full(len(now), end)))
+        return analysis
+
+    def points(self, samples: int) -> Floats:
+        """In the unit cube, by sample, A or B, and setting. More samples keep the first ones."""
+        from scipy.stats import qmc
+
+        sequence = qmc.Sobol(2 * len(self.ranges), rng=stream(self.seed, "sensitivity"))
+        return sequence.random(samples).reshape(samples, 2, -1)
+
+    def values_at(self, point: Floats) -> dict[str, float]:
+        values: dict[str, float] = {}
+        for (key, (low, high)), share in zip(self.ranges.items(), point.tolist(), strict=True):
+            if key in self.whole:
+                low, high = math.ceil(low), math.floor(high)
+                values[key] = min(math.floor(low + share * (high - low + 1)), high)
+            else:
+                values[key] = min(low + share * (high - low), high)
+        return values
+
+    def scenarios_at(self, values: dict[str, float]) -> dict[str, Scenario]:
+        base = Change(values).applied(self.base, self.source)
+        changed = {"changed": self.change.applied(base, self.source)} if self.change else {}
+        return {REFERENCE: base, **changed}
+
+    def identity(self) -> Identity:
+        return identity_of(
+            {REFERENCE: self.base},
+            self.seed,
+            ranges=[[key, *ends] for key, ends in self.ranges.items()],
+            change=self.change and self.change.describe(),
+            # Another SciPy could scramble the sequence otherwise.
+            first_point=self.points(1).ravel().tolist(),
+        )
+
+
+def run_samples(analysis: Analysis, shelf: Shelf, samples: int, pace: Pace) -> pd.DataFrame:
+    """Every run of the first ``samples`` samples, of which those not yet stored are run now."""
+    points = analysis.points(samples)
+    work = [(number, points[number - 1]) for number in still_to_run(shelf, samples, "samples")]
+    run = partial(_run_sample, analysis, engine_signature(), pace.share)
+    finished: Any = as_finished(run, work, workers=pace.threads, label="Sensitivity samples")
+    with closing(finished):
+        for index, rows in finished:
+            shelf.write(work[index][0], pa.Table.from_pylist(rows))
+    return pa.concat_tables(map(shelf.read, range(1, samples + 1))).to_pandas()
+
+
+def _run_sample(
+    analysis: Analysis, engine: str, share: bool, sample: tuple[int, Floats]
+) -> list[dict[str, Any]]:
+    check_engine(engine)
+    number, (first, second) = sample
+    own, other = 2 * number - 1, 2 * number
+    plan = [("A", first, own), ("B", second, other)]
+    for at, key in enumerate(analysis.ranges):
+        plan.append((key, np.where(np.arange(len(first)) == at, second, first), own))
+    rows = []
+    for label, point, replicate in [*plan, (CHANCE, first, other)]:
+        values = analysis.values_at(point)
+        variants = sharing.variants_of(analysis.scenarios_at(values), share=share)
+        totals = {
+            name: outcome.totals()
+            for variant, outcome in sharing.run_together(variants, analysis.seed, replicate)
+            for name in variant.names
+        }
+        row = {"sample": number, "point": label, "replicate": replicate}
+        rows.append(row | values | _outputs(totals[REFERENCE], totals.get("changed")))
+    return rows
+
+
+def _outputs(reference: dict[str, float], changed: dict[str, float] | None) -> dict[str, float]:
+    outputs = {name: reference[name] for name in (*RATES, "doses")}
+    if changed:
+        for rate in RATES:
+            outputs[rate.replace("_per", "_averted_per")] = reference[rate] - changed[rate]
+        outputs["extra_doses"] = changed["doses"] - reference["doses"]
+    return outputs
+
+
+def indices(runs: pd.DataFrame, settings: list[str], seed: int) -> pd.DataFrame:
+    """First-order and total indices, with intervals from resampling whole samples."""
+    from scipy import stats
+
+    inputs = [*settings, CHANCE]
+    outputs = list(runs.columns[runs.columns.get_loc(settings[-1]) + 1 :])
+    # By point, output and sample.
+    values = runs[outputs].to_numpy(float).reshape(-1, len(inputs) + 2, len(outputs))
+    values = values.transpose(1, 2, 0)
+
+    def estimate(chosen: Any) -> Floats:
+        drawn = values[..., chosen]
+        evaluated = {"f_A": drawn[0], "f_B": drawn[1], "f_AB": drawn[2:]}
+        found = stats.sobol_indices(func=evaluated, n=len(chosen))
+        return np.reshape([found.first_order, found.total_order], (len(ORDERS), -1))
+
+    samples = np.arange(values.shape[-1])
+    interval = stats.bootstrap(
+        [samples],
+        estimate,
+        n_resamples=RESAMPLES,
+        confidence_level=LEVEL,
+        method="percentile",
+        rng=stream(seed, "sensitivity intervals"),
+    ).confidence_interval
+    numbers = np.stack([estimate(samples), *interval], axis=1).reshape(len(_COLUMNS), -1) + 0.0
+    keys = pd.MultiIndex.from_product([outputs, inputs], names=["measure", "setting"])
+    return keys.to_frame(index=False).assign(**dict(zip(_COLUMNS, numbers, strict=True)))

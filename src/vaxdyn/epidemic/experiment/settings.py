@@ -1,0 +1,126 @@
+"""The tables of an experiment file. The files in ``builtin/experiments`` explain every setting."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from vaxdyn.core.schema import Settings
+from vaxdyn.epidemic.api import MOST_REPLICATES
+from vaxdyn.epidemic.experiment.change import flattened
+from vaxdyn.epidemic.scenario import DEFAULT_SCENARIO
+
+FEWEST_SAMPLES = 16
+MOST_SAMPLES = 8_192
+MOST_RANGES = 20
+MOST_ON_TIMELINE = 9
+
+
+def check_samples(samples: int) -> int:
+    if samples and (samples & (samples - 1) or not FEWEST_SAMPLES <= samples <= MOST_SAMPLES):
+        raise ValueError(
+            f"should be 0 or a power of two from {FEWEST_SAMPLES} to {MOST_SAMPLES:,}, such as "
+            f"256, not {samples:,}."
+        )
+    return samples
+
+
+def _dotted(table: Any) -> Any:
+    return flattened(table) if isinstance(table, dict) else table
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _is_a_range(ends: Any) -> Any:
+    numbers = isinstance(ends, list) and all(type(end) in (int, float) for end in ends)
+    if not (numbers and len(ends) == 2 and ends[0] < ends[1]):
+        raise ValueError(f"should be a lower and a higher number, like [180, 360], not {ends!r}.")
+    return ends
+
+
+def _list_or_table(values: Any) -> Any:
+    if not (isinstance(values, list | dict) and values):
+        raise ValueError(f"should be a list, or a table of named values, not {values!r}.")
+    return values
+
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Percent = Annotated[float, Field(ge=0, le=1e6, strict=True)]
+Values = Annotated[dict[str, Any], BeforeValidator(_dotted)]
+Range = Annotated[tuple[float, float], BeforeValidator(_is_a_range)]
+
+
+class ListedChange(Settings):
+    name: Name
+    set: Values = Field(default_factory=dict)
+    percent: Annotated[dict[str, Percent], BeforeValidator(_dotted)] = Field(default_factory=dict)
+
+
+class Axis(Settings):
+    title: str = ""
+    setting: Annotated[list[Name], BeforeValidator(_as_list)] = Field(default_factory=list)
+    values: Annotated[Any, AfterValidator(_list_or_table)] = None
+    percent: list[Percent] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _has_levels(self) -> Self:
+        if bool(self.values) == bool(self.percent):
+            raise ValueError("needs either values or percent. Give exactly one of them.")
+        if self.percent and not self.setting:
+            raise ValueError("setting is missing. Add the setting that percent applies to.")
+        return self
+
+    def levels(self) -> list[tuple[str, Any]]:
+        """Each level's label in a scenario's name, and its value."""
+        if isinstance(self.values, dict):
+            return list(self.values.items())
+        return [
+            (_label(value, position), value)
+            for position, value in enumerate(self.values or self.percent, 1)
+        ]
+
+
+def _label(value: Any, position: int) -> str:
+    if isinstance(value, list | dict):
+        return str(position)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+class Grid(Settings):
+    name: Name | None = None
+    skip_unchanged: Annotated[bool, Field(strict=True)] = False
+    axes: Annotated[dict[str, Axis], Field(min_length=1)]
+
+
+class Sensitivity(Settings):
+    scenario: Name | None = None
+    samples: Annotated[int, Field(strict=True), AfterValidator(check_samples)] = 256
+    ranges: Annotated[
+        dict[str, Range], BeforeValidator(_dotted), Field(min_length=1, max_length=MOST_RANGES)
+    ]
+
+
+class ExperimentFile(Settings):
+    name: Name
+    scenario: Name = DEFAULT_SCENARIO
+    replicates: Annotated[int, Field(ge=1, le=MOST_REPLICATES, strict=True)] = 128
+    timeline: Annotated[list[Name], Field(max_length=MOST_ON_TIMELINE)] | None = None
+    set: Values = Field(default_factory=dict)
+    change: list[ListedChange] = Field(default_factory=list)
+    grid: list[Grid] = Field(default_factory=list)
+    sensitivity: Sensitivity | None = None
+
+    @field_validator("change", "grid", mode="before")
+    @classmethod
+    def _one_or_many(cls, tables: Any) -> Any:
+        return [tables] if isinstance(tables, dict) else tables
+
+    @model_validator(mode="after")
+    def _has_work(self) -> Self:
+        if not (self.change or self.grid or self.sensitivity):
+            raise ValueError(
+                "has nothing to compare. Add a [[change]], a [[grid]] or a [sensitivity]: "
+                "'vaxdyn init georgia-nudges' writes an example."
+            )
+        return self

@@ -1,0 +1,170 @@
+"""Stored replicates as tidy tables. They are read one at a time, and only their totals are kept."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.epidemic.experiment import measures, paired
+from vaxdyn.epidemic.experiment.design import Design
+from vaxdyn.epidemic.experiment.store import Shelf
+from vaxdyn.epidemic.experiment.timeline import Timeline
+from vaxdyn.epidemic.outcome import TOTALS
+from vaxdyn.epidemic.population import PER_100K
+from vaxdyn.epidemic.tables import spread
+
+_SCALARS = (*measures.NUMBERS, "hospital_nudge_date", "died_out")
+_HARMS = ("infections", "admissions", "deaths")
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    names: list[str]
+    scalars: dict[str, Any]
+    """Each by replicate and scenario."""
+    coverage: Floats
+    """By replicate, and by the cells of each scenario in turn."""
+    timeline: pd.DataFrame
+
+
+def gather(design: Design, shelf: Shelf, count: int) -> Runs:
+    names, timeline = list(design.scenarios), Timeline(design)
+    columns: dict[str, Any] = {}
+    for row, stored in enumerate(_in_order(shelf, count, names)):
+        found = {name: stored[name].to_numpy() for name in _SCALARS}
+        found["coverage"] = stored["coverage"].combine_chunks().flatten().to_numpy()
+        for name, values in found.items():
+            if not row:
+                columns[name] = np.empty((count, len(values)), values.dtype)
+            columns[name][row] = values
+        timeline.add(stored["weekly"])
+    coverage = columns.pop("coverage")
+    return Runs(names, columns, coverage, timeline.table())
+
+
+def _in_order(shelf: Shelf, count: int, names: list[str]) -> Iterator[pa.Table]:
+    for number in range(1, count + 1):
+        stored = shelf.read(number)
+        rows = {name: row for row, name in enumerate(stored["scenario"].to_pylist())}
+        yield stored.take([rows[name] for name in names])
+
+
+def scenarios(design: Design) -> pd.DataFrame:
+    described = [change.describe() for change in design.changes.values()]
+    return pd.DataFrame({"scenario": list(design.changes), "changes": described})
+
+
+def replicates(runs: Runs) -> pd.DataFrame:
+    count = len(runs.coverage)
+    columns = {name: runs.scalars[name].T.ravel() for name in _SCALARS[:-1]}
+    columns["hospital_nudge_date"] = columns["hospital_nudge_date"].astype("M8[s]")
+    return pd.DataFrame(
+        {
+            "scenario": pd.Index(runs.names).repeat(count),
+            "replicate": np.tile(np.arange(1, count + 1), len(runs.names)),
+            **columns,
+        },
+        copy=False,
+    )
+
+
+def totals(runs: Runs) -> pd.DataFrame:
+    parts = [
+        pd.DataFrame({"scenario": runs.names, "measure": name, **spread(runs.scalars[name])})
+        for name in (*TOTALS, *measures.RATES)
+    ]
+    return _by_scenario(parts)
+
+
+def coverage(design: Design, runs: Runs) -> pd.DataFrame:
+    """On the last day, with the paired change wherever the reference has the same ages and dose."""
+    in_reference = {cell: at for at, cell in enumerate(measures.coverage_cells(design.reference))}
+    parts, start = [], 0
+    for name, scenario in design.scenarios.items():
+        cells = measures.coverage_cells(scenario)
+        shares, start = runs.coverage[:, start : start + len(cells)], start + len(cells)
+        at = np.array([in_reference.get(cell, -1) for cell in cells], int)
+        effect = paired.paired_effect(shares - np.where(at < 0, np.nan, runs.coverage[:, at]))
+        part = {
+            "scenario": name,
+            "ages": pd.Series([ages for ages, _ in cells], dtype=str),
+            "dose": np.array([dose for _, dose in cells], int),
+            **spread(shares),
+            "change": effect.mean,
+            "change_low": effect.low,
+            "change_high": effect.high,
+            "resolved": effect.resolved,
+        }
+        parts.append(pd.DataFrame(part))
+    return pd.concat(parts, ignore_index=True).rename(columns={"median": "coverage"})
+
+
+def effects(runs: Runs) -> pd.DataFrame:
+    """Each scenario against the reference, replicate by replicate."""
+    doses, years = runs.scalars["doses"], runs.scalars["person_years"]
+    extra_doses = doses[:, 1:] - doses[:, :1]
+    names = runs.names[1:]
+    parts = [_difference(names, "extra_doses", -doses)]
+    for harm in _HARMS:
+        counts = runs.scalars[harm]
+        averted = counts[:, :1] - counts[:, 1:]
+        parts += [
+            _difference(names, f"{harm}_averted", counts),
+            _difference(names, f"{harm}_averted_per_100k_py", _quotient(counts, years) * PER_100K),
+            _ratio(names, f"{harm}_averted_percent", 100 * averted, counts[:, :1]),
+            _ratio(names, f"{harm}_averted_per_extra_dose", averted, extra_doses),
+        ]
+    return _by_scenario(parts)
+
+
+def _difference(names: list[str], measure: str, values: Any) -> pd.DataFrame:
+    """``values`` has the reference in its first column, and the others are taken from it."""
+    reference, others = values[:, :1], values[:, 1:]
+    each = reference - others
+    strict = paired.paired_effect(each, level=_level_for_all(names))
+    table = _effect_table(names, measure, each, paired.paired_effect(each), strict)
+    return table.assign(variance_cut=paired.variance_cut(reference, others))
+
+
+def _ratio(names: list[str], measure: str, above: Any, below: Any) -> pd.DataFrame:
+    strict = paired.paired_ratio(above, below, level=_level_for_all(names))
+    effect = paired.paired_ratio(above, below)
+    table = _effect_table(names, measure, _quotient(above, below), effect, strict)
+    return table.assign(variance_cut=np.nan)
+
+
+def _effect_table(
+    names: list[str], measure: str, each: Any, effect: paired.Effect, strict: paired.Effect
+) -> pd.DataFrame:
+    quantiles = spread(each)
+    return pd.DataFrame(
+        {
+            "scenario": pd.Series(names, dtype=str),
+            "measure": measure,
+            **{name: quantiles[name] + 0.0 for name in ("median", "low_50", "high_50")},
+            "mean": effect.mean,
+            "mean_low": effect.low,
+            "mean_high": effect.high,
+            "resolved": effect.resolved,
+            "resolved_among_all": strict.resolved,
+            "verdict": effect.verdict,
+        }
+    )
+
+
+def _level_for_all(names: list[str]) -> float:
+    """Bonferroni's level, at which one measure's intervals for all scenarios hold together."""
+    return 1 - (1 - paired.LEVEL) / max(len(names), 1)
+
+
+def _quotient(above: Any, below: Any) -> Floats:
+    return above / np.where(below != 0, below, np.nan)
+
+
+def _by_scenario(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """Tables with a row for each scenario, as one in which each scenario's rows are together."""
+    return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)

@@ -1,0 +1,55 @@
+"""How the effects build up week by week. It keeps running sums, so its size is fixed."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.epidemic.experiment.design import REFERENCE, Design
+from vaxdyn.epidemic.experiment.measures import week_starts
+from vaxdyn.epidemic.experiment.paired import margin_of
+
+
+class Timeline:
+    def __init__(self, design: Design) -> None:
+        self._names = [REFERENCE, *design.on_timeline()]
+        self._rows = [list(design.scenarios).index(name) for name in self._names]
+        period, starts = design.reference.period, week_starts(design.reference)
+        edges = np.array([*starts, starts.stop])
+        self._lengths = np.diff(edges)
+        self._dates = np.array([period.date_of(int(day) - 1) for day in edges[1:]], "M8[s]")
+        doses = max(len(design.scenarios[name].vaccination.doses) for name in self._names)
+        self._measures = [
+            "infections_per_day",
+            "infections_averted",
+            *(f"extra_dose_{dose}" for dose in range(1, doses + 1)),
+        ]
+        self._sums = np.zeros((len(self._names), len(self._measures), len(starts)))
+        self._squares, self._count = np.zeros_like(self._sums), 0
+
+    def add(self, weekly: pa.ChunkedArray) -> None:
+        """One replicate: the ``weekly`` column, with the scenarios in the design's order."""
+        counts = np.zeros_like(self._sums[:, 1:])
+        for own, row in zip(counts, self._rows, strict=True):
+            series = weekly[row].values.to_numpy().reshape(-1, len(self._dates))
+            own[: len(series)] = series
+        so_far = (counts - counts[0]).cumsum(axis=2)
+        so_far[:, 0] *= -1
+        values = np.concatenate([counts[:, :1] / self._lengths, so_far], axis=1)
+        self._sums += values
+        self._squares += values**2
+        self._count += 1
+
+    def table(self) -> pd.DataFrame:
+        mean = self._sums / self._count
+        margin = margin_of(self._variance(mean), self._count)
+        keys = pd.MultiIndex.from_product(
+            [self._names, self._measures, self._dates], names=["scenario", "measure", "date"]
+        )
+        columns = {"mean": mean, "mean_low": mean - margin, "mean_high": mean + margin}
+        table = keys.to_frame(index=False).assign(**{k: v.ravel() for k, v in columns.items()})
+        is_an_effect = table["measure"] != self._measures[0]
+        return table[~is_an_effect | (table["scenario"] != REFERENCE)].reset_index(drop=True)
+
+    def _variance(self, mean: Floats) -> Floats:
+        return np.maximum(self._squares - mean * self._sums, 0) / (self._count - 1 or np.nan)

@@ -1,0 +1,146 @@
+"""The effects side by side, over time (the thesis's figure 9), and under uncertain settings."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from vaxdyn.epidemic.experiment import paired, wording
+from vaxdyn.epidemic.experiment.design import REFERENCE
+from vaxdyn.epidemic.experiment.display import rows_of
+from vaxdyn.epidemic.experiment.result import ExperimentResult
+from vaxdyn.report import style
+
+MOST_SCENARIOS = 24
+PANELS_PER_ROW = 3
+BAND_OPACITY = 0.2
+_RESOLVED: dict[str, Any] = {"marker": "o", "markersize": 5, "color": style.BLUE}
+_UNRESOLVED = _RESOLVED | {"color": style.GREY, "markerfacecolor": "white"}
+_IDENTICAL = _RESOLVED | {"color": style.INK, "marker": "|", "markersize": 8}
+
+
+def effects(result: ExperimentResult) -> Figure:
+    names = wording.leading(result, MOST_SCENARIOS)
+    figure, panels = style.canvas(1, 3, height=1.5 + 0.24 * len(names), sharey=True)
+    looks = {paired.RESOLVED: _RESOLVED, paired.IDENTICAL: _IDENTICAL}
+    for axes, measure in zip(panels, wording.MAIN_EFFECTS, strict=True):
+        rows = rows_of(result.effects, measure).loc[names]
+        for place, row in enumerate(rows.itertuples()):
+            look = looks.get(row.verdict, _UNRESOLVED)
+            axes.plot([row.mean_low, row.mean_high], [place, place], color=look["color"])
+            axes.plot(row.mean, place, **look)
+        axes.axvline(0, color=style.INK, linewidth=0.8, zorder=1)
+        axes.set_title(wording.SHORT[measure].capitalize())
+        axes.set_xlabel(wording.RATE if measure != wording.DOSES else "doses")
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+        style.number_axis(axes.xaxis)
+    _name_rows(panels[0], [style.short(name) for name in names])
+    keys = [
+        Line2D([], [], label="Resolved, with its 95% interval", **_RESOLVED),
+        Line2D([], [], label="Not resolved", **_UNRESOLVED),
+    ]
+    if (
+        result.effects["verdict"][result.effects["scenario"].isin(names)] == paired.IDENTICAL
+    ).any():
+        keys.append(Line2D([], [], label="No difference", linestyle="none", **_IDENTICAL))
+    figure.legend(handles=keys, loc="outside lower center", ncols=3)
+    return figure
+
+
+def followed(result: ExperimentResult) -> list[str]:
+    return [name for name in result.timeline["scenario"].unique() if name != REFERENCE]
+
+
+def timeline(result: ExperimentResult) -> Figure:
+    names = followed(result)
+    series = dict(iter(result.timeline.groupby(["scenario", "measure"])))
+    doses = [measure for measure in result.timeline["measure"].unique() if "dose" in measure]
+    lines = {
+        measure: (colour, f"Extra dose {number}", "-")
+        for number, (measure, colour) in enumerate(zip(doses, style.PALETTE, strict=False), 1)
+    } | {"infections_averted": (style.INK, "Infections averted", "--")}
+    peak = max(series[name, "infections_per_day"]["mean"].max() for name in names)
+
+    figure, panels = _panels(len(names), 2.6, sharey=True)
+    for index, (axes, name) in enumerate(zip(panels, names, strict=True)):
+        _epidemic_behind(axes, series[name, "infections_per_day"], peak, _ends_row(index, names))
+        for measure, (colour, _, dashes) in lines.items():
+            rows = series[name, measure]
+            ends = rows["mean_low"], rows["mean_high"]
+            axes.fill_between(rows["date"], *ends, color=colour, alpha=BAND_OPACITY, linewidth=0)
+            axes.plot(rows["date"], rows["mean"], dashes, color=colour, linewidth=1.4)
+        axes.set_title(style.short(name))
+        if index % PANELS_PER_ROW == 0:
+            axes.set_ylabel("Difference so far")
+        style.date_axis(axes, 5)
+        style.number_axis(axes.yaxis)
+    keys = [Line2D([], [], color=c, label=text, linestyle=ls) for c, text, ls in lines.values()]
+    bars = Patch(color=style.GREY, alpha=0.3, linewidth=0, label="Infections a day")
+    figure.legend(handles=[*keys, bars], loc="outside lower center", ncols=6)
+    return figure
+
+
+def _ends_row(index: int, names: list[str]) -> bool:
+    return index % PANELS_PER_ROW == PANELS_PER_ROW - 1 or index == len(names) - 1
+
+
+def _epidemic_behind(axes: Axes, rows: pd.DataFrame, peak: float, has_scale: bool) -> None:
+    behind = axes.twinx()
+    behind.fill_between(rows["date"], rows["mean"], step="pre", color=style.GREY, alpha=0.3, lw=0)
+    behind.set_ylim(0, 1.05 * peak or 1)
+    behind.grid(False)
+    behind.tick_params(right=has_scale, labelright=has_scale, colors=style.GREY)
+    style.number_axis(behind.yaxis)
+    if has_scale:
+        behind.set_ylabel("Infections a day", color=style.GREY)
+    axes.set_zorder(behind.get_zorder() + 1)
+    axes.patch.set_visible(False)
+
+
+def sensitivity(result: ExperimentResult) -> Figure:
+    by_measure = dict(iter(result.sensitivity.groupby("measure", sort=False)))
+    settings = list(result.sensitivity["setting"].unique())
+    figure, panels = _panels(len(by_measure), 0.7 + 0.32 * len(settings), sharex=True, sharey=True)
+    orders = {
+        "first_order": (style.SKY, -0.19, "Alone (first order)"),
+        "total_order": (style.BLUE, 0.19, "With its interactions (total)"),
+    }
+    for axes, (measure, rows) in zip(panels, by_measure.items(), strict=True):
+        for order, (colour, shift, _) in orders.items():
+            places = np.arange(len(settings)) + shift
+            axes.barh(places, rows[order], 0.36, color=colour)
+            axes.hlines(places, rows[f"{order}_low"], rows[f"{order}_high"], style.INK, lw=1)
+        axes.set_title(wording.SHORT[measure].capitalize())
+        axes.grid(False, axis="y")
+        axes.grid(True, axis="x")
+    _name_rows(panels[0], [_last_part(setting) for setting in settings])
+    figure.supxlabel("Share of the variance, with its 95% interval", fontsize=9.5)
+    keys = [Patch(color=colour, label=label) for colour, _, label in orders.values()]
+    figure.legend(handles=keys, loc="outside upper center", ncols=2)
+    return figure
+
+
+def _last_part(key: str, most: int = 42) -> str:
+    """A key is cut at its start, as its end says most."""
+    return style.short(key if len(key) <= most else "…" + key[1 - most :], most)
+
+
+def _name_rows(axes: Axes, names: list[str]) -> None:
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+
+
+def _panels(count: int, row_height: float, **shared: bool) -> tuple[Figure, list[Axes]]:
+    columns, rows = min(count, PANELS_PER_ROW), math.ceil(count / PANELS_PER_ROW)
+    figure, grid = style.canvas(
+        rows, columns, height=0.7 + row_height * rows, squeeze=False, **shared
+    )
+    for axes in grid.flat[count:]:
+        axes.remove()
+    return figure, list(grid.flat[:count])

@@ -1,0 +1,99 @@
+"""The page of an experiment."""
+
+from functools import partial
+
+from vaxdyn.epidemic.experiment import wording
+from vaxdyn.epidemic.experiment.result import ExperimentResult
+from vaxdyn.report.experiment import figures, grids, tables
+from vaxdyn.report.page import Block, Bullets, Chart, Page, Section, Table, Text
+
+MOST_GRIDS = 4
+
+
+def page(result: ExperimentResult) -> Page:
+    sections = _comparisons(result) if len(result.effects) else []
+    if len(result.sensitivity):
+        sections.append(Section("Uncertain settings", _sensitivity(result)))
+    scope = Text(f"{wording.scope(result)}. Every setting of the reference is in reference.toml.")
+    changes = Table(result.scenarios, "A percentage is of the reference's value.")
+    findings = wording.findings(result)
+    reference = wording.about_reference(result)
+    return Page(
+        title=f"Experiment: {wording.name_of(result)}",
+        findings=[*findings, reference] if len(result.effects) else [reference, *findings],
+        sections=[*sections, Section("Scenarios", [scope, changes])],
+        banner=" ".join(result.run.warnings),
+    )
+
+
+def _comparisons(result: ExperimentResult) -> list[Section]:
+    by_age = [tables.coverage(result)] if len(result.coverage) else []
+    sections = [
+        Section("Effects", _effects(result)),
+        Section(
+            "Doses and coverage", [*_maps(result, wording.DOSES), tables.doses(result), *by_age]
+        ),
+        Section(
+            "Infections", [*_maps(result, wording.INFECTIONS), tables.harm(result, "infections")]
+        ),
+        Section("Deaths", [*_maps(result, wording.DEATHS), tables.harm(result, "deaths")]),
+        Section("Admissions", [tables.means(result, "admissions")]),
+    ]
+    if figures.followed(result):
+        caption = (
+            "Extra doses and infections averted so far, as means with 95% intervals, in front of "
+            "each scenario's epidemic."
+        )
+        chart = Chart("timeline", partial(figures.timeline, result), caption)
+        sections.append(Section("Timing", [chart]))
+    return sections
+
+
+def _effects(result: ExperimentResult) -> list[Block]:
+    caption = "Mean differences from the reference."
+    if len(result.scenarios) - 1 > figures.MOST_SCENARIOS:
+        caption += f" These {figures.MOST_SCENARIOS} scenarios change infections most."
+    return [
+        Chart("effects", partial(figures.effects, result), caption),
+        Text(
+            "In each replicate, every scenario has the same people and the same luck, so most of "
+            "the noise cancels. An effect is resolved if its 95% interval excludes zero. One that "
+            "is not resolved may still be real. The intervals show chance alone, with every "
+            "setting taken as known."
+        ),
+    ]
+
+
+def _maps(result: ExperimentResult, effect: str) -> list[Block]:
+    charts: list[Block] = []
+    noun = wording.SHORT[wording.TOTAL_OF[effect]]
+    mapped = [grid for grid in result.run.facts["grids"] if len(grid["axes"]) > 1]
+    for number, grid in enumerate(mapped[:MOST_GRIDS], 1):
+        caption = (
+            f"Above, each scenario's median {noun}, which carries the noise between replicates. "
+            "Below, its mean paired difference from the reference."
+        )
+        if (panels := len(grids.panels_of(grid))) > grids.MOST_PANELS:
+            caption += f" Only the first {grids.MOST_PANELS} of {panels:,} maps are drawn."
+        name = noun if number == 1 else f"{noun}-{number}"
+        charts.append(Chart(name, partial(grids.maps, result, grid, effect), caption))
+    return charts
+
+
+def _sensitivity(result: ExperimentResult) -> list[Block]:
+    ranges = result.run.settings["experiment"]["sensitivity"]["ranges"]
+    drawn = "; ".join(f"{key} from {low:g} to {high:g}" for key, (low, high) in ranges.items())
+    caption = (
+        f"Sobol' indices from {result.run.settings['samples']:,} samples. An estimate can fall "
+        "below 0 or above 1 by chance."
+    )
+    return [
+        Bullets(wording.about_sensitivity(result)),
+        Chart("sensitivity", partial(figures.sensitivity, result), caption),
+        Text(
+            f"The settings are drawn evenly and independently: {drawn}. The findings depend on "
+            "these ranges. A total index includes the reshuffling of luck that any change brings, "
+            "so where chance is large, go by the first-order index."
+        ),
+        Table(result.sensitivity, caption, dict.fromkeys(result.sensitivity.columns[2:], "z.2f")),
+    ]
