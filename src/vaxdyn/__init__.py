@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from vaxdyn.data.prepare import prepare as prepare
     from vaxdyn.data.reading import Reading as Reading
     from vaxdyn.epidemic.api import simulate as simulate
+    from vaxdyn.epidemic.calibration.api import calibrate as calibrate
+    from vaxdyn.epidemic.calibration.result import CalibrationResult as CalibrationResult
     from vaxdyn.epidemic.experiment.api import experiment as experiment
     from vaxdyn.epidemic.experiment.result import ExperimentResult as ExperimentResult
     from vaxdyn.epidemic.result import SimulationResult as SimulationResult
@@ -47,6 +49,8 @@ _HOMES = {
     "ConcernResult": "data.concern",
     "Reading": "data.reading",
     "simulate": "epidemic.api",
+    "calibrate": "epidemic.calibration.api",
+    "CalibrationResult": "epidemic.calibration.result",
     "SimulationResult": "epidemic.result",
     "experiment": "epidemic.experiment.api",
     "ExperimentResult": "epidemic.experiment.result",

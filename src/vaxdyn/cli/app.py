@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from vaxdyn.cli import experiment, fit, forecast, groups, init, prepare, simulate, study
+from vaxdyn.cli import calibrate, experiment, fit, forecast, groups, init, prepare, simulate, study
 from vaxdyn.core.errors import VaxdynError
 from vaxdyn.core.text import printable
 from vaxdyn.core.version import VERSION
@@ -22,6 +22,7 @@ app.command()(study.study)
 app.command()(forecast.forecast)
 app.command()(forecast.backtest)
 app.command()(simulate.simulate)
+app.command()(calibrate.calibrate)
 app.command()(experiment.experiment)
 app.command()(prepare.prepare)
 app.command()(prepare.concern)
