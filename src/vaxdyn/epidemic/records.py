@@ -23,16 +23,16 @@ class ObservedCoverage:
 
 def observed_by_month(scenario: Scenario) -> dict[tuple[str, np.datetime64], float]:
     """Counts per 100,000 people, by measure and month."""
-    records = scenario.records
     return {
-        (measure, np.datetime64(records.first_month, "M") + np.timedelta64(offset, "M")): value
+        (measure, np.datetime64(first, "M") + np.timedelta64(offset, "M")): value
         for measure in MONTHLY_MEASURES
-        for offset, value in enumerate(getattr(records, f"{measure}_per_100k"))
+        for first, values in getattr(scenario.records, f"{measure}_per_100k").items()
+        for offset, value in enumerate(values)
     }
 
 
-def observed_coverage(scenario: Scenario, folder: Path) -> ObservedCoverage:
-    """The scenario's own figures and its file's, as far as the simulation covers them."""
+def recorded_coverage(scenario: Scenario, folder: Path) -> ObservedCoverage:
+    """The scenario's own figures and its file's. Where both have one, the scenario's counts."""
     records = scenario.records
     rows = [
         (np.datetime64(records.coverage_day, "D"), ages, int(dose), share)
@@ -55,11 +55,18 @@ def observed_coverage(scenario: Scenario, folder: Path) -> ObservedCoverage:
     elif records.coverage_file:
         notes.append(
             f"The file of monthly coverage, {records.coverage_file}, was not found beside the "
-            "scenario or under $VAXDYN_DATA, so its figures are not shown."
+            "scenario or under $VAXDYN_DATA, so its figures are left out."
         )
 
     table = pd.DataFrame(rows, columns=["date", "ages", "dose", "observed"])
     table = table.astype({"date": "datetime64[s]", "ages": str, "dose": int, "observed": float})
+    return ObservedCoverage(table.drop_duplicates(["date", "ages", "dose"]), hashes, notes)
+
+
+def observed_coverage(scenario: Scenario, folder: Path) -> ObservedCoverage:
+    """The recorded coverage, as far as the simulation covers it."""
+    recorded = recorded_coverage(scenario, folder)
+    table, notes = recorded.table, recorded.notes
     if unknown := sorted(set(table["ages"]) - set(scenario.age_groups())):
         notes.append(
             f"Records for ages {listed(unknown)} are not shown. "
@@ -71,8 +78,8 @@ def observed_coverage(scenario: Scenario, folder: Path) -> ObservedCoverage:
         & (table["dose"] <= len(scenario.vaccination.doses))
         & table["date"].between(pd.Timestamp(period.first_day), pd.Timestamp(period.last_day))
     )
-    table = table[simulated].drop_duplicates(["date", "ages", "dose"])
-    return ObservedCoverage(table.sort_values(["ages", "dose", "date"]), hashes, notes)
+    table = table[simulated].sort_values(["ages", "dose", "date"])
+    return ObservedCoverage(table, recorded.hashes, notes)
 
 
 def _find(name: str, folder: Path) -> Path | None:

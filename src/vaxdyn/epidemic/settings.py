@@ -225,14 +225,30 @@ class Output(Settings):
     extra_age_groups: list[Band] = Field(default_factory=list)
 
 
+def _are_runs_of_months(runs: dict[str, list[float]]) -> dict[str, list[float]]:
+    reached = 0
+    for first, counts in sorted(runs.items()):
+        try:
+            start = datetime.date.fromisoformat(f"{first}-01")
+        except ValueError:
+            raise ValueError(f"'{first}' is not a month. Write one like 2021-01.") from None
+        if 12 * start.year + start.month < reached:
+            raise ValueError(f"an earlier list runs on into {first}. Give each month one figure.")
+        reached = 12 * start.year + start.month + len(counts)
+    return runs
+
+
+ByMonth = Annotated[dict[str, list[Amount]], AfterValidator(_are_runs_of_months)]
+"""Lists of figures for months in a row, each under its first month."""
+
+
 class Records(Settings):
     """What was observed, for comparison. It has no effect on a run."""
 
     source: str = ""
-    first_month: Date | None = None
-    infections_per_100k: list[Amount] = Field(default_factory=list)
-    admissions_per_100k: list[Amount] = Field(default_factory=list)
-    deaths_per_100k: list[Amount] = Field(default_factory=list)
+    infections_per_100k: ByMonth = Field(default_factory=dict)
+    admissions_per_100k: ByMonth = Field(default_factory=dict)
+    deaths_per_100k: ByMonth = Field(default_factory=dict)
     coverage_day: Date | None = None
     coverage: dict[Band, dict[Annotated[str, Field(pattern="^[1-8]$")], Probability]] = Field(
         default_factory=dict
@@ -241,9 +257,6 @@ class Records(Settings):
 
     @model_validator(mode="after")
     def _is_dated(self) -> Self:
-        monthly = self.infections_per_100k or self.admissions_per_100k or self.deaths_per_100k
-        if monthly and not self.first_month:
-            raise ValueError("first_month is missing. Add the date on which the lists begin.")
         if self.coverage and not self.coverage_day:
             raise ValueError("coverage_day is missing. Add the date of the coverage figures.")
         return self

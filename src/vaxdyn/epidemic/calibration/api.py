@@ -167,9 +167,9 @@ def _days_without_targets(scenario: Scenario, windows: pd.DataFrame) -> list[str
     if len(blind := windows[~windows["has_target"]]):
         days = ((blind["last_day"] - blind["first_day"]).dt.days + 1).sum()
         warnings.append(
-            f"Transmission on {days:,} days, the first of them {blind['first_day'].min():%Y-%m-%d}, "
-            "has no target and rests on the months beside them. Give targets for every month, "
-            "with those of the burn-in, as they decide how many people are immune."
+            f"Transmission on {days:,} days, from {blind['first_day'].min():%Y-%m-%d}, has no "
+            "target and rests on the months beside them. Give targets for every month, with "
+            "those of the burn-in, as they decide how many people are immune."
         )
     if last_day < scenario.period.last_day:
         warnings.append(
@@ -180,14 +180,18 @@ def _days_without_targets(scenario: Scenario, windows: pd.DataFrame) -> list[str
 
 
 def _header(settings: dict[str, Any], seed: int, given: Given, warnings: list[str]) -> list[str]:
-    """The command's main options. ``run.json`` has them all."""
-    words = ["vaxdyn", "calibrate", settings["scenario"]]
-    words += ["--targets", settings["targets"]] if settings["targets"] else []
-    words += [word for part in settings["keep"] for word in ("--keep", part)]
-    words += ["--replicates", str(settings["replicates"]), "--seed", str(seed)]
-    lines = [f"  {shlex.join(words)}"]
-    if options := settings["overrides"] | settings["reading"]:
-        lines.append(f"  with {', '.join(f'{key} = {value}' for key, value in options.items())}")
+    """The command, but for how it read the table. ``run.json`` has that too."""
+    options = [("--targets", settings["targets"])] if settings["targets"] else []
+    if population := settings["reading"].get("population"):
+        options.append(("--population", f"{population:.12g}"))
+    options += [("--keep", part) for part in settings["keep"]]
+    for key, value in settings["overrides"].items():
+        options.append(("--set", f"{key}={scenario_file.inline(value)}"))
+    size = f"--replicates {settings['replicates']} --seed {seed}"
+    lines = [f"  vaxdyn calibrate {shlex.quote(settings['scenario'])} {size}"]
+    for option in options:
+        lines[-1] += " \\"
+        lines.append(f"    {shlex.join(option)}")
     if not settings["targets"]:
         files = "".join(f" and {name}" for name in given.hashes)
         lines += ["", f"The targets were the [records] below{files}."]

@@ -1,12 +1,14 @@
 """The calibrated scenario, written into its starting file's layout so that the comments last."""
 
+import re
 import textwrap
 from collections.abc import Collection, Mapping
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
 import tomlkit
-from tomlkit.items import AoT, Table
+from tomlkit.items import AoT, Array, InlineTable, Table
 
 from vaxdyn.core.builtin import builtin_files
 from vaxdyn.core.decoding import decode_settings
@@ -72,14 +74,14 @@ def _update(
         if isinstance(old, AoT) and len(old) == len(value):
             for index, entry in enumerate(old):
                 _update(entry, value[index], wanted[index], f"{name}.{index + 1}.", calibrated)
-        elif isinstance(old, Mapping) and not isinstance(old, tomlkit.items.InlineTable):
+        elif isinstance(old, Mapping) and not isinstance(old, InlineTable):
             _update(old, value, wanted, f"{name}.", calibrated)
         elif old is None or _plain(old) not in (value, wanted):
             if isinstance(old, AoT):
                 del table[key]
-            is_section = old is None and not path
-            table[key] = _item(unusual.get(key, value), is_section=is_section)
-        if any(key == name or key.startswith(f"{name}.") for key in calibrated):
+            new = unusual.get(key, value)
+            table[key] = tomlkit.item(new) if old is None and not path else _replacement(old, new)
+        if any(fitted == name or fitted.startswith(f"{name}.") for fitted in calibrated):
             _mark(table[key])
 
 
@@ -87,18 +89,24 @@ def _plain(item: Any) -> Any:
     return item.unwrap() if hasattr(item, "unwrap") else item
 
 
-def _item(value: Any, *, is_section: bool) -> Any:
-    return tomlkit.item(value) if is_section else tomlkit.value(_inline(value, outermost=True))
+def _replacement(old: Any, value: Any) -> Any:
+    """A list of tables has one on each line, after any comment on its opening bracket."""
+    if not (isinstance(value, list) and value and isinstance(value[0], Mapping)):
+        return tomlkit.value(inline(value))
+    opening = re.match(r"\[[ \t]*#.*", old.as_string()) if isinstance(old, Array) else None
+    entries = "".join(f"  {inline(entry)},\n" for entry in value)
+    return tomlkit.value(f"{opening[0] if opening else '['}\n{entries}]")
 
 
-def _inline(value: Any, *, outermost: bool = False) -> str:
+def inline(value: Any) -> str:
+    """A value as TOML, on one line."""
     if isinstance(value, Mapping):
-        pairs = (f"{tomlkit.key(key).as_string()} = {_inline(item)}" for key, item in value.items())
+        pairs = (f"{tomlkit.key(key).as_string()} = {inline(item)}" for key, item in value.items())
         return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, list):
-        if outermost and value and isinstance(value[0], Mapping):
-            return "[\n" + "".join(f"  {_inline(item)},\n" for item in value) + "]"
-        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(inline, value))}]"
+    if isinstance(value, Number):
+        return str(value).lower()
     return tomlkit.item(value).as_string()
 
 

@@ -21,7 +21,7 @@ MONTH_TOLERANCE, COVERAGE_TOLERANCE = 0.15, 0.01
 # Targets that leave more than this part of a setting's starting doubt have barely informed it.
 MOST_DOUBT_LEFT = 0.7
 BY_TARGETS, WITH_OTHER_BANDS = "targets", "targets, in step with other ages"
-BY_START, BY_RULE = "mostly the starting value", "a tenth of the quietest month"
+WEAKLY, BY_RULE = "targets, but weakly", "a tenth of the quietest month"
 
 
 def _summarised(values: Floats) -> dict[str, Floats]:
@@ -96,7 +96,7 @@ def parameters(start: Scenario, search: Search) -> pd.DataFrame:
             continue
         basis = WITH_OTHER_BANDS if key in search.tied else BY_TARGETS
         if doubts.get(key, 0) > MOST_DOUBT_LEFT:
-            basis = BY_START
+            basis = WEAKLY
         before: Any = starts
         for step in key.split("."):
             before = before[int(step) - 1] if isinstance(before, list) else before[step]

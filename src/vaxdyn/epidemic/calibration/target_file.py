@@ -94,7 +94,8 @@ def _figures(table: Table) -> Iterator[tuple[int, str, str, float]]:
             table.require(
                 "measure",
                 remedy="Give the columns measure, month and target, or a column for each "
-                f"measure, such as {', '.join(EXAMPLES)}. --column infections=HEADING points to one.",
+                f"measure, such as {', '.join(EXAMPLES)}. To point to one, use "
+                "--column infections=HEADING.",
             )
         columns = {name: np.full(len(table), name, object) for name in known}
         read = {table.find(name) for name in [*known, "month", "date"]}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from vaxdyn.core.result import paragraphs, text_table
 from vaxdyn.core.text import count_of, listed
-from vaxdyn.epidemic.calibration.tables import BY_RULE, BY_START, FINAL, TOTAL, TYPICAL_MONTH
+from vaxdyn.epidemic.calibration.tables import BY_RULE, FINAL, TOTAL, TYPICAL_MONTH, WEAKLY
 from vaxdyn.epidemic.calibration.tables import MONTH_TOLERANCE as LARGE_MISS
 
 if TYPE_CHECKING:
@@ -69,8 +69,9 @@ def about_months(result: CalibrationResult) -> list[str]:
     rows = rows[rows["tolerance"].isna() & (rows["miss"] > LARGE_MISS)]
     misses = [f"{row.measure} by {row.miss:.0%}" for row in rows.itertuples()]
     text = (
-        f"Only the totals of {listed(list(rows['measure']))} can be fitted: the median month misses "
-        f"{listed(misses)}. The model has one severity for all waves, and no delay in reporting."
+        f"Only the total is fitted for {listed(list(rows['measure']))}, and the median month "
+        f"misses {listed(misses)}. The model has one severity for all waves, and no delay in "
+        "reporting."
     )
     return [text] if misses else []
 
@@ -82,10 +83,10 @@ def about_settings(result: CalibrationResult) -> list[str]:
             f"Imported cases were set to {imported:g} a day per 100,000 people, so that runs "
             "outlast the troughs. That is an assumption, which --keep imported_cases drops."
         )
-    if weak := int((table["set_by"] == BY_START).sum()):
+    if weak := int((table["set_by"] == WEAKLY).sum()):
         texts.append(
-            f"The targets say little about {count_of(weak, 'setting')} of uptake, for which the "
-            "starting values mostly decide. The table of parameters names them."
+            f"The targets only weakly determine {count_of(weak, 'setting')} of vaccination, so "
+            "other values would fit about as well. The table of parameters says which."
         )
     return texts
 

@@ -54,7 +54,7 @@ def _settings(result: CalibrationResult) -> list[Block]:
         Text(
             "These are one set of values that meets the targets, given all the other settings. "
             "Another length of immunity, or another share of infections reported, gives other "
-            "values that fit as well. All settings are in scenario.toml, which vaxdyn simulate runs."
+            "values that fit as well. The whole scenario is in scenario.toml."
         )
     ]
     if texts := wording.about_settings(result):
