@@ -44,7 +44,7 @@ def test_fits_and_studies_are_the_same_on_a_cluster(cluster):
 def test_workers_with_another_version_are_refused(cluster, monkeypatch):
     monkeypatch.setattr(cluster_module, "VERSION", "0.0.0")
     with pytest.raises(vaxdyn.InputError, match="same version"), running_on(cluster.address):
-        pass
+        parallel_map(abs, [1], workers=None, label="")
 
 
 def test_a_scheduler_that_does_not_answer_gets_one_message(cli, monkeypatch):

@@ -1,6 +1,6 @@
 import errno
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -89,7 +89,8 @@ def test_a_users_file_or_another_result_is_never_overwritten(tmp_path):
     (tmp_path / "second.csv").write_text("mine")
     with pytest.raises(InputError, match="not part of an earlier result"):
         sample().save(tmp_path, report=False)
-    assert contents(tmp_path) == {tmp_path / "second.csv": b"mine"}
+    assert (tmp_path / "second.csv").read_text() == "mine"
+    assert Sample.load(next(tmp_path.glob("result-*"))).first.value[0] == 1
     sample().save(tmp_path / "out", report=False)
     with pytest.raises(InputError, match="holds the result of 'sample'"):
         sample(kind=Other).save(tmp_path / "out", report=False)
@@ -116,6 +117,35 @@ def test_a_failed_save_leaves_the_earlier_result(tmp_path, monkeypatch, fault, r
             sample(2).save(tmp_path / name, report=False)
     assert contents(tmp_path) == before
     assert not (tmp_path / "new").exists()
+
+
+def test_a_file_that_is_held_open_costs_neither_result(tmp_path, monkeypatch):
+    sample(1).save(tmp_path, report=False)
+    replace = Path.replace
+
+    def held_open(source, target):
+        if tmp_path / "second.csv" in (source, target):
+            raise PermissionError
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", held_open)
+    with pytest.raises(VaxdynError, match=r"second\.csv: cannot be replaced"):
+        sample(2).save(tmp_path, report=False)
+    for folder, value in [(tmp_path, 1), (next(tmp_path.glob("result-*")), 2)]:
+        loaded = Sample.load(folder)
+        assert (
+            loaded.first.value[0] == loaded.second.value[0] == loaded.run.settings["value"] == value
+        )
+
+
+def test_a_table_added_later_takes_its_default(tmp_path):
+    @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+    class Later(Sample):
+        third: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    loaded = Later.load(sample(np.nan).save(tmp_path, report=False))
+    assert loaded.third.empty
+    assert loaded.run.settings == {"value": None}
 
 
 def test_loading_explains_what_is_wrong(tmp_path):

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import vaxdyn
+from tests.uptake.campaigns import frame, inputs, simulated
 from vaxdyn.core.parallel import parallel_map
 from vaxdyn.core.streams import stream
 
@@ -43,6 +44,9 @@ def test_compiled_code_is_announced_cached_and_never_stale(tmp_path):
 
     assert run(1, "cache").count("Compiling") == 1
     assert run(1, "cache") == ""
+    assert "Compiling" in run(2, "cache")
+    for stored in (tmp_path / "cache").rglob("*.nb?"):
+        stored.write_bytes(b"")
     assert "Compiling" in run(2, "cache")
     assert "set VAXDYN_CACHE" in run(2, "trial/outer.py/cache")
 
@@ -85,6 +89,21 @@ def test_ctrl_c_stops_cleanly(tmp_path):
         assert child.stderr.read().strip() == "Stopped."
         assert child.wait() == 130
     assert not list(tmp_path.iterdir())
+
+
+def test_a_name_that_the_output_cannot_show_loses_nothing(tmp_path):
+    frame(simulated(inputs("Łódź"))).to_csv(tmp_path / "data.csv", index=False)
+    arguments = [
+        "",
+        "fit",
+        str(tmp_path / "data.csv"),
+        "--bootstrap=0",
+        "--no-report",
+        f"--out={tmp_path}",
+    ]
+    code = f"import sys; sys.argv = {arguments!r}; import vaxdyn.__main__"
+    python(code, PYTHONIOENCODING="ascii")
+    assert list(vaxdyn.FitResult.load(tmp_path).estimates.region) == ["Łódź"]
 
 
 def test_parallel_work_keeps_its_order_and_stops_at_a_failure():

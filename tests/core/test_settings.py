@@ -37,6 +37,12 @@ def test_a_bad_file_is_explained(tmp_path, text, message):
         read_document(tmp_path / "mine.toml", "model")
 
 
+def test_a_copy_that_the_built_in_hides_is_pointed_out(cli):
+    assert cli("init", "seniors").status == 0
+    assert "write seniors.toml" in cli("groups", "simulate", "seniors", "--no-report").err
+    assert "already exists" in cli("init", "seniors").err
+
+
 def test_overrides_reach_into_tables_and_lists():
     values = {"a": [{"x": 1}, {"x": 2}]}
     changes = parse_assignments("--set", ["a.2.x=.5", "b.c = text", "d=[1, 2]"])

@@ -1,6 +1,7 @@
 """The ``vaxdyn`` program. Commands import the library only when they run."""
 
 import gc
+import io
 import os
 import sys
 from typing import Annotated
@@ -63,6 +64,9 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     # Work is spread over our own threads, with which a pool of BLAS threads would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Redirected output may have a code page that lacks some region's letters.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Imports and figures make millions of lasting objects, which frequent collections would rescan.
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     status = run(sys.argv[1:])

@@ -1,6 +1,7 @@
 """The options that all commands share, and the way in which each delivers its result."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -54,7 +55,9 @@ def deliver(
     check_destination(folder, kind)
     with progress.quiet(quiet):
         result = compute()
-        typer.echo(printable(result.summary()))
+        # A reader that stops early, as head does, must not cost the result.
+        with suppress(BrokenPipeError):
+            typer.echo(printable(result.summary()))
         warnings = result.run.warnings
         for warning in warnings[:MOST_WARNINGS_PRINTED]:
             typer.echo(printable(f"Warning: {warning}"), err=True)

@@ -1,8 +1,9 @@
 """Sending parallel work to a Dask cluster instead of this machine's threads."""
 
 import logging
-from collections.abc import Iterator
-from concurrent.futures import CancelledError
+import platform
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -37,13 +38,12 @@ def running_on(scheduler: Scheduler) -> Iterator[None]:
             client = stack.enter_context(_connected(str(scheduler)))
         address = client.scheduler.address if client.scheduler else "closed"
         try:
-            threads = max(_checked_threads(client, address), LEAST_THREADS_ASSUMED)
-            with parallel.using(lambda: client.get_executor(pure=False), threads):
+            with parallel.using(lambda: _Pool(client), _threads(client, address)):
                 yield
         except distributed.KilledWorker:
             raise VaxdynError(
-                f"Workers at {address} died repeatedly on one task. Give them more memory, and "
-                "run the command again."
+                f"Workers at {address} died repeatedly on one task. Check that they have vaxdyn "
+                "installed and enough memory, and run the command again."
             ) from None
         except Exception as error:
             if not isinstance(error, CancelledError) and client.status == "running":
@@ -65,28 +65,30 @@ def _connected(address: str) -> Any:
         ) from None
 
 
-def _checked_threads(client: Any, address: str) -> int:
-    """The cluster's threads. Another version of vaxdyn there could give other numbers."""
-
-    def version() -> str:
-        # Defined here so that it is sent by value, and runs where vaxdyn is missing too.
-        from importlib import metadata
-
-        try:
-            return metadata.version("vaxdyn")
-        except metadata.PackageNotFoundError:
-            return "none"
-
-    versions = client.run(version)
-    if not versions:
+def _threads(client: Any, address: str) -> int:
+    threads = sum(client.nthreads().values())
+    if not threads:
         progress.notify(f"Waiting for a worker to join {address}.")
-    for worker, found in versions.items():
-        if found != VERSION:
-            raise InputError(
-                f"The worker {worker} has vaxdyn version {found}, and this machine has {VERSION}. "
-                "Install the same version on every worker."
-            )
-    return sum(client.nthreads().values())
+    return max(threads, LEAST_THREADS_ASSUMED)
+
+
+class _Pool(Executor):
+    """Checks the version in every task, since workers may join at any time."""
+
+    def __init__(self, client: Any) -> None:
+        self._inner = client.get_executor(pure=False)
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **_: Any) -> Future[Any]:
+        return self._inner.submit(_with_version, VERSION, function, *arguments)
+
+
+def _with_version(version: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    if version != VERSION:
+        raise InputError(
+            f"A worker on {platform.node()} has vaxdyn {VERSION}, and the command has {version}, "
+            "which could give other numbers. Install the same version on every worker."
+        )
+    return function(*arguments)
 
 
 @contextmanager

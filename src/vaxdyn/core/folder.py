@@ -2,12 +2,13 @@
 
 import json
 import shutil
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from vaxdyn.core.errors import InputError
+from vaxdyn.core.errors import InputError, VaxdynError
 from vaxdyn.core.files import scratch_name, writing
 
 RECORD = "run.json"
@@ -74,17 +75,38 @@ def files_in(folder: Path) -> list[str]:
 
 
 def _publish(stage: Path, folder: Path) -> None:
-    ours = read_record(folder).get("files", []) if (folder / RECORD).exists() else []
-    new = [name for name in files_in(stage) if name != RECORD]
-    for name in new:
-        if name not in ours and (folder / name).exists():
-            raise InputError(
-                f"{folder / name}: exists, and is not part of an earlier result. "
-                "Move it, or choose another folder with --out."
-            )
-    for name in [*new, RECORD]:
-        (folder / name).parent.mkdir(exist_ok=True)
-        (stage / name).replace(folder / name)
-    for name in set(ours) - set(new):
-        if (folder / name).resolve().is_relative_to(folder.resolve()):
-            (folder / name).unlink(missing_ok=True)
+    """Swap the earlier result's files for the staged ones: all of them, or else none."""
+    recorded = read_record(folder).get("files", []) if (folder / RECORD).exists() else []
+    inside = folder.resolve()
+    # The record goes first and comes last, so a folder caught in between does not load.
+    old = [name for name in [RECORD, *recorded] if (folder / name).resolve().is_relative_to(inside)]
+    new = sorted(files_in(stage), key=lambda name: name == RECORD)
+    for name in set(new) - set(old):
+        if (folder / name).exists():
+            cause = f"{folder / name}: exists, and is not part of an earlier result."
+            raise InputError(f"{cause} {_kept(stage)}")
+
+    aside = scratch_name(folder / "result")
+    moves = [(folder / name, aside / name) for name in old if (folder / name).exists()]
+    moves += [(stage / name, folder / name) for name in new]
+    done = 0
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.replace(target)
+            done += 1
+    except BaseException as fault:
+        for source, target in reversed(moves[:done]):
+            target.replace(source)
+        shutil.rmtree(aside, ignore_errors=True)
+        if isinstance(fault, PermissionError):
+            cause = f"{moves[done][0]}: cannot be replaced, perhaps as another program has it open."
+            raise VaxdynError(f"{cause} {_kept(stage)}") from None
+        raise
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def _kept(stage: Path) -> str:
+    """Keep finished work that cannot go where it was meant to."""
+    place = stage.replace(stage.with_name(f"result-{uuid.uuid4().hex[:8]}"))
+    return f"The new result is in {place} instead."

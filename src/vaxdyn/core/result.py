@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import textwrap
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
@@ -73,7 +74,7 @@ class Result(ABC):
                 "tables": {name: tables.column_kinds(table) for name, table in saved.items()},
                 "files": folders.files_in(stage),
             }
-            text = json.dumps(record, indent=1, default=_plain)
+            text = json.dumps(_plain(record), indent=1)
             (stage / folders.RECORD).write_text(text + "\n", encoding="utf-8")
         return folder
 
@@ -90,16 +91,19 @@ class Result(ABC):
         loaded = {}
         path = folder / folders.RECORD
         try:
-            run = Run(**{item.name: record[item.name] for item in dataclasses.fields(Run)})
-            for name in cls._table_names():
+            # What a later release adds, to a run or as a table, has a default.
+            run = Run(
+                **{f.name: record[f.name] for f in dataclasses.fields(Run) if f.name in record}
+            )
+            for name in filter(record["tables"].__contains__, cls._table_names()):
                 path = folder / f"{name}.csv"
                 loaded[name] = tables.from_csv(path.read_bytes(), record["tables"][name])
-        except (OSError, ValueError, KeyError) as error:
+            return cls(run=run, **loaded)
+        except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(
                 f"{path}: missing or changed since it was saved ({error}). "
                 "Restore it, or run the command again."
             ) from None
-        return cls(run=run, **loaded)
 
     def _other_files(self) -> dict[str, str]:
         """Text files to save beside the tables, by name. Derive them from the tables or run."""
@@ -124,8 +128,16 @@ def _renderer() -> Any:
 
 
 def _plain(value: Any) -> Any:
-    """NumPy values as lists and numbers; dates and paths as text."""
-    return value.tolist() if hasattr(value, "tolist") else str(value)
+    """``value`` in JSON's terms. A date or path becomes text, and NaN, which JSON lacks, null."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    return value if isinstance(value, str | int | float | None) else str(value)
 
 
 def text_table(table: pd.DataFrame, formats: dict[str, str] | None = None) -> str:
@@ -141,14 +153,18 @@ def text_table(table: pd.DataFrame, formats: dict[str, str] | None = None) -> st
 
 def formatted(table: pd.DataFrame, formats: dict[str, str]) -> dict[str, list[str]]:
     """Each column's cells as text for people to read. A missing value is a dash."""
-    defaults = {"number": ",.4g", "integer": ",d", "date": "%Y-%m-%d"}
     return {
-        name: [
-            "-" if pd.isna(cell) else format(cell, formats.get(name, defaults.get(kind, "")))
-            for cell in table[name]
-        ]
+        name: [_cell(value, kind, formats.get(name)) for value in table[name]]
         for name, kind in tables.column_kinds(table).items()
     }
+
+
+def _cell(value: Any, kind: str, spec: str | None) -> str:
+    if pd.isna(value):
+        return "-"
+    if spec is None and kind == "number":
+        spec = ",.0f" if 1e3 <= abs(value) < 1e12 else ".4g"
+    return format(value, spec or {"integer": ",d", "date": "%Y-%m-%d"}.get(kind, ""))
 
 
 def paragraphs(texts: list[str]) -> str:

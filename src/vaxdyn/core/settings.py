@@ -12,6 +12,7 @@ from vaxdyn.core.builtin import builtin_files
 from vaxdyn.core.decoding import decode_settings
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike, read_bytes, sha256
+from vaxdyn.core.progress import notify
 
 FORMAT_VERSION = 1
 LARGEST_FILE = 5_000_000
@@ -50,6 +51,9 @@ def _read(
     if not path.exists():
         hint = "Check the path." if path.suffix else suggest(name, builtins)
         raise InputError(f"{source}: no such file or built-in {kind}. {hint}")
+    copy_of_it = folder / path.name
+    if name in builtins and not extended_by and copy_of_it.is_file():
+        notify(f"Note: using the built-in {name}. For your own copy, write {copy_of_it}.")
     if path.resolve() in extended_by:
         raise InputError(f"{source}: extends itself, directly or not. Remove one 'extends'.")
     content = read_bytes(path, most=LARGEST_FILE)
