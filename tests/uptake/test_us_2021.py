@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,3 +46,11 @@ def test_fourteen_weeks_are_not_trusted(real_data):
 def test_every_jurisdiction_has_its_tile(result):
     assert is_us(result.estimates.region)
     assert set(US_PLACES) == set(result.estimates.region)
+
+
+def test_no_share_goes_unwarned_without_supply(result):
+    campaign = load_campaign("us-2021")
+    blind = replace(campaign, regions=tuple(replace(s, supply=None) for s in campaign.regions))
+    table = vaxdyn.fit(blind, bootstrap=0).estimates
+    assert (table.rationalists - result.estimates.rationalists).abs().median() > 0.3
+    assert (table.warnings != "").all()

@@ -5,6 +5,7 @@ import pytest
 
 import vaxdyn
 from tests.uptake.campaigns import frame, inputs, rows, simulated
+from vaxdyn.uptake.diagnosis import with_wide_interval
 
 
 def warnings(series, bootstrap=0, **options):
@@ -46,6 +47,52 @@ def test_doses_that_the_model_cannot_follow_are_a_poor_fit():
 
 def test_a_very_late_start_is_an_assumption():
     assert "already vaccinated" in warnings(rows(simulated(), slice(16, None)))
+
+
+def test_a_slow_start_without_supply_is_not_trusted():
+    rationed = vaxdyn.fit(frame(replace(simulated(), supply=None)), bootstrap=0)
+    assert abs(rationed.estimates.rationalists[0] - 0.45) > 0.2
+    assert rationed.run.warnings[0].startswith("A: Supply is unknown")
+    assert warnings(simulated(inputs(supply=None), concern=0.0)) == ""
+
+
+def test_imitation_is_doubted_only_while_stocks_are_low():
+    few = {"rationalists": 0.03, "concern": 0.0, "benefit": 0.9}
+    ample = simulated(inputs(supply=np.full(44, 2e7)), **few)
+    assert "imitators alone" not in warnings(ample)
+    tight = np.interp(np.arange(44) + 3, np.arange(44), ample.first_doses)
+    assert "imitators alone" in warnings(replace(ample, supply=tight))
+
+
+def test_a_share_that_rests_on_one_row_says_which():
+    found = warnings(simulated(inputs(supply=None), kappa=1.2, concern=0.0, benefit=0.03))
+    assert "rests on one row" in found and "2021-01-10" in found
+
+
+def test_refusers_are_doubted_only_if_the_curve_does_not_show_them():
+    slow = simulated(spread=0.1, concern=0.0, benefit=0.01, refusers=0.3)
+    assert "do not tell refusers" in warnings(replace(slow, refusers=None))
+    levelled = simulated(spread=0.02, concern=0.0, benefit=0.3, refusers=0.3)
+    assert warnings(replace(levelled, refusers=None)) == ""
+
+
+def test_a_wide_interval_is_told_beside_other_warnings_but_once():
+    draws = np.linspace(0.1, 0.9, 100)[:, None]
+    assert len(with_wide_interval(["A gap."], draws)) == 2
+    assert len(with_wide_interval(["Distant solutions fit."], draws)) == 1
+    assert with_wide_interval([], draws / 2) == []
+
+
+def test_a_fixed_share_is_not_passed_off_as_an_estimate():
+    result = vaxdyn.fit(frame(simulated()), fix={"rationalists": 0.45}, bootstrap=0)
+    assert "not estimated, but fixed at 45%" in result.summary()
+
+
+def test_access_is_advised_only_while_rationalists_wait():
+    early = vaxdyn.fit(frame(rows(simulated(), slice(10))), fix={"rationalists": 0.45}, bootstrap=0)
+    assert "access still comes first" in early.summary()
+    done = vaxdyn.fit(frame(simulated(rationalists=0.92)), bootstrap=0, fix={"sigma": 0})
+    assert "few rationalists are left" in done.summary()
 
 
 def test_refusers_who_were_vaccinated_are_pointed_out():

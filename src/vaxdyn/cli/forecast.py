@@ -1,13 +1,14 @@
 """``vaxdyn forecast`` and ``vaxdyn backtest``."""
 
+import re
 from typing import Annotated
 
 import typer
 
 import vaxdyn
 from vaxdyn.cli.common import DataArgument, NoReport, Out, Quiet, Regions, Seed, Workers, deliver
+from vaxdyn.cli.numbers import parse_count, parse_share
 from vaxdyn.cli.reading import with_reading
-from vaxdyn.core.errors import InputError
 from vaxdyn.data.reading import Reading
 
 
@@ -51,9 +52,9 @@ def forecast(
         lambda: vaxdyn.forecast(
             data,
             weeks=weeks,
-            target=None if target is None else _share("--target", target),
+            target=None if target is None else parse_share("--target", target),
             deliveries=None if deliveries is None else _number_or_file(deliveries),
-            benefit_change=_share("--benefit-change", benefit_change),
+            benefit_change=parse_share("--benefit-change", benefit_change),
             benefit_from=benefit_from,
             until=until,
             regions=region,
@@ -109,15 +110,6 @@ def backtest(
     )
 
 
-def _share(flag: str, text: str) -> float:
-    try:
-        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        raise InputError(f"{flag} takes a number such as 0.7 or 70%, not '{text}'.") from None
-
-
 def _number_or_file(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
+    is_number = re.fullmatch(r"[-+]?[\d.,'_ ]+([eE][-+]?\d+)?", text)
+    return parse_count("--deliveries", text) if is_number else text

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from vaxdyn.cli.numbers import parse_count, parse_share
 from vaxdyn.core.settings import split_assignments
 from vaxdyn.data.reading import Reading
 
@@ -30,11 +31,12 @@ _TABLE_FLAGS = {
     "missing": _flag(list[str], "TEXT", "A mark for an unknown value, as *. Repeat as needed."),
 }
 _CONSTANT_FLAGS = {
-    "eligible": _flag(float, "N", "People who may be vaccinated, in each region."),
-    "population": _flag(float, "N", "All residents, in each region."),
-    "refusers": _flag(float, "SHARE", "The share of the eligible who refuse, from 0 to 1."),
+    "eligible": _flag(str, "N", "People who may be vaccinated, in each region."),
+    "population": _flag(str, "N", "All residents, in each region."),
+    "refusers": _flag(str, "SHARE", "The share of the eligible who refuse, as 0.1 or 10%."),
     "concern_exponent": _flag(float, "X", "The decay of concern about side effects."),
 }
+_PARSERS = {"eligible": parse_count, "population": parse_count, "refusers": parse_share}
 
 
 def with_reading(command: Command) -> Command:
@@ -51,6 +53,9 @@ def _with_flags(command: Command, flags: dict[str, Any]) -> Command:
     @functools.wraps(command)
     def wrapped(**arguments: Any) -> None:
         given = {name: arguments.pop(name) for name in flags}
+        for name, parse in _PARSERS.items():
+            if given.get(name) is not None:
+                given[name] = parse(f"--{name}", given[name])
         columns = split_assignments("--column", given.pop("column"))
         missing = tuple(given.pop("missing") or ())
         command(**arguments, reading=Reading(columns=columns, missing=missing, **given))

@@ -8,15 +8,17 @@ import numpy as np
 
 from vaxdyn.core.arrays import Flags, Floats, Ints
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.data import limits
+from vaxdyn.data import doses, limits
 from vaxdyn.data.cells.column import key
 from vaxdyn.data.cleaning.account import Log, Rule
+from vaxdyn.data.cleaning.region import Rules
 from vaxdyn.data.cleaning.track import COUNTS, ONLY_REGION, Reports, Track, day_text
 from vaxdyn.data.reading import CONSTANTS, Reading
 from vaxdyn.data.records import RawRecords
 from vaxdyn.data.table import Table, TableLike, read_table
 
 COLUMNS = ("region", "date", *COUNTS, *CONSTANTS)
+_ALL_COLUMNS = (*COLUMNS, doses.NEW, doses.COVERAGE)
 SHARES = ("refusers", "concern_exponent")
 """The numbers that do not count people or doses."""
 CHANGE_TO_WARN_OF = 0.02
@@ -39,6 +41,11 @@ class TableRecords(RawRecords):
         for name in CONSTANTS:
             if name in tracks and not np.isnan(value := last_known(tracks.pop(name), name, log)):
                 constants[name] = value
+        if doses.NEW in tracks:
+            tracks[doses.TOTAL] = doses.running_total(tracks.pop(doses.NEW), log)
+        elif doses.COVERAGE in tracks:
+            shares, people = tracks.pop(doses.COVERAGE), constants.get("eligible", np.nan)
+            tracks[doses.TOTAL] = Track(shares.days, shares.values * people)
         return Reports(region, tracks, constants)
 
 
@@ -61,10 +68,11 @@ def last_known(track: Track, name: str, log: Log) -> float:
 
 def read_campaign_table(source: TableLike, reading: Reading) -> TableRecords:
     for name in reading.columns:
-        if key(name) not in map(key, COLUMNS):
-            raise InputError(f"--column: a campaign has no '{name}'. {suggest(name, COLUMNS)}")
-    table = read_table(source, reading=reading, expect=COLUMNS)
-    table.require(*dict.fromkeys(["date", "first_doses", *reading.columns]))
+        if key(name) not in map(key, _ALL_COLUMNS):
+            raise InputError(f"--column: a campaign has no '{name}'. {suggest(name, _ALL_COLUMNS)}")
+    table = read_table(source, reading=reading, expect=_ALL_COLUMNS)
+    form = doses.form_of(table)
+    table.require(*dict.fromkeys(["date", form, *reading.columns]))
     if reading.eligible is None:
         table.require(
             "eligible",
@@ -79,10 +87,10 @@ def read_campaign_table(source: TableLike, reading: Reading) -> TableRecords:
     _check_no_repeats(table, order, (np.diff(days) == 0) & (np.diff(codes) == 0), days)
 
     columns = {}
-    for name in (*COUNTS, *CONSTANTS):
+    for name in (form, *(name for name in COUNTS if name != doses.TOTAL), *CONSTANTS):
         if table.has(name) and name not in reading.constants:
-            values = table.numbers(name, counts=name not in SHARES)
-            if name in ("first_doses", "eligible") or not np.isnan(values).all():
+            values = _numbers(table, name)
+            if name in (form, "eligible") or not np.isnan(values).all():
                 columns[name] = values[order]
             else:
                 table.notes.append(f"{table.name}: {name} is blank throughout, and was left out.")
@@ -91,13 +99,21 @@ def read_campaign_table(source: TableLike, reading: Reading) -> TableRecords:
     return TableRecords(
         name=table.name,
         hashes=table.hashes,
-        notes=(*table.notes, *_doubts(table, len(names))),
+        notes=(*table.notes, *_doubts(table, form, len(names))),
         regions=sorted(names),
+        # Steps in a rounded share or a survey's estimate are not backlogs of reports.
+        rules=Rules(spread_dumps=form != doses.COVERAGE),
         days=days,
         columns=columns,
         rows_of=rows_of,
         constants={name: float(value) for name, value in reading.constants.items()},
     )
+
+
+def _numbers(table: Table, name: str) -> Floats:
+    if name == doses.COVERAGE:
+        return doses.read_coverage(table)
+    return table.numbers(name, counts=name not in SHARES)
 
 
 def _regions(table: Table) -> tuple[list[str], Ints]:
@@ -148,15 +164,15 @@ def _check_no_repeats(table: Table, order: Ints, repeats: Flags, days: Ints) -> 
     )
 
 
-def _doubts(table: Table, regions: int) -> list[str]:
+def _doubts(table: Table, form: str, regions: int) -> list[str]:
     """Notes on what was left out or applied widely, in case that was not meant."""
-    used = {table.find(name) for name in COLUMNS}
+    used = {table.find(name) for name in (form, *COLUMNS)}
     spare = {key(heading): heading for heading in table.headings if heading not in used}
     notes = [
         f"{table.name}: the column '{spare[near]}' was not used. If it holds the {name}, give "
         f'--column "{name}={spare[near]}".'
         for name in COLUMNS
-        if not table.has(name) and name not in table.reading.constants
+        if not table.has(name) and name not in (doses.TOTAL, *table.reading.constants)
         for near in [known for known in spare if key(name) in known][:1]
         or get_close_matches(key(name), spare, n=1, cutoff=NEAR_MISS)
     ]

@@ -9,7 +9,7 @@ from scipy import optimize, special
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.result import Result, Run, text_table
+from vaxdyn.core.result import Result, Run, paragraphs, text_table
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.data import limits
 from vaxdyn.data.cells.column import key
@@ -65,7 +65,7 @@ class ConcernResult(Result):
             text_table(shown, dict.fromkeys(columns[1:], ".3f")),
             text_table(self.shapes, {"delta_aic": ".1f"}),
         ]
-        return "\n\n".join([*tables, "\n".join(self.findings())])
+        return "\n\n".join([*tables, paragraphs(self.findings())])
 
 
 def fit_concern(

@@ -39,6 +39,8 @@ def load_campaign(
 def load_records(data: Data, *, reading: Reading | None = None) -> Records:
     """Read without cleaning, to make the campaign as it stood on each of several dates."""
     reading = reading or Reading()
+    if not isinstance(reading, Reading):
+        raise InputError("reading must be a vaxdyn.Reading, as Reading(eligible=250_000).")
     if isinstance(data, Campaign):
         return CleanRecords(
             name=data.name, hashes=data.hashes, simulated=data.simulated, whole=data

@@ -14,13 +14,14 @@ from vaxdyn.core.files import PathLike, write_atomically
 from vaxdyn.core.result import Result, Run
 from vaxdyn.core.text import count_of
 from vaxdyn.data.cleaning.account import Account, Log, Rule
-from vaxdyn.data.cleaning.region import completed
+from vaxdyn.data.cleaning.completion import completed
 from vaxdyn.data.cleaning.track import COUNTS, Reports
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.recipes.records import read_recipe
 from vaxdyn.data.records import LATEST, lacking_notes
 
 LEAST_ELIGIBLE_TO_ROUND = 1000
+TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".parquet")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -66,6 +67,11 @@ def prepare(recipe: PathLike, *, overrides: Mapping[str, Any] | None = None) -> 
 
     ``overrides`` changes single settings, as ``{"source.doses.file": "latest.csv"}``.
     """
+    if Path(recipe).suffix.lower() in TABLE_ENDINGS:
+        raise InputError(
+            f"{recipe}: is a table, and prepare takes a recipe. Give the table straight to "
+            "'vaxdyn fit', or name it in a recipe ('vaxdyn init' lists some to start from)."
+        )
     records = read_recipe(recipe, reading=Reading(), overrides=overrides)
     account, regions, warnings = records.new_account(), [], []
     unusable: dict[str, str] = {}

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -12,8 +11,10 @@ from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT, Campaign, Series
+from vaxdyn.data.cells.calendar import meanings
 from vaxdyn.data.cleaning.account import Account, Log
-from vaxdyn.data.cleaning.region import FEWEST_ROWS, Rules, cleaned, completed
+from vaxdyn.data.cleaning.completion import completed
+from vaxdyn.data.cleaning.region import FEWEST_ROWS, Rules, cleaned
 from vaxdyn.data.cleaning.track import COUNTS, Reports, UnusableError
 
 Day = np.datetime64 | date | str
@@ -121,9 +122,8 @@ class CleanRecords(Records):
 def day_number(day: Day | None) -> int:
     if day is None:
         return LATEST
-    with suppress(ValueError):
-        if not np.isnat(date := np.datetime64(str(day)[:10], "D")):
-            return int(date.astype(np.int64))
+    if len(days := set(meanings(str(day)).values())) == 1:
+        return int(np.datetime64(days.pop(), "D").astype(np.int64))
     raise InputError(f"'{day}' is not a date. Write it like 2021-03-14.")
 
 

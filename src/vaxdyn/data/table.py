@@ -31,6 +31,7 @@ TableLike: TypeAlias = PathLike | pd.DataFrame
 
 ROWS_SAMPLED = 5_000
 LARGEST_NUMBER = 1e100
+LIKE_A_HEADING = 0.65
 _USUAL_HEADINGS = ("region", "date", "state")
 _GUARDED_DIGITS = re.compile(r'="(\d+)"')
 _REFUSED = {
@@ -73,13 +74,11 @@ class Table:
         if not missing:
             return
         wanted = [self._heading_for(name) for name in missing]
-        near = get_close_matches(wanted[0], self.headings, n=1)
-        example = f"{missing[0]}={near[0] if near else 'HEADING'}"
-        example = f'"{example}"' if " " in example else example
+        example = " ".join(map(self._pointer, missing))
         raise InputError(
             f"{self.name}: has no column {' or '.join(map(quoted, wanted))}. Its columns "
             f"are {listed([quoted(heading) for heading in self.headings], most=12) or 'unnamed'}. "
-            + (remedy or f"Add or rename one, or point to it, as in --column {example}.")
+            + (remedy or f"Add or rename one, or point to it, as in {example}.")
         )
 
     def labels(self, name: str) -> tuple[list[str], Ints]:
@@ -142,6 +141,15 @@ class Table:
 
     def fault(self, row: int, name: str, cause: str) -> InputError:
         return InputError(f"{self.place(row)}, column '{self.find(name)}': {cause}")
+
+    def _pointer(self, name: str) -> str:
+        """The flag that would take a missing column from the likeliest heading."""
+        wanted = key(self._heading_for(name))
+        known = {key(heading): heading for heading in self.headings}
+        near = [other for other in known if wanted in other]
+        near += get_close_matches(wanted, known, n=1, cutoff=LIKE_A_HEADING)
+        setting = f"{name}={known[near[0]] if near else 'HEADING'}"
+        return f'--column "{setting}"' if " " in setting else f"--column {setting}"
 
     def _heading_for(self, name: str) -> str:
         mapped = (to for ours, to in self.reading.columns.items() if key(ours) == key(name))

@@ -8,7 +8,7 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.data.campaign import Series
 from vaxdyn.data.load import EXAMPLE, Data
 from vaxdyn.data.reading import Reading
-from vaxdyn.uptake.campaigns import for_each_region
+from vaxdyn.uptake.campaigns import Names, for_each_region
 from vaxdyn.uptake.diagnosis import diagnose
 from vaxdyn.uptake.job import Diagnosed, Job, conclude
 from vaxdyn.uptake.parameters import checked_ranges
@@ -28,7 +28,7 @@ def fit(
     policy_dates: PolicyDates | None = None,
     fix: Mapping[str, float] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
-    regions: str | Sequence[str] | None = None,
+    regions: Names = None,
     reading: Reading | None = None,
     seed: int = 0,
     workers: int | None = None,

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import fdtri
 
 from vaxdyn.core.arrays import Floats
+from vaxdyn.uptake import rivals
 from vaxdyn.uptake.bootstrap import LEVEL, interval
 from vaxdyn.uptake.identifiability import Effects
 from vaxdyn.uptake.kernel import layout as at
@@ -26,27 +27,36 @@ SHARE_THAT_MATTERS = 0.02
 LEAST_R_SQUARED = 0.6
 EMPTY_POOL = 1e-3
 AT_BOUND = 1e-6
+MOST_DOSES_MISSED = 0.2
+DISTANT = "Distant solutions"
 
 
 def diagnose(fit: RegionFit) -> list[str]:
     checks = [_poor_fit, _too_many_refusers]
     if not assumes_share(fit.variants):
+        checks += [_late_start, _unclear_refusers]
+    if not assumes_share(fit.variants) and at.RATIONALISTS in fit.problem.box.free:
         checks = [
+            rivals.unknown_supply,
             _too_short,
             _on_a_bound,
             _unidentifiable,
             _distant_solutions,
+            rivals.imitation_or_shortage,
+            rivals.single_leap,
             *checks,
-            _late_start,
         ]
     return [*fit.series.warnings, *(warning for check in checks for warning in check(fit))]
 
 
-def wide_interval(draws: Floats) -> list[str]:
+def with_wide_interval(warnings: list[str], draws: Floats) -> list[str]:
     low, high = interval(draws[:, at.RATIONALISTS])
-    if high - low > WIDE_INTERVAL:
-        return [f"Distant solutions cannot be ruled out: the interval is {low:.0%} to {high:.0%}."]
-    return []
+    if high - low > WIDE_INTERVAL and not any(text.startswith(DISTANT) for text in warnings):
+        return [
+            *warnings,
+            f"{DISTANT} cannot be ruled out: the interval is {low:.0%} to {high:.0%}.",
+        ]
+    return warnings
 
 
 def r_squared(fit: RegionFit) -> float:
@@ -60,8 +70,6 @@ def r_squared(fit: RegionFit) -> float:
 
 def _too_short(fit: RegionFit) -> Iterator[str]:
     """The share shows in the data only once the rationalists have run out."""
-    if at.RATIONALISTS not in fit.problem.box.free:
-        return
     weeks, coverage = fit.series.weeks, fit.series.coverage
     recent_doses = coverage - np.interp(weeks - RECENT_WEEKS, weeks, coverage)
     share = fit.best[at.RATIONALISTS]
@@ -80,8 +88,6 @@ def _too_short(fit: RegionFit) -> Iterator[str]:
 def _on_a_bound(fit: RegionFit) -> Iterator[str]:
     """A bound matters if the share moves once it is lifted. A zero is no such bound."""
     box, share = fit.problem.box, fit.best[at.RATIONALISTS]
-    if at.RATIONALISTS not in box.free:
-        return
     if min(share, imitator_share(fit.best)) < EMPTY_POOL:
         missing = "rationalists" if share < EMPTY_POOL else "imitators"
         yield f"The share sits on a bound: the fit finds no {missing}."
@@ -107,19 +113,34 @@ def _on_a_bound(fit: RegionFit) -> Iterator[str]:
 
 
 def _unidentifiable(fit: RegionFit) -> Iterator[str]:
-    if at.RATIONALISTS in fit.problem.box.free:
-        place = list(fit.problem.box.free).index(at.RATIONALISTS)
-        if not Effects.of(fit.problem, fit.best).identifiable[place]:
-            yield "The share is not identifiable at this fit: nearby shares give the same doses."
+    place = list(fit.problem.box.free).index(at.RATIONALISTS)
+    if not Effects.of(fit.problem, fit.best).identifiable[place]:
+        yield "The share is not identifiable at this fit: nearby shares give the same doses."
+
+
+def _unnoticed_rise(fit: RegionFit) -> float:
+    """The relative rise in loss that a test would pass, even if the errors were independent."""
+    return float(fdtri(1, fit.noise.freedom, LEVEL) / fit.noise.freedom)
 
 
 def _distant_solutions(fit: RegionFit) -> Iterator[str]:
-    """Shares that a test could not tell from the best, even if the errors were independent."""
-    rise = fdtri(1, fit.noise.freedom, LEVEL) / fit.noise.freedom
-    (low,), (high,) = fit.profile.farthest_shares(np.array([rise]))
+    (low,), (high,) = fit.profile.farthest_shares(np.array([_unnoticed_rise(fit)]))
     share = fit.best[at.RATIONALISTS]
     if max(share - low, high - share) > DISTANT_SHARE:
-        yield f"Distant solutions fit about equally well, with shares from {low:.0%} to {high:.0%}."
+        yield f"{DISTANT} fit about equally well, with shares from {low:.0%} to {high:.0%}."
+
+
+def _unclear_refusers(fit: RegionFit) -> Iterator[str]:
+    if at.REFUSERS not in fit.problem.box.free:
+        return
+    shares, best = rivals.plausible_refusers(fit, _unnoticed_rise(fit)), fit.best[at.REFUSERS]
+    if np.abs(shares - best).max() > DISTANT_SHARE:
+        cause = f"from {shares.min():.0%} to {shares.max():.0%} of refusers fit about equally well"
+    elif best < EMPTY_POOL and fit.problem.box.high[at.REFUSERS] > SHARE_THAT_MATTERS:
+        cause = "the fit finds no refusers, which is its bound"
+    else:
+        return
+    yield f"The data do not tell refusers from imitators: {cause}. Give --refusers."
 
 
 def _poor_fit(fit: RegionFit) -> Iterator[str]:
@@ -129,6 +150,11 @@ def _poor_fit(fit: RegionFit) -> Iterator[str]:
         yield (
             f"The fit is poor: it explains {max(explained, 0):.0%} of the variation in new doses, "
             "so the model may not describe this region."
+        )
+    elif abs(fit.doses.sum() / (coverage := fit.series.coverage[-1]) - 1) > MOST_DOSES_MISSED:
+        yield (
+            f"The fit is poor: it ends at a coverage of {fit.doses.sum():.0%}, and the records at "
+            f"{coverage:.0%}."
         )
 
 

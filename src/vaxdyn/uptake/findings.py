@@ -7,21 +7,24 @@ from vaxdyn.core.text import count_of, listed
 from vaxdyn.uptake.outlook import TYPES
 from vaxdyn.uptake.variants import VARIANTS, assumes_share
 
+FEW_OF_THOSE_LEFT = 0.05
+
 
 def findings(estimates: pd.DataFrame, overall: pd.DataFrame, run: Run) -> list[str]:
     fitted = estimates.dropna(subset="rationalists")
     totals = overall.set_index("quantity")
     variants = run.settings["variants"]
     if assumes_share(variants):
-        return list(filter(None, [_assumed(fitted, variants), _doubts(estimates, fitted)]))
+        return list(filter(None, [_assumed(fitted, variants), doubts(estimates)]))
     sentences = [
         _shares(fitted, totals),
         _variants(variants),
-        _doubts(estimates, fitted),
+        _fixed_share(run),
+        doubts(estimates),
+        _refusers(fitted, run),
         _range(fitted),
         _unvaccinated(totals),
-        _overtaking(fitted),
-        _refusers(fitted, run),
+        _overtaking(fitted, totals),
     ]
     return [sentence for sentence in sentences if sentence]
 
@@ -66,7 +69,18 @@ def _shares(fitted: pd.DataFrame, totals: pd.DataFrame) -> str:
     )
 
 
-def _doubts(estimates: pd.DataFrame, fitted: pd.DataFrame) -> str:
+def _fixed_share(run: Run) -> str:
+    low, high = run.settings["ranges"].get("rationalists", (0, 1))
+    if low < high:
+        return ""
+    return (
+        f"The share of rationalists was not estimated, but fixed at {low:.0%}, or as near to that "
+        "as the refusers allow."
+    )
+
+
+def doubts(estimates: pd.DataFrame) -> str:
+    fitted = estimates.dropna(subset="rationalists")
     warned = fitted[fitted.warnings != ""]
     left_out = estimates[estimates.rationalists.isna()]
     if len(estimates) == 1:
@@ -106,12 +120,13 @@ def _unvaccinated(totals: pd.DataFrame) -> str:
     return f"At the last date, {people(left)} people had no dose. Of them, {listed(parts)}."
 
 
-def _overtaking(fitted: pd.DataFrame) -> str:
+def _overtaking(fitted: pd.DataFrame, totals: pd.DataFrame) -> str:
     dates = fitted.imitators_overtake.dropna().sort_values()
     if dates.empty:
-        return (
-            "Imitators have not overtaken rationalists in new doses, so access still comes first."
-        )
+        left = totals.estimate[[f"unvaccinated_{kind}" for kind in TYPES]]
+        are_waiting = left["unvaccinated_rationalists"] > FEW_OF_THOSE_LEFT * left.sum()
+        advice = "so access still comes first" if are_waiting else "but few rationalists are left"
+        return f"Imitators have not overtaken rationalists in new doses, {advice}."
     advice = "From then on, persuasion matters more than easier access."
     if len(fitted) == 1:
         low, high = fitted.imitators_overtake_low.iloc[0], fitted.imitators_overtake_high.iloc[0]

@@ -14,9 +14,9 @@ from vaxdyn.data.reading import Reading
 from vaxdyn.uptake import example
 from vaxdyn.uptake.bootstrap import INTERVAL_METHODS
 from vaxdyn.uptake.bootstrap import bootstrap as draw_parameters
-from vaxdyn.uptake.campaigns import chosen_campaign
+from vaxdyn.uptake.campaigns import Names, about, chosen_campaign
 from vaxdyn.uptake.coupling import coupled, shared_error
-from vaxdyn.uptake.diagnosis import wide_interval
+from vaxdyn.uptake.diagnosis import with_wide_interval
 from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.policy import PolicyDates, read_policy
 from vaxdyn.uptake.region import SEARCHES, Assumptions, RegionFit
@@ -52,7 +52,7 @@ class Job:
         bootstrap: int,
         intervals: str,
         method: str,
-        regions: str | Sequence[str] | None,
+        regions: Names,
         reading: Reading | None,
         seed: int,
     ) -> "Job":
@@ -119,7 +119,7 @@ def conclude(
     correlation = shared_error(fits)
     draws = draw_parameters(fits, job.refits, method=job.intervals, seed=seed, workers=workers)
     warnings = {
-        region.series.region: found or wide_interval(points)
+        region.series.region: with_wide_interval(found, points)
         for (region, found), points in zip(outcomes, draws, strict=True)
     }
     tables = fit_tables(fits, coupled(fits, draws, correlation, seed), warnings, failures)
@@ -140,7 +140,7 @@ def conclude(
         },
         warnings=[
             *_interval_warnings(job.refits, job.intervals),
-            *(flagged.region + ": " + flagged.warnings),
+            *map(about, flagged.region, flagged.warnings),
         ],
     )
     return FitResult(run=run, **tables)

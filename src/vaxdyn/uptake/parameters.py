@@ -66,6 +66,8 @@ def checked_ranges(
 ) -> dict[str, Range]:
     """The user's fixed values and bounds, all as ranges."""
     fix, bounds = fix or {}, bounds or {}
+    if not (isinstance(fix, Mapping) and isinstance(bounds, Mapping)):
+        raise InputError("fix and bounds must map names to values, as fix={'kappa': 0.5}.")
     if both := sorted(set(fix) & set(bounds)):
         raise InputError(f"{both[0]} is both fixed and bounded. Keep one of the two.")
     ranges = {}

@@ -25,7 +25,6 @@ class Timeline:
     deaths: Floats
     supply: Floats
     """Cumulative, as a share of the eligible."""
-    benefit_shift: Floats
     concern_exponent: float
     policy_week: float | None = None
 
@@ -61,7 +60,6 @@ class Timeline:
             cases=weekly(series.cases),
             deaths=weekly(series.deaths),
             supply=supply,
-            benefit_shift=np.zeros(len(middles)),
             concern_exponent=series.concern_exponent,
             policy_week=policy_week,
         )
@@ -83,7 +81,6 @@ class Timeline:
         steps[:, at.CASES] = np.repeat(self.cases, per_stretch)
         steps[:, at.DEATHS] = np.repeat(self.deaths, per_stretch)
         steps[:, at.SUPPLY] = np.repeat(self.supply, per_stretch)
-        steps[:, at.BENEFIT_SHIFT] = np.repeat(self.benefit_shift, per_stretch)
         if self.policy_week is not None:
             steps[:, at.SINCE_POLICY] = times[2::2] - max(self.policy_week, 0.0)
         steps[self.rows[1:] * per_stretch - 1, at.ENDS_ROW] = 1.0

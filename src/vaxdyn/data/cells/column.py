@@ -17,6 +17,7 @@ UNKNOWN = frozenset(
 )
 """The ways in which programs and statistical offices write an unknown number or date."""
 LONGEST_QUOTE = 60
+FOOTNOTE_MARKS = "*†‡"
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u2060\ufeff]")
 
@@ -74,6 +75,7 @@ def tidy(text: str) -> str:
 def key(heading: str) -> str:
     """What two spellings of a heading share: 'First doses' and 'first_doses' have one key."""
     folded = unicodedata.normalize("NFKC", tidy(heading)).casefold()
+    folded = folded.rstrip(FOOTNOTE_MARKS) or folded
     return re.sub(r"[\s_]+|(?<=[^\W\d])[-.](?=[^\W\d])", "", folded)
 
 

@@ -37,6 +37,7 @@ def parse_dates(
     """The dates, with NaT for a blank, and notes on how any doubtful form was read."""
     spellings, rows = _spellings(column, missing)
     dated = [spelling for spelling in spellings if spelling.ways]
+    _check_years_given(dated)
     chosen, notes = _order(dated, order)
     both = [spelling for spelling in dated if "week" in spelling.ways]
     period = "month" if all("month" in spelling.ways for spelling in both) else "week"
@@ -71,6 +72,19 @@ def _spellings(column: Column, missing: Sequence[str]) -> tuple[list[_Spelling],
         if not (blank or spellings[-1].ways):
             raise CellError(row, f"{column.cell(row)} is not a date. Write it like 2021-03-14.")
     return spellings, rows
+
+
+def _check_years_given(dated: list[_Spelling]) -> None:
+    """A spreadsheet saves 10 January as 10-Jan, which could pass for January 2010."""
+    months = [spelling for spelling in dated if "named month" in spelling.ways]
+    years = {spelling.ways["named month"].year for spelling in months}
+    short = [spelling for spelling in months if sum(map(str.isdigit, spelling.text)) == 2]
+    if short and len(years) > 2 + len(months) / 4:
+        raise CellError(
+            short[0].row,
+            f"{quoted(short[0].text)} seems to be a day without its year. Format the column to "
+            "show years, and save it again.",
+        )
 
 
 def _order(dated: list[_Spelling], given: str | None) -> tuple[str, list[str]]:

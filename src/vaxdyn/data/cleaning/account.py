@@ -30,6 +30,7 @@ class Rule(Enum):
     BEFORE_START = "dropped", "zeros from before the campaign began"
     OUT_OF_LINE = "dropped", "out of line with the cumulative counts on either side"
     STALE = "dropped", "repeats of the last report, followed by a backlog"
+    REPEATED = "dropped", "repeats of a count that is brought up to date less often"
     CROWDED = "dropped", "only a few days after the previous row"
     PARTIAL_WEEK = "dropped", "a last week that is not complete"
     UNMATCHED = "dropped", "another count that goes into it is unknown on that date"

@@ -34,7 +34,8 @@ def mend_doses(track: Track, log: Log) -> Track:
     if np.sort(falls)[:-1].sum() > RESTART * np.sort(track.values)[-2]:
         raise UnusableError(
             f"first_doses falls in {np.count_nonzero(falls)} of {len(track)} rows, so it is not "
-            "cumulative. Give running totals, or list it under 'new' in a recipe."
+            "cumulative. If these are new doses, give --column new_first_doses=HEADING, or list "
+            "them under 'new' in a recipe."
         )
     from scipy.optimize import isotonic_regression
 
@@ -94,7 +95,8 @@ def _check_no_restart(track: Track) -> None:
         raise UnusableError(
             f"first_doses falls from {track.values[:row].max():,.0f} to {track.values[row]:,.0f} "
             f"by {day_text(track.days[row])} and stays low. It must be the running total of one "
-            "campaign: keep one season, or list it under 'new' in a recipe."
+            "campaign: keep one season. If these are new doses, give --column "
+            "new_first_doses=HEADING, or list them under 'new' in a recipe."
         )
 
 

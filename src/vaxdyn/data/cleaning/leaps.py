@@ -15,6 +15,10 @@ DUMP = 5.0
 NEARBY_DAYS, NEARBY_ROWS = 14, 3
 LEAST_DUMP_SHARE, LEAST_DUMP = 0.005, 50
 DUMP_TO_WARN_OF = 0.02
+RECURRING = 3
+"""More leaps than this are the way in which a region vaccinates or reports, and no accident."""
+RARE_UPDATE_DAYS, RARE_UPDATE_ROWS = 10, 1.5
+STANDSTILL_DAYS = 28
 
 
 def from_start(track: Track, supply: Track | None, log: Log) -> Track:
@@ -42,6 +46,32 @@ def _least_leap(zeros: int, gains: Floats) -> float:
     return LEAP_BEFORE_STEADY_WEEKS if is_steady else LEAP_AFTER_ZEROS
 
 
+def without_repeats(track: Track, log: Log) -> Track:
+    """A monthly count that is copied into weekly or daily rows is a monthly count."""
+    gains = np.diff(track.values, prepend=np.nan)
+    rises = np.flatnonzero(gains > 0)
+    if len(rises) <= RECURRING or np.median(gains[rises]) <= LEAST_DUMP:
+        return track
+    rarely = max(RARE_UPDATE_DAYS, RARE_UPDATE_ROWS * np.median(np.diff(track.days)))
+    if np.median(np.diff(track.days[rises])) <= rarely:
+        return track
+    return log.drop(Rule.REPEATED, "first_doses", track, (gains == 0) & (track.values > 0))
+
+
+def warn_of_standstill(track: Track, eligible: float, log: Log) -> None:
+    """A count that stops dead was more likely filled down than finished."""
+    row = int(np.searchsorted(track.values, track.values[-1]))
+    days = track.days[-1] - track.days[row]
+    if not row or days < STANDSTILL_DAYS or len(track) - row <= NEARBY_ROWS:
+        return
+    last_weekly = np.diff(track.values)[row - 1] / track.spans[row] * WEEK
+    if last_weekly > max(LEAST_DUMP, LEAST_DUMP_SHARE * eligible):
+        log.warnings.append(
+            f"First doses stop dead on {day_text(track.days[row])}, and stand still for "
+            f"{days / WEEK:.0f} weeks. If reporting ended then, delete the later rows."
+        )
+
+
 def spread_dumps(track: Track, eligible: float, log: Log) -> Track:
     """Give a backlog to the pause before it, or else to all earlier dates in proportion."""
     if len(track) <= 2 * NEARBY_ROWS:
@@ -56,12 +86,21 @@ def spread_dumps(track: Track, eligible: float, log: Log) -> Track:
     large = (excess > max(LEAST_DUMP, LEAST_DUMP_SHARE * eligible)) & (excess < track.values[:-1])
 
     values, stale = track.values.copy(), np.zeros(len(track), bool)
+    dumps = []
     for step in np.flatnonzero(large & (gains > DUMP * usual)):
         paused_at = int(np.searchsorted(track.values, track.values[step]))
         pause = track.days[step + 1] - track.days[paused_at]
         if gains[step] / pause <= DUMP * usual[step] / spans[step]:
             stale[paused_at + 1 : step + 1] = True
-            continue
+        else:
+            dumps.append(step)
+    if len(dumps) > RECURRING:
+        log.warnings.append(
+            f"First doses leap on {len(dumps)} dates, first on {day_text(track.days[dumps[0] + 1])}"
+            ", as with clinic days or reports in batches. They were left as reported."
+        )
+        dumps = []
+    for step in dumps:
         if step + 1 == len(gains):
             remedy = "With no later row to judge by, they were left as reported."
         else:

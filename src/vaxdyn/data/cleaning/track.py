@@ -1,5 +1,6 @@
 """A region's reports, before and during cleaning. Dates are day numbers from 1970."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from vaxdyn.core.arrays import Flags, Floats, Ints
 
 WEEK = 7
 ONLY_REGION = "all"
+TOTAL_NAME = re.compile(r"(grand )?total[es]?|all( \w+)?|overall|gesamt", re.IGNORECASE)
 COUNTS = ("first_doses", "supply", "cases", "deaths")
 FLOWS = ("cases", "deaths")
 """These are new since the previous row. The other counts are cumulative."""

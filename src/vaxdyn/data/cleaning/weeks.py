@@ -3,7 +3,7 @@
 import numpy as np
 
 from vaxdyn.core.arrays import Floats, Ints
-from vaxdyn.data.cleaning.account import Log, Rule
+from vaxdyn.data.cleaning.account import EARLIEST, Log, Rule
 from vaxdyn.data.cleaning.track import WEEK, Track, UnusableError, day_text
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -96,6 +96,20 @@ def summed(flow: Track, days: Ints, column: str, log: Log) -> Floats:
     part = (covered > 0) & (covered < length)
     log.enter(Rule.NEARBY_RATE, column, days[part], totals[part], values[part])
     return values
+
+
+def last_reported(flows: list[Track]) -> int:
+    """The last day on which any of these has a count."""
+    return max((int(f.days[~np.isnan(f.values)].max(initial=EARLIEST)) for f in flows), default=0)
+
+
+def warn_of_blank_counts(flows: list[Track], name: str, log: Log) -> None:
+    unknown = max((flow.spans[np.isnan(flow.values)].sum() for flow in flows), default=0)
+    if unknown > LONG_GAP_DAYS:
+        log.warnings.append(
+            f"New counts of {name} are blank for {unknown:,} days. They were taken at the rate "
+            "of the nearest reports, and all later totals rest on that."
+        )
 
 
 def at_nearby_rate(flow: Track, column: str, log: Log) -> Track:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from vaxdyn.core.errors import InputError
 from vaxdyn.data import limits
-from vaxdyn.data.cells.column import Column, tidy
+from vaxdyn.data.cells.column import Column, key, tidy
 from vaxdyn.data.formats.grid import Grid, mixed_column
 
 BYTES_PER_CELL = 8
@@ -33,6 +33,9 @@ def read_parquet(content: bytes, source: str) -> Grid:
 
 def read_frame(frame: pd.DataFrame, source: str) -> Grid:
     _check_shape(source, *frame.shape)
+    is_dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and not frame.index.name
+    if is_dated and "date" not in (key(str(name)) for name in frame.columns):
+        frame = frame.rename_axis("date")
     if levels := [name for name in frame.index.names if name and name not in frame.columns]:
         frame = frame.reset_index(levels)
     columns = [_frame_column(frame.iloc[:, index]) for index in range(frame.shape[1])]

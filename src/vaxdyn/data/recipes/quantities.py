@@ -77,12 +77,14 @@ class Quantities:
     def _from_new(
         self, source: SourceRows, name: str, tracks: list[Track], weights: Floats
     ) -> Track:
-        unknown = max((track.spans[np.isnan(track.values)].sum() for track in tracks), default=0)
-        if unknown > weeks.LONG_GAP_DAYS and name in self.recipe.inputs("first_doses"):
-            self.log.warnings.append(
-                f"New counts of {name} are blank for {unknown:,} days. They were taken at the rate "
-                "of the nearest reports, and all later totals rest on that."
-            )
+        end = self.last_day
+        if name in self.recipe.inputs("first_doses"):
+            # Blanks after the last report are dates yet to come, and no doses are made up for them.
+            last = weeks.last_reported(tracks)
+            if any((track.days > last).any() for track in tracks):
+                end = min(end, last)
+                tracks = [self.log.drop(Rule.BLANK, name, t, t.days > last) for t in tracks]
+            weeks.warn_of_blank_counts(tracks, name, self.log)
         tracks = [weeks.at_nearby_rate(track, name, self.log) for track in tracks]
         if name in FLOWS:
             tracks = [
@@ -91,7 +93,7 @@ class Quantities:
         own = days = _all_days(tracks)
         # A file that runs past the recipe's end covers all days up to it.
         reported = np.minimum(source.reported_days, day_number(self.recipe.end))
-        reported = reported[reported <= self.last_day]
+        reported = reported[reported <= end]
         if len(reported) and tracks:
             days = np.arange(reported[0], reported[-1] + 1)
             self.log.enter(Rule.NO_ROW, name, np.setdiff1d(days, own), new=0.0)

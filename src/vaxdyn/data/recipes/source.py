@@ -1,6 +1,5 @@
 """One source's rows, filtered and sorted into the series that make up each region."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -12,7 +11,7 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.data import limits
 from vaxdyn.data.campaign_table import SHARES
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.track import COUNTS, ONLY_REGION, day_text
+from vaxdyn.data.cleaning.track import COUNTS, ONLY_REGION, TOTAL_NAME, day_text
 from vaxdyn.data.recipes.files import Files, filtered
 from vaxdyn.data.recipes.naming import Naming
 from vaxdyn.data.recipes.schema import Source
@@ -21,7 +20,6 @@ from vaxdyn.data.table import Table
 UNDATED = -(2**40)
 """The day given to rows without dates, so that no cut takes them away."""
 _PEOPLE = (*COUNTS, "eligible", "population", "deliveries", "later_doses")
-_TOTAL = re.compile(r"(grand )?total[es]?|all( \w+)?|overall|gesamt", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -165,7 +163,7 @@ def _check_no_repeats(
 def _check_no_totals(keys: list[tuple[str, ...]], source: Source) -> None:
     for place, heading in enumerate(source.sum_over, 1):
         categories = {key[place] for key in keys}
-        if len(categories) > 1 and (total := next(filter(_TOTAL.fullmatch, categories), None)):
+        if len(categories) > 1 and (total := next(filter(TOTAL_NAME.fullmatch, categories), None)):
             raise InputError(
                 f"the sum over '{heading}' takes in '{total}', which would count everyone twice. "
                 f'Add where = {{ "{heading}" = {{ not = "{total}" }} }}.'

@@ -1,22 +1,34 @@
 """The page and figures of ``vaxdyn concern``."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT
 from vaxdyn.data.concern import SHAPES, ConcernResult
 from vaxdyn.report import style
-from vaxdyn.report.page import Block, Chart, Page, Section, Table, Text
+from vaxdyn.report.page import Block, Bullets, Chart, Page, Section, Table, Text
 
 MOST_REGIONS_LABELLED = 60
-LONGEST_LABEL = 24
+_HEADINGS = {
+    "best_in": "Regions where best",
+    "rss": "RSS",
+    "delta_aic": "AIC above the best",
+    "concern_exponent": "Exponent",
+    "concern_exponent_low": "Low",
+    "concern_exponent_high": "High",
+    "best": "Best shape",
+    **{f"rss_{shape}": f"RSS, {shape}" for shape in SHAPES},
+}
 _EXPONENTS = ["concern_exponent", "concern_exponent_low", "concern_exponent_high"]
 
 
 def page(result: ConcernResult) -> Page:
     shapes: list[Block] = [
         Chart("shapes", lambda: _shapes(result), "The share concerned, averaged over regions."),
-        Table(result.shapes, "A lower AIC is a better fit.", {"delta_aic": ".1f"}),
+        Table(
+            _headed(result.shapes), "A lower AIC is a better fit.", {_HEADINGS["delta_aic"]: ".1f"}
+        ),
         Text(
             "The model of uptake uses the power law whichever shape fits best. Its exponent "
             "depends on when time starts: here the first wave is at week "
@@ -25,13 +37,20 @@ def page(result: ConcernResult) -> Page:
     ]
     exponents: list[Block] = [
         Chart("exponents", lambda: _exponents(result), "Exponents, with 95% intervals."),
-        Table(result.exponents, formats=dict.fromkeys(_EXPONENTS, ".3f")),
+        Table(_headed(result.exponents), formats={_HEADINGS[name]: ".3f" for name in _EXPONENTS}),
     ]
+    sections = [Section("Three shapes of decay", shapes), Section("By region", exponents)]
+    if result.run.warnings:
+        sections.insert(0, Section("Warnings", [Bullets(result.run.warnings, warning=True)]))
     return Page(
         title="How concern about side effects fades",
         findings=result.findings(),
-        sections=[Section("Three shapes of decay", shapes), Section("By region", exponents)],
+        sections=sections,
     )
+
+
+def _headed(table: pd.DataFrame) -> pd.DataFrame:
+    return table.rename(columns=lambda name: _HEADINGS.get(name, name.capitalize()))
 
 
 def _shapes(result: ConcernResult) -> Figure:
@@ -55,7 +74,7 @@ def _exponents(result: ConcernResult) -> Figure:
     axes.plot(places, middle, "o", markersize=4)
     axes.axhline(DEFAULT_CONCERN_EXPONENT, color=style.GREY, linestyle="--", label="fit's default")
     if len(ranked) <= MOST_REGIONS_LABELLED:
-        labels = [region[:LONGEST_LABEL] for region in ranked["region"]]
+        labels = [style.short(region) for region in ranked["region"]]
         axes.set_xticks(places, labels, rotation=90, fontsize=8)
     else:
         axes.set(xticks=[], xlabel="Regions, ranked")

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from vaxdyn.core.text import count_of
 from vaxdyn.report import style
-from vaxdyn.report.forecast.layout import PAPER_FORMATS
+from vaxdyn.report.fit.layout import PAPER_FORMATS
 from vaxdyn.report.page import Bullets, Chart, Page, Section, Table
 from vaxdyn.report.style import BLUE, GREEN, GREY, INK, ORANGE, VERMILION
 from vaxdyn.uptake.campaigns import SIMULATED

@@ -30,7 +30,7 @@ def page(result: PrepareResult) -> Page:
         findings=[result.headline()],
         sections=[
             Section("Coverage", [Chart("coverage", lambda: _lines(campaign), f"{caption}.")]),
-            Section("What was done", [Bullets(notes)]),
+            Section("What was done", [Bullets(result.run.warnings, warning=True), Bullets(notes)]),
             Section("Regions", [Table(overview, formats=formats)]),
         ],
     )

@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 
 from vaxdyn.core.text import file_stems, listed
+from vaxdyn.data.cleaning.track import ONLY_REGION
 from vaxdyn.report.fit.layout import PAPER_FORMATS, method_notes
 from vaxdyn.report.page import Block, Bullets, Chart, Page, Picker, Section, Text
 from vaxdyn.report.study import figures, tables
@@ -32,7 +33,7 @@ def page(result: StudyResult) -> Page:
         "Method": [Bullets(method_notes(run, len(result.estimates)))],
     }
     where, regions = run.settings["data"], list(result.estimates.region)
-    if len(regions) == 1 and regions != ["all"]:
+    if len(regions) == 1 and regions != [ONLY_REGION]:
         where = f"{regions[0]} ({where})"
     return Page(
         title=f"A study of the decision types in {where}",

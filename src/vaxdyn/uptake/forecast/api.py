@@ -17,7 +17,7 @@ from vaxdyn.data.matching import Regions
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.records import Day
 from vaxdyn.data.table import TableLike
-from vaxdyn.uptake.campaigns import chosen_campaign, for_each_region
+from vaxdyn.uptake.campaigns import Names, chosen_campaign, for_each_region
 from vaxdyn.uptake.forecast import tables
 from vaxdyn.uptake.forecast.assumptions import assumptions
 from vaxdyn.uptake.forecast.cautions import about_question, about_region, by_cause
@@ -42,7 +42,7 @@ def forecast(
     benefit_change: float = 0.0,
     benefit_from: Day | None = None,
     until: Day | None = None,
-    regions: str | Sequence[str] | None = None,
+    regions: Names = None,
     reading: Reading | None = None,
     seed: int = 0,
     workers: int | None = None,

@@ -11,7 +11,7 @@ from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import Campaign
 from vaxdyn.data.load import EXAMPLE, Data, load_records
 from vaxdyn.data.reading import Reading
-from vaxdyn.uptake.campaigns import chosen_campaign
+from vaxdyn.uptake.campaigns import Names, as_names, chosen_campaign
 from vaxdyn.uptake.forecast.cautions import by_cause
 from vaxdyn.uptake.forecast.ensemble import FEWEST_ROWS
 from vaxdyn.uptake.forecast.method import Method
@@ -33,7 +33,7 @@ def backtest(
     horizons: int | Sequence[int] = (4, 8),
     first_week: int | None = None,
     every: int = 4,
-    regions: str | Sequence[str] | None = None,
+    regions: Names = None,
     reading: Reading | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -56,6 +56,7 @@ def backtest(
     if first_week is not None:
         first_week = check_count("first_week", first_week, FEWEST_ROWS, LATEST_WEEK)
     records = load_records(data, reading=reading)
+    regions = as_names(regions)
     whole = chosen_campaign(records.campaign(), None, regions)
     if not whole.regions:
         region, why = next(iter(whole.unusable.items()))

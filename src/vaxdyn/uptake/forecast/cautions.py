@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from vaxdyn.core.text import count_of, listed
+from vaxdyn.uptake.campaigns import about
 from vaxdyn.uptake.forecast.prediction import Prediction
 from vaxdyn.uptake.forecast.settings import Question
 
@@ -59,4 +60,4 @@ def by_cause(causes: Mapping[str, Sequence[str]]) -> list[str]:
     for region, texts in causes.items():
         for text in texts:
             regions.setdefault(text, []).append(region)
-    return [f"{listed(names)}: {text}" for text, names in regions.items()]
+    return [about(listed(names), text) for text, names in regions.items()]

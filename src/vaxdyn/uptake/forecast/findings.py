@@ -15,6 +15,7 @@ from vaxdyn.uptake.forecast.target import Status
 VAGUE_SPLIT = 0.15
 LEAST_EFFECT = 5e-5
 FAIR_HOLD = (0.85, 0.95)
+FEWEST_TO_JUDGE_WIDTH = 30
 
 
 def forecast_findings(
@@ -40,6 +41,8 @@ def forecast_findings(
             counts = targets.status.value_counts()
             parts = [f"{status} in {counts[status]:,}" for status in Status if status in counts]
             sentences.append(f"It is {listed(parts)} of the {len(targets):,} regions.")
+    if run.warnings:
+        sentences.insert(1, f"Read the {'warning' if len(run.warnings) == 1 else 'warnings'} too.")
     return sentences
 
 
@@ -99,9 +102,13 @@ def backtest_findings(scores: pd.DataFrame, by_origin: pd.DataFrame, run: Run) -
     wins = int((errors[MODEL] < errors[REFERENCE]).sum())
     sentences.append(
         f"The forecast beat last week repeated at {wins:,} of {len(errors):,} pairs of origin and "
-        f"horizon. Regions tend to err together, so the {count_of(run.facts['origins'], 'origin')} "
-        "say more about the weight of this evidence than the number of forecasts does."
+        "horizon."
     )
+    if by_origin.forecasts.max() > 1:
+        sentences[-1] += (
+            f" Regions tend to err together, so the {count_of(run.facts['origins'], 'origin')} "
+            "say more about the weight of this evidence than the number of forecasts does."
+        )
     return sentences
 
 
@@ -120,7 +127,9 @@ def _at_horizon(scores: pd.DataFrame) -> str:
         else f"The rule '{best}' does as well or better, with {100 * others.mae[best]:.2f}"
     )
     width = ""
-    if not FAIR_HOLD[0] <= own.held_90 <= FAIR_HOLD[1]:
+    if own.forecasts < FEWEST_TO_JUDGE_WIDTH:
+        width = f", but {int(own.forecasts)} cannot show whether its width is right"
+    elif not FAIR_HOLD[0] <= own.held_90 <= FAIR_HOLD[1]:
         width = f", so it was too {'narrow' if own.held_90 < FAIR_HOLD[0] else 'wide'}"
     return (
         f"At {count_of(int(own.horizon), 'week')} the forecast is off by {100 * own.mae:.2f} "

@@ -71,7 +71,6 @@ def _continued(path: Projection, series: Series, points: Floats, supply: Floats)
         cases=held(series.cases),
         deaths=held(series.deaths),
         supply=supply,
-        benefit_shift=np.zeros(weeks),
         concern_exponent=series.concern_exponent,
     )
     # The kernel takes all who are vaccinated at its start for rationalists.

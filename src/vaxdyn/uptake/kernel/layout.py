@@ -29,10 +29,9 @@ PARAMETER_COUNT = START_COVERAGE + 1
     CASES,
     DEATHS,
     SUPPLY,
-    BENEFIT_SHIFT,
     SINCE_POLICY,
     ENDS_ROW,
-) = range(10)
+) = range(9)
 STEP_FIELDS = ENDS_ROW + 1
 
 TINY = 1e-100

@@ -55,13 +55,13 @@ def _follow_policy(block: Floats, weeks: float) -> None:
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
 def _weigh_payoff(block: Floats, steps: Floats, step: int) -> None:
-    length, shift = steps[step, at.LENGTH], steps[step, at.BENEFIT_SHIFT]
+    length = steps[step, at.LENGTH]
     cases, deaths = steps[step, at.CASES], steps[step, at.DEATHS]
     decay_at_start, decay_at_end = steps[step, at.CONCERN_AT_START], steps[step, at.CONCERN_AT_END]
     mean_decay = steps[step, at.CONCERN_MEAN]
     for lane in range(LANES):
         concern = block[at.CONCERN * LANES + lane]
-        risk = shift + block[at.CASE_WEIGHT * LANES + lane] * cases
+        risk = block[at.CASE_WEIGHT * LANES + lane] * cases
         risk += block[at.DEATH_WEIGHT * LANES + lane] * deaths
         first, last = block[BENEFIT_AT_START + lane] + risk, block[BENEFIT_AT_END + lane] + risk
         part, payoff = positive_part(

@@ -12,7 +12,7 @@ from vaxdyn.data.load import EXAMPLE, Data
 from vaxdyn.data.matching import Regions
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import TableLike
-from vaxdyn.uptake.campaigns import for_each_region
+from vaxdyn.uptake.campaigns import Names, as_names, for_each_region
 from vaxdyn.uptake.job import Job, conclude
 from vaxdyn.uptake.parameters import checked_ranges
 from vaxdyn.uptake.policy import PolicyDates
@@ -24,8 +24,6 @@ from vaxdyn.uptake.study.covariates import COVERAGE, read_covariates
 from vaxdyn.uptake.study.result import StudyResult
 from vaxdyn.uptake.study.totals import JointShares
 from vaxdyn.uptake.variants import POLICY, VARIANTS, check_together, variant_names
-
-Names = str | Sequence[str] | None
 
 
 def study(
@@ -59,7 +57,7 @@ def study(
         policy_dates: For the variant ``"policy"``: one date, a mapping from regions to dates, or
             a table with a column of each. ``"us-2021"`` has its own.
     """
-    asked = [check_choice("variant", name, [BASE, *VARIANTS]) for name in _as_list(variants)]
+    asked = [check_choice("variant", name, [BASE, *VARIANTS]) for name in as_names(variants)]
     if policy_dates is not None:
         asked.append(POLICY)
     names = variant_names([n for n in asked if n != BASE]) if variants is not None else [*VARIANTS]
@@ -77,8 +75,8 @@ def study(
         job = job.with_policy(policy_dates)
     check_together([POLICY] if job.assumptions.policy_dates else [], job.assumptions.ranges)
     known = Regions.of(job.campaign)
-    excluded = sorted({_region(name, known) for name in _as_list(exclude)})
-    given = read_covariates(covariates, known, group_by=_as_list(group_by), reading=reading)
+    excluded = sorted({_region(name, known) for name in as_names(exclude)})
+    given = read_covariates(covariates, known, group_by=as_names(group_by), reading=reading)
     for hashes, notes in given.tables:
         job = job.with_input(hashes, notes)
 
@@ -97,7 +95,7 @@ def study(
     run = replace(
         base.run,
         settings=base.run.settings
-        | {"variants_tried": list(names), "exclude": excluded, "group_by": _as_list(group_by)},
+        | {"variants_tried": list(names), "exclude": excluded, "group_by": as_names(group_by)},
         facts=base.run.facts
         | {
             "shapiro_p_all_regions": _or_none(shapiro_p(shares.to_numpy())),
@@ -117,10 +115,6 @@ def study(
         estimates=base.estimates,
         overall=base.overall,
     )
-
-
-def _as_list(names: Names) -> list[str]:
-    return [names] if isinstance(names, str) else [] if names is None else list(map(str, names))
 
 
 def _region(name: str, known: Regions) -> str:

@@ -20,6 +20,7 @@ BETWEEN_REGIONS = (
     "cause."
 )
 MOST_CORRELATIONS_TOLD = 3
+FEWEST_INDEPENDENT_ROWS = 1.0
 
 
 def findings(result: "StudyResult") -> list[str]:
@@ -27,10 +28,10 @@ def findings(result: "StudyResult") -> list[str]:
     one_type = tried.variant.isin([name for name, v in VARIANTS.items() if v.assumes_share])
     sentences = [
         of_fit.findings(result.estimates, result.overall, result.run)[0],
-        _doubts(result.estimates),
-        _one_type(tried[one_type]),
+        of_fit.doubts(result.estimates),
+        _one_type(tried[one_type], result.variant_fits),
         _moves(tried[~one_type], result.variant_fits),
-        _preferred(tried[~one_type]),
+        "" if _powerless(result.variant_fits) else _preferred(tried[~one_type]),
         _identifiability(result.identifiability),
         _differences(result.differences, result.run.settings["intervals"]),
         _groups(result.groups),
@@ -54,23 +55,26 @@ def _among(count: int, regions: int) -> str:
     )
 
 
-def _doubts(estimates: pd.DataFrame) -> str:
-    left_out = estimates.rationalists.isna()
-    warned = list(estimates.region[(estimates.warnings != "") & ~left_out])
-    parts = []
-    if warned:
-        parts.append(f"Some of this rests on fits with warnings: read those for {listed(warned)}.")
-    if left_out.any():
-        parts.append(f"Not fitted, and left out: {listed(list(estimates.region[left_out]))}.")
-    return " ".join(parts)
+def _in(names: list[str], regions: int) -> str:
+    return "here" if regions == 1 else f"in {listed(names)}"
 
 
-def _one_type(variants: pd.DataFrame) -> str:
+def _powerless(fits: pd.DataFrame) -> bool:
+    """Whether the errors last so long that no variant could lose, however badly it fits."""
+    return bool(fits.independent_rows.median() < FEWEST_INDEPENDENT_ROWS)
+
+
+def _one_type(variants: pd.DataFrame, fits: pd.DataFrame) -> str:
     if variants.empty:
         return ""
     ratios = [f"{row.rss_change + 1:,.1f} ({row.variant})" for row in variants.itertuples()]
     rival = variants.loc[variants.regions_worse.idxmin()]
-    if not rival.regions_worse:
+    if _powerless(fits):
+        verdict = (
+            "The base model's errors last so long that the information criterion can rank no "
+            "variant."
+        )
+    elif not rival.regions_worse:
         verdict = f"These data do not show that two types are needed: {rival.variant} does as well."
     else:
         where = _among(rival.regions_worse, rival.regions)
@@ -129,9 +133,9 @@ def _identifiability(table: pd.DataFrame) -> str:
         where = _among(len(share) - len(lost), len(share))
         parts.append(f"The share is locally identifiable {where}.")
     if lost:
-        parts.append(f"Not even exact data would fix the share in {listed(lost)}.")
+        parts.append(f"Not even exact data would fix the share {_in(lost, len(share))}.")
     if weak:
-        parts.append(f"The noise leaves it weakly fixed in {listed(weak)}.")
+        parts.append(f"The noise leaves it weakly fixed {_in(weak, len(share))}.")
     firm = (base.verdict == IDENTIFIED).groupby(base.parameter, sort=False).mean()
     if loose := [name for name in firm.index[firm < 0.5] if name != "rationalists"]:
         where = " in most regions" if len(share) > 1 else ""

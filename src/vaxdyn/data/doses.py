@@ -1,0 +1,44 @@
+"""The three forms in which a campaign table can give its first doses."""
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.core.errors import InputError
+from vaxdyn.data.cells.column import key
+from vaxdyn.data.cleaning import weeks
+from vaxdyn.data.cleaning.account import Log, Rule
+from vaxdyn.data.cleaning.track import Track
+from vaxdyn.data.table import Table
+
+FORMS = TOTAL, NEW, COVERAGE = "first_doses", "new_first_doses", "coverage"
+LARGEST_SHARE = 1.5
+
+
+def form_of(table: Table) -> str:
+    """The form that --column names, or else the first that the table has."""
+    named = [form for form in FORMS if key(form) in map(key, table.reading.columns)]
+    if len(named) > 1:
+        raise InputError(f"--column: {' and '.join(named)} say the same thing. Keep one.")
+    return next(iter([*named, *filter(table.has, FORMS)]), TOTAL)
+
+
+def read_coverage(table: Table) -> Floats:
+    """As shares. Most rows decide on the unit, so that one slip does not."""
+    values = table.numbers(COVERAGE)
+    known = values[values > 0]
+    in_percent = len(known) > 0 and np.quantile(known, 0.75) > LARGEST_SHARE
+    values = table.numbers(COVERAGE, percent=bool(in_percent))
+    if len(known):
+        table.notes.append(
+            f"{table.name}: '{table.find(COVERAGE)}' was read as "
+            f"{'percentages' if in_percent else 'shares'} of the eligible, which reach "
+            f"{np.nanmax(values):.1%}."
+        )
+    return values
+
+
+def running_total(new: Track, log: Log) -> Track:
+    """Blanks after the last report are dates yet to come. Those before it must be filled in."""
+    new = log.drop(Rule.BLANK, NEW, new, new.days > weeks.last_reported([new]))
+    weeks.warn_of_blank_counts([new], "first doses", log)
+    return Track(new.days, np.cumsum(weeks.at_nearby_rate(new, NEW, log).values))
