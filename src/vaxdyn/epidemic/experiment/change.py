@@ -20,6 +20,8 @@ class Change:
 
     def applied(self, base: Scenario, source: str) -> Scenario:
         """``source`` opens the message if the change cannot be made."""
+        if "name" in self.values:
+            raise InputError(f"{source}: name: is no setting to change. Remove it.")
         try:
             settings = changes.overridden(base.values(), self.values)
             if self.values and self.percents:

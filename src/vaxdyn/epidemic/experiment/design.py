@@ -11,7 +11,8 @@ from typing import Any
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike
 from vaxdyn.core.schema import validated
-from vaxdyn.core.settings import read_document
+from vaxdyn.core.settings import Document, read_document
+from vaxdyn.epidemic.experiment.alignment import aligned
 from vaxdyn.epidemic.experiment.change import Change, flattened
 from vaxdyn.epidemic.experiment.settings import ExperimentFile, Grid
 from vaxdyn.epidemic.scenario import Scenario, read_scenario
@@ -28,6 +29,8 @@ class Design:
     file: ExperimentFile
     source: str
     hashes: dict[str, str]
+    base: Scenario
+    """What the changes apply to. The reference may have the same settings in more age bands."""
     changes: dict[str, Change]
     scenarios: dict[str, Scenario]
     """By name, like ``changes``. The reference comes first."""
@@ -49,16 +52,14 @@ class Design:
 
 def read_design(name_or_path: PathLike, overrides: Mapping[str, Any] | None = None) -> Design:
     """``overrides`` change the base scenario, and so every scenario."""
-    document = read_document(name_or_path, "experiment")
+    document = _document(name_or_path)
     source, values = document.source, {"name": Path(name_or_path).stem} | document.values
-    if "period" in values:
-        raise InputError(
-            f"{source}: is a scenario, not an experiment. Name it as 'scenario' in an experiment "
-            "file, such as 'vaxdyn init georgia-nudges' writes."
-        )
     file = validated(ExperimentFile, values, source)
     _check_size(file, source)
-    base, base_document = read_scenario(file.scenario, folder=document.folder)
+    try:
+        base, base_document = read_scenario(file.scenario, folder=document.folder)
+    except InputError as error:
+        raise InputError(f"{source}: scenario: {error}") from None
     base = Change(file.set).applied(base, f"{source}: set").changed(overrides or {})
 
     changes, scenarios = {REFERENCE: Change()}, {REFERENCE: base}
@@ -82,9 +83,27 @@ def read_design(name_or_path: PathLike, overrides: Mapping[str, Any] | None = No
         points = _points(grid, f"{source}: grid.{number}")
         cells = [add(name, change, grid.skip_unchanged) for name, change in points]
         grids.append({"axes": _axes(grid), "cells": cells})
-    design = Design(file, source, document.hashes | base_document.hashes, changes, scenarios, grids)
+    hashes = document.hashes | base_document.hashes
+    design = Design(file, source, hashes, base, changes, aligned(scenarios), grids)
     _check_names(design)
     return design
+
+
+def _document(name_or_path: PathLike) -> Document:
+    """An experiment's file, with a hint for the user who gives a scenario in its place."""
+    try:
+        document = read_document(name_or_path, "experiment")
+        if "period" not in document.values:
+            return document
+    except InputError as error:
+        try:
+            read_scenario(name_or_path)
+        except InputError:
+            raise error from None
+    raise InputError(
+        f"{name_or_path}: is a scenario, not an experiment. Name it as the 'scenario' of an "
+        "experiment file, such as the one that 'vaxdyn init georgia-nudges' writes."
+    )
 
 
 def _check_size(file: ExperimentFile, source: str) -> None:

@@ -13,11 +13,11 @@ UNRESOLVED_MARK = "?"
 MOST_DECIMALS = 6
 
 
-def style_for(values: Any) -> str:
-    """One format for a column, which gives its typical value two or three digits."""
+def style_for(values: Any, digits: int = 2) -> str:
+    """One format for a column, which gives its typical value so many digits."""
     sizes = np.abs(np.asarray(values, float))
     sizes = sizes[sizes > 0]
-    decimals = 1 - math.floor(math.log10(np.median(sizes))) if len(sizes) else 0
+    decimals = digits - 1 - math.floor(math.log10(np.median(sizes))) if len(sizes) else 0
     return f"z,.{min(max(decimals, 0), MOST_DECIMALS)}f"
 
 
@@ -28,14 +28,20 @@ def span(low: float, high: float, style: str) -> str:
 def with_span(middle: float, low: float, high: float, style: str) -> str:
     if math.isnan(middle):
         return "-"
-    return f"{middle:{style}}" if low == high else f"{middle:{style}} ({span(low, high, style)})"
+    is_a_point = f"{low:{style}}" == f"{middle:{style}}" == f"{high:{style}}"
+    return f"{middle:{style}}" + ("" if is_a_point else f" ({span(low, high, style)})")
 
 
 def medians(rows: pd.DataFrame, replicates: int, style: str = "") -> pd.Series:
     """Each with its 50% interval, if there are enough replicates for one."""
-    style = style or style_for(rows["median"])
-    ends = ["low_50", "high_50"] if replicates >= FEWEST_FOR_INTERVAL[50] else ["median"] * 2
-    cells = [with_span(*row, style) for row in rows[["median", *ends]].to_numpy()]  # type: ignore[call-arg]
+    # The median of a rare event's effect is often next to zero, so the mean sets the scale.
+    style = style or (style_for(rows["mean"]) if "mean" in rows else style_for(rows["median"], 4))
+    cells = [
+        with_span(row.median, row.low_50, row.high_50, style)
+        if replicates >= FEWEST_FOR_INTERVAL[50]
+        else with_span(row.median, row.median, row.median, style)
+        for row in rows.itertuples()
+    ]
     return pd.Series(cells, rows.index, dtype=str)
 
 

@@ -37,12 +37,18 @@ class Effect:
         return self.verdict == RESOLVED
 
 
-def paired_effect(differences: ArrayLike, *, level: float = LEVEL) -> Effect:
-    """The mean of the differences, with Student's interval."""
+def paired_effect(
+    differences: ArrayLike, *, level: float = LEVEL, differing: ArrayLike | None = None
+) -> Effect:
+    """The mean of the differences, with Student's interval.
+
+    ``differing`` marks the pairs that differ in earnest, by default all that are not zero. Give it
+    for rates, which differ by a hair through their divisors even where the counts are the same.
+    """
     values = np.asarray(differences, float)
     mean = values.mean(axis=0)
     margin = margin_of(_covariance(values, values), len(values), level=level)
-    return _judged(values, mean, mean - margin, mean + margin)
+    return _judged(values, mean, mean - margin, mean + margin, differing)
 
 
 def paired_ratio(numerators: ArrayLike, divisors: ArrayLike, *, level: float = LEVEL) -> Effect:
@@ -81,12 +87,14 @@ def _covariance(first: Any, second: Any) -> Any:
     return products.sum(axis=0) / (len(first) - 1 or np.nan)
 
 
-def _judged(differences: Any, mean: Any, low: Any, high: Any) -> Effect:
-    differing = np.count_nonzero(differences, axis=0)
-    verdict = np.select(
-        [differing == 0, differing < FEWEST_DIFFERING, np.isnan(low), (low > 0) | (high < 0)],
-        [IDENTICAL, TOO_FEW, UNBOUNDED, RESOLVED],
-        NOT_RESOLVED,
-    )
+def _judged(differences: Any, mean: Any, low: Any, high: Any, differing: Any = None) -> Effect:
+    count = np.count_nonzero(differences if differing is None else differing, axis=0)
+    causes = {
+        IDENTICAL: ~differences.any(axis=0),
+        TOO_FEW: count < FEWEST_DIFFERING,
+        UNBOUNDED: np.isnan(low),
+        RESOLVED: (low > 0) | (high < 0),
+    }
+    verdict = np.select(list(causes.values()), list(causes), NOT_RESOLVED)
     # Adding zero turns -0.0 into 0.0.
     return Effect(mean + 0.0, low + 0.0, high + 0.0, verdict[()])

@@ -2,8 +2,8 @@
 
 Two stretches are shared, as the engine reads none of the differing settings during them:
 
-- Until a dose is given, nobody has side effects or a breakthrough, and the hospital nudge may not
-  come. So scenarios that differ only in the three nudges' probabilities share a *trunk*.
+- Until a dose is given, nobody has side effects or a breakthrough. So scenarios that differ only in
+  the three nudges' probabilities share a *trunk* until the rollout, if no hospital nudge came.
 - The hospital nudge's probability is read on its day alone. So scenarios that differ only in that
   share a *branch* until then, and the whole run if the day never comes.
 
@@ -94,7 +94,10 @@ def _run_trunk(
     first, *others = _grouped(variants, "branch")
     trunk = Simulation(first[0].scenario, population)
     if others:
-        trunk.advance(_last_day_without_doses(first[0].scenario))
+        so_far = trunk.advance(_day_before_rollout(first[0].scenario)).outcome()
+        # Seen rather than assumed, so that no other way of giving doses can spoil a fork.
+        if so_far.flows()["doses"].any() or so_far.hospital_nudge_day is not None:
+            trunk = Simulation(first[0].scenario, population)
     for branch in others:
         yield from _run_branch(branch, trunk.fork(branch[0].scenario))
     yield from _run_branch(first, trunk)
@@ -109,7 +112,7 @@ def _run_branch(variants: list[Variant], branch: Simulation) -> Iterator[tuple[V
     yield first, whole or branch.advance().outcome()
 
 
-def _last_day_without_doses(scenario: Scenario) -> int:
+def _day_before_rollout(scenario: Scenario) -> int:
     period = scenario.period
     offers = [period.day_of(date) for dose in scenario.rollouts() for date in dose.values()]
     return max(min(offers, default=period.days + 1) - 1, 0)

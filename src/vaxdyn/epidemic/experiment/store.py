@@ -10,7 +10,7 @@ import json
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import filelock
@@ -63,12 +63,23 @@ def workplace(folder: PathLike | None, identity: Identity) -> Iterator[Path]:
 
 
 def _remove_leftovers(folder: Path) -> None:
-    """What a killed command was in the middle of writing."""
+    """What a killed command was in the middle of writing. All of it can be made again."""
     with writing(folder):
         for path in folder.glob(f"{STORE}/*/.*.partial"):
             path.unlink()
-        for path in folder.glob(".result.*.partial"):
-            shutil.rmtree(path)
+        for stage in folder.glob(".result.*.partial"):
+            if not (folder / folders.RECORD).exists():
+                _remove_half_swapped(stage, folder)
+            shutil.rmtree(stage)
+
+
+def _remove_half_swapped(stage: Path, folder: Path) -> None:
+    """Files that the record in ``stage`` lists, and that are in ``folder`` instead."""
+    with suppress(InputError):
+        listed = folders.read_record(stage).get("files", [])
+        for name in set(folders.files_in(folder)).intersection(listed):
+            if not (stage / name).exists():
+                (folder / name).unlink()
 
 
 def check_same_experiment(folder: Path, identity: Identity) -> None:

@@ -106,27 +106,29 @@ def coverage(design: Design, runs: Runs) -> pd.DataFrame:
 def effects(runs: Runs) -> pd.DataFrame:
     """Each scenario against the reference, replicate by replicate."""
     doses, years = runs.scalars["doses"], runs.scalars["person_years"]
-    extra_doses = doses[:, 1:] - doses[:, :1]
-    names = runs.names[1:]
-    parts = [_difference(names, "extra_doses", -doses)]
+    names, extra_doses = runs.names[1:], doses[:, 1:] - doses[:, :1]
+    parts = [_difference(names, "extra_doses", -doses, extra_doses != 0)]
     for harm in _HARMS:
         counts = runs.scalars[harm]
-        averted = counts[:, :1] - counts[:, 1:]
+        averted, rates = counts[:, :1] - counts[:, 1:], _quotient(counts, years) * PER_100K
         parts += [
-            _difference(names, f"{harm}_averted", counts),
-            _difference(names, f"{harm}_averted_per_100k_py", _quotient(counts, years) * PER_100K),
+            _difference(names, f"{harm}_averted", counts, averted != 0),
+            _difference(names, f"{harm}_averted_per_100k_py", rates, averted != 0),
             _ratio(names, f"{harm}_averted_percent", 100 * averted, counts[:, :1]),
             _ratio(names, f"{harm}_averted_per_extra_dose", averted, extra_doses),
         ]
     return _by_scenario(parts)
 
 
-def _difference(names: list[str], measure: str, values: Any) -> pd.DataFrame:
+def _difference(names: list[str], measure: str, values: Any, differing: Any) -> pd.DataFrame:
     """``values`` has the reference in its first column, and the others are taken from it."""
     reference, others = values[:, :1], values[:, 1:]
     each = reference - others
-    strict = paired.paired_effect(each, level=_level_for_all(names))
-    table = _effect_table(names, measure, each, paired.paired_effect(each), strict)
+    effect, strict = (
+        paired.paired_effect(each, level=level, differing=differing)
+        for level in (paired.LEVEL, _level_for_all(names))
+    )
+    table = _effect_table(names, measure, each, effect, strict)
     return table.assign(variance_cut=paired.variance_cut(reference, others))
 
 

@@ -50,7 +50,13 @@ def maps(result: ExperimentResult, grid: dict[str, Any], effect: str) -> Figure:
         2, len(titles), height=6.2, sharex=True, sharey=True, squeeze=False
     )
     for row, values, colours, scale, label in [
-        (panels[0], medians, "cividis", _scale_of(medians), f"Median {wording.label_of(total)}"),
+        (
+            panels[0],
+            medians,
+            "cividis",
+            _scale_of(medians, largest),
+            f"Median {wording.label_of(total)}",
+        ),
         (
             panels[1],
             means,
@@ -63,7 +69,7 @@ def maps(result: ExperimentResult, grid: dict[str, Any], effect: str) -> Figure:
             edges = [np.arange(count + 1) - 0.5 for count in shape[1:]]
             mesh = axes.pcolormesh(*edges, cells, cmap=colours, norm=scale, edgecolors="face")
             axes.grid(False)
-        bar = figure.colorbar(mesh, ax=list(row), label=label.replace(" per", "\nper"), pad=0.02)
+        bar = figure.colorbar(mesh, ax=list(row), label=label.replace(" per ", "\nper "), pad=0.02)
         style.number_axis(bar.ax.yaxis)
         # Drawn as shapes, so that the file holds no bitmap.
         bar.solids.set(rasterized=False, edgecolor="face")  # type: ignore[union-attr]
@@ -79,9 +85,11 @@ def maps(result: ExperimentResult, grid: dict[str, Any], effect: str) -> Figure:
     return figure
 
 
-def _scale_of(values: Any) -> Normalize:
+def _scale_of(values: Any, least_width: float) -> Normalize:
+    """No narrower than the effects, so that medians a hair apart do not look different."""
     low, high = np.nanmin(values), np.nanmax(values)
-    return Normalize(low, high) if low < high else Normalize(low - 1, high + 1)
+    padding = max(least_width - (high - low), 0) / 2
+    return Normalize(low - padding, high + padding)
 
 
 def _label_levels(axes: Axes, across: list[str], upwards: list[str]) -> None:
@@ -90,4 +98,3 @@ def _label_levels(axes: Axes, across: list[str], upwards: list[str]) -> None:
         axis.set_ticks(range(0, len(labels), step), [style.short(x, 14) for x in labels[::step]])
     is_crowded = max(map(len, across)) > 5 and len(across) > 2
     axes.tick_params("x", labelsize=8.5, labelrotation=45 if is_crowded else 0)
-    axes.tick_params("y", labelsize=8.5)

@@ -27,17 +27,15 @@ def page(result: ExperimentResult) -> Page:
 
 
 def _comparisons(result: ExperimentResult) -> list[Section]:
+    doses = tables.differences(result, "doses", wording.DOSES, "Doses")
     by_age = [tables.coverage(result)] if len(result.coverage) else []
+    admissions = tables.differences(result, "admissions", "admissions_averted", "Admissions")
     sections = [
         Section("Effects", _effects(result)),
-        Section(
-            "Doses and coverage", [*_maps(result, wording.DOSES), tables.doses(result), *by_age]
-        ),
-        Section(
-            "Infections", [*_maps(result, wording.INFECTIONS), tables.harm(result, "infections")]
-        ),
-        Section("Deaths", [*_maps(result, wording.DEATHS), tables.harm(result, "deaths")]),
-        Section("Admissions", [tables.means(result, "admissions")]),
+        Section("Doses and coverage", [*_maps(result, wording.DOSES), doses, *by_age]),
+        _harm(result, "infections", wording.INFECTIONS),
+        _harm(result, "deaths", wording.DEATHS),
+        Section("Hospital admissions", [admissions]),
     ]
     if figures.followed(result):
         caption = (
@@ -47,6 +45,12 @@ def _comparisons(result: ExperimentResult) -> list[Section]:
         chart = Chart("timeline", partial(figures.timeline, result), caption)
         sections.append(Section("Timing", [chart]))
     return sections
+
+
+def _harm(result: ExperimentResult, noun: str, effect: str) -> Section:
+    title = noun.capitalize()
+    rates = tables.differences(result, wording.TOTAL_OF[effect], effect, f"{title} {wording.RATE}")
+    return Section(title, [*_maps(result, effect), rates, tables.ratios(result, noun)])
 
 
 def _effects(result: ExperimentResult) -> list[Block]:
@@ -69,10 +73,7 @@ def _maps(result: ExperimentResult, effect: str) -> list[Block]:
     noun = wording.SHORT[wording.TOTAL_OF[effect]]
     mapped = [grid for grid in result.run.facts["grids"] if len(grid["axes"]) > 1]
     for number, grid in enumerate(mapped[:MOST_GRIDS], 1):
-        caption = (
-            f"Above, each scenario's median {noun}, which carries the noise between replicates. "
-            "Below, its mean paired difference from the reference."
-        )
+        caption = f"Above, each scenario's median {noun}. Below, its mean paired difference."
         if (panels := len(grids.panels_of(grid))) > grids.MOST_PANELS:
             caption += f" Only the first {grids.MOST_PANELS} of {panels:,} maps are drawn."
         name = noun if number == 1 else f"{noun}-{number}"

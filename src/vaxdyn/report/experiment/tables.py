@@ -9,57 +9,46 @@ from vaxdyn.epidemic.experiment.display import rows_of
 from vaxdyn.epidemic.experiment.result import ExperimentResult
 from vaxdyn.report.page import Picker, Table
 
-_MEDIANS = "Medians, with the central 50% of replicates in brackets"
-_PAIRED = "Each difference is from the reference in the same replicate."
-_RATIOS = {"_percent": "percent averted", "_per_extra_dose": "averted per extra dose"}
+_MEDIANS = "A median has the central 50% of replicates in brackets."
+_MEANS = f"A mean has its 95% interval in brackets. {wording.MARK_NOTE}"
 
 
-def doses(result: ExperimentResult) -> Table:
-    columns = {"doses": _medians(result, "doses"), "extra doses": _medians(result, wording.DOSES)}
-    return _beside_means(result, columns, wording.DOSES, f"{_MEDIANS}, then the mean. {_PAIRED}")
-
-
-def harm(result: ExperimentResult, noun: str) -> Picker:
-    """``noun`` is 'infections' or 'deaths'."""
-    averted, rate = f"{noun}_averted", f"{noun}_averted_per_100k_py"
-    medians = {
-        noun: _medians(result, f"{noun}_per_100k_py"),
-        "averted": _medians(result, rate),
-        **{heading: _medians(result, averted + ending) for ending, heading in _RATIOS.items()},
-    }
-    caption = (
-        f"{_MEDIANS}, then the mean averted. {noun.capitalize()} and those averted are "
-        f"{wording.RATE}. {_PAIRED} The median per extra dose leaves out replicates with none."
-    )
-    options = {
-        "Medians, as in the thesis": [_beside_means(result, medians, rate, caption)],
-        "Means of counts and ratios": [means(result, noun)],
-    }
-    return Picker("Show", options)
-
-
-def means(result: ExperimentResult, noun: str) -> Table:
-    headings = {"": f"{noun} averted"} | _RATIOS
+def differences(result: ExperimentResult, total: str, effect: str, subject: str) -> Table:
+    """A total, and its difference from the reference as a median and as a mean."""
+    count, rows = result.run.settings["replicates"], rows_of(result.effects, effect)
+    style = display.style_for(rows["mean"])
+    ends = zip(rows["mean_low"], rows["mean_high"], strict=True)
+    kind = "extra" if effect == wording.DOSES else "averted"
     columns = {
-        heading: display.means(rows_of(result.effects, f"{noun}_averted{ending}"))
-        for ending, heading in headings.items()
+        "median": display.medians(rows_of(result.totals, total), count),
+        f"median {kind}": display.medians(rows, count),
+        f"mean {kind}": rows["mean"],
+        "95% interval": pd.Series([display.span(*pair, style) for pair in ends], rows.index),
+        "verdict": rows["verdict"],
     }
-    cut = "variance cut by pairing"
-    columns[cut] = rows_of(result.effects, f"{noun}_averted")["variance_cut"]
+    table = pd.DataFrame(columns).reindex(result.scenarios["scenario"]).reset_index()
+    caption = f"{subject}. Each difference is from the reference in the same replicate. {_MEDIANS}"
+    return Table(table, caption, {f"mean {kind}": style})
+
+
+def ratios(result: ExperimentResult, noun: str) -> Table:
+    """``noun`` is 'infections' or 'deaths'."""
+    columns = {}
+    for ending, heading in {"percent": "percent", "per_extra_dose": "per extra dose"}.items():
+        rows = rows_of(result.effects, f"{noun}_averted_{ending}")
+        columns[f"{heading}, median"] = display.medians(rows, result.run.settings["replicates"])
+        columns[f"{heading}, mean"] = display.means(rows)
     caption = (
-        "Means with 95% intervals. A ratio is that of two means, and has no interval where its "
-        f"divisor may be zero. {wording.MARK_NOTE}"
+        f"{noun.capitalize()} averted, in percent of the reference's and per extra dose. "
+        f"{_MEDIANS} It leaves out replicates whose divisor is zero. The mean is the ratio of two "
+        f"means. {_MEANS}"
     )
-    return Table(pd.DataFrame(columns).reset_index(), caption, {cut: ",.0f"})
+    return Table(pd.DataFrame(columns).reset_index(), caption)
 
 
 def coverage(result: ExperimentResult) -> Picker:
     """Adults come first, as in the thesis."""
     reference, count = wording.reference_of(result), result.run.settings["replicates"]
-    caption = (
-        f"Percent of the age group with each dose on the last day. {_MEDIANS}. A change is the "
-        f"mean paired difference in points, with its 95% interval. {wording.MARK_NOTE}"
-    )
     groups = dict(iter(result.coverage.groupby("ages", sort=False)))
     options = {}
     for ages in sorted(groups, key=lambda ages: not reference.has_adults(ages)):
@@ -68,10 +57,18 @@ def coverage(result: ExperimentResult) -> Picker:
             if dose == 1 or rows["high_95"].max() > 0:
                 rows = _in_percent(rows.set_index("scenario"))
                 medians[f"dose {dose}"] = display.medians(rows, count, ".1f")
-                changes[f"change in dose {dose}"] = display.means(rows, "z.2f")
-        table = pd.DataFrame(medians | changes).reindex(groups[ages]["scenario"].unique())
-        table.loc[table.index == REFERENCE, list(changes)] = None
-        options[ages] = [Table(table.rename_axis("scenario").reset_index(), caption)]
+                changes[f"dose {dose}"] = display.means(rows, "z.2f")
+        names = pd.Index(groups[ages]["scenario"].unique(), name="scenario")
+        options[ages] = [
+            Table(
+                pd.DataFrame(medians).reindex(names).reset_index(),
+                f"Percent of the age group with each dose on the last day. {_MEDIANS}",
+            ),
+            Table(
+                pd.DataFrame(changes).reindex(names[names != REFERENCE]).reset_index(),
+                f"The paired change in that coverage, in points. {_MEANS}",
+            ),
+        ]
     return Picker("Ages", options)
 
 
@@ -84,20 +81,3 @@ def _in_percent(rows: pd.DataFrame) -> pd.DataFrame:
         [rows["resolved"], is_same], [paired.RESOLVED, paired.IDENTICAL], paired.NOT_RESOLVED
     )
     return (100 * rows[list(names)]).rename(columns=names).assign(verdict=verdict)
-
-
-def _medians(result: ExperimentResult, measure: str) -> pd.Series:
-    table = result.totals if measure in wording.TOTAL_OF.values() else result.effects
-    return display.medians(rows_of(table, measure), result.run.settings["replicates"])
-
-
-def _beside_means(
-    result: ExperimentResult, medians: dict[str, pd.Series], effect: str, caption: str
-) -> Table:
-    rows = rows_of(result.effects, effect)
-    style = display.style_for(rows["mean"])
-    ends = zip(rows["mean_low"], rows["mean_high"], strict=True)
-    spans = pd.Series([display.span(low, high, style) for low, high in ends], rows.index, dtype=str)
-    columns = medians | {"mean": rows["mean"], "95% interval": spans, "verdict": rows["verdict"]}
-    table = pd.DataFrame(columns).reindex(result.scenarios["scenario"])
-    return Table(table.reset_index(), caption, {"mean": style})
