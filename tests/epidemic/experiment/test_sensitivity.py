@@ -62,6 +62,7 @@ def test_the_epidemic_depends_on_what_it_should(result):
     assert total["extra_doses"]["attitudes.hospital_nudge.probability"] > 0.2
     assert not total.loc["vaccination.doses.4.peak_relative_risk.admission"].any()
     assert set(result.sensitivity_runs["attitudes.hospital_nudge.mean_over_days"]) == {7, 8}
+    assert "sensitivity indices and their intervals are rough" in result.run.warnings[1]
     assert "index is that of disease.mean_days.immune" in " ".join(result.summary().split())
 
 

@@ -85,7 +85,7 @@ def experiment(
             seed=seed,
             inputs=design.hashes,
             facts={"grids": design.grids, "identity": identity},
-            warnings=_warnings(design, runs),
+            warnings=_warnings(design, runs, samples),
         ),
         scenarios=tables.scenarios(design),
         replicates=tables.replicates(runs),
@@ -129,12 +129,17 @@ def _resumable(folder: PathLike | None) -> Iterator[None]:
         raise
 
 
-def _warnings(design: Design, runs: tables.Runs) -> list[str]:
+def _warnings(design: Design, runs: tables.Runs, samples: int) -> list[str]:
     warnings, reference, died_out = [], design.reference, runs.scalars["died_out"]
     if len(died_out) < paired.FEWEST_DIFFERING:
         warnings.append(
             f"With fewer than {paired.FEWEST_DIFFERING} replicates, no effect counts as resolved, "
             "and the intervals are not to be trusted. Ask for more: only the new ones are run."
+        )
+    if 0 < samples < sensitivity.FEWEST_TO_TRUST:
+        warnings.append(
+            f"With fewer than {sensitivity.FEWEST_TO_TRUST} samples, the sensitivity indices and "
+            "their intervals are rough. Ask for more: only the new ones are run."
         )
     if died_out.any():
         warnings.append(

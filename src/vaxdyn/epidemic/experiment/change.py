@@ -1,5 +1,6 @@
 """How a scenario differs from the reference: new values, and percentages of the old ones."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -37,14 +38,19 @@ class Change:
         return validated(Scenario, settings, source)
 
     def describe(self) -> str:
-        parts = [f"{key} = {value}" for key, value in self.values.items()]
+        parts = [f"{key} = {_as_text(value)}" for key, value in self.values.items()]
         parts += [f"{key} at {share:g}%" for key, share in self.percents.items() if share != 100]
         return "; ".join(parts) or "none"
 
 
+def _as_text(value: Any) -> str:
+    """A date within a list reads as a date, not as Python's."""
+    return json.dumps(value, default=str) if isinstance(value, list) else str(value)
+
+
 def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested tables as dotted keys, so that they merge as in a file that extends another."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         is_table = isinstance(value, Mapping) and value
         flat |= flattened(value, f"{prefix}{key}.") if is_table else {f"{prefix}{key}": value}

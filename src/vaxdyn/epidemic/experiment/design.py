@@ -129,7 +129,8 @@ def _points(grid: Grid, place: str) -> Iterator[tuple[str, Change]]:
         labels, values = (
             dict(zip(grid.axes, part, strict=True)) for part in zip(*levels, strict=True)
         )
-        new, percents = {}, {}
+        new: dict[str, Any] = {}
+        percents: dict[str, float] = {}
         for name, axis in grid.axes.items():
             for setting in axis.setting:
                 key = _filled(setting, values, f"{place}.axes.{name}.setting")

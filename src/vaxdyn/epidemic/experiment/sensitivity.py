@@ -38,6 +38,7 @@ from vaxdyn.epidemic.scenario import Scenario
 CHANCE = "chance"
 INDEPENDENT_POINTS = ("A", "B")
 RESAMPLES = 999
+FEWEST_TO_TRUST = 128
 ORDERS = ("first_order", "total_order")
 _COLUMNS = [f"{order}{end}" for order in ORDERS for end in ("", "_low", "_high")]
 NO_INDICES = pd.DataFrame(columns=["measure", "setting", *_COLUMNS], dtype=str)

@@ -1,5 +1,6 @@
 """The effects side by side, over time (the thesis's figure 9), and under uncertain settings."""
 
+import itertools
 import math
 from typing import Any
 
@@ -19,10 +20,11 @@ from vaxdyn.report import style
 
 MOST_SCENARIOS = 24
 PANELS_PER_ROW = 3
-BAND_OPACITY = 0.2
+BAND_OPACITY = 0.22
+_DOSE_COLOURS = [colour for colour in style.PALETTE if colour != style.PURPLE]
 _RESOLVED: dict[str, Any] = {"marker": "o", "markersize": 5, "color": style.BLUE}
-_UNRESOLVED = _RESOLVED | {"color": style.GREY, "markerfacecolor": "white"}
-_IDENTICAL = _RESOLVED | {"color": style.INK, "marker": "|", "markersize": 8}
+_UNRESOLVED: dict[str, Any] = _RESOLVED | {"color": style.GREY, "markerfacecolor": "white"}
+_IDENTICAL: dict[str, Any] = _RESOLVED | {"color": style.INK, "marker": "|", "markersize": 8}
 
 
 def effects(result: ExperimentResult) -> Figure:
@@ -61,15 +63,14 @@ def timeline(result: ExperimentResult) -> Figure:
     names = followed(result)
     series = dict(iter(result.timeline.groupby(["scenario", "measure"])))
     doses = [measure for measure in result.timeline["measure"].unique() if "dose" in measure]
-    lines = {
+    lines: dict[str, tuple[str, str, Any]] = {
         measure: (colour, f"Extra dose {number}", "-")
-        for number, (measure, colour) in enumerate(zip(doses, style.PALETTE, strict=False), 1)
-    } | {"infections_averted": (style.INK, "Infections averted", "--")}
+        for number, (measure, colour) in enumerate(zip(doses, itertools.cycle(_DOSE_COLOURS)), 1)
+    } | {"infections_averted": (style.PURPLE, "Infections averted", "--")}
     peak = max(series[name, "infections_per_day"]["mean"].max() for name in names)
 
     figure, panels = _panels(len(names), 2.6, sharey=True)
     for index, (axes, name) in enumerate(zip(panels, names, strict=True)):
-        _epidemic_behind(axes, series[name, "infections_per_day"], peak, _ends_row(index, names))
         for measure, (colour, _, dashes) in lines.items():
             rows = series[name, measure]
             ends = rows["mean_low"], rows["mean_high"]
@@ -80,20 +81,23 @@ def timeline(result: ExperimentResult) -> Figure:
             axes.set_ylabel("Difference so far")
         style.date_axis(axes, 5)
         style.number_axis(axes.yaxis)
+    columns = min(len(names), PANELS_PER_ROW)
+    for index, (axes, name) in enumerate(zip(panels, names, strict=True), 1):
+        _epidemic_behind(axes, series[name, "infections_per_day"], peak, index % columns == 0)
     keys = [Line2D([], [], color=c, label=text, linestyle=ls) for c, text, ls in lines.values()]
-    bars = Patch(color=style.GREY, alpha=0.3, linewidth=0, label="Infections a day")
+    bars = Patch(color=style.GREY, alpha=BAND_OPACITY, linewidth=0, label="Infections a day")
     figure.legend(handles=[*keys, bars], loc="outside lower center", ncols=6)
     return figure
 
 
-def _ends_row(index: int, names: list[str]) -> bool:
-    return index % PANELS_PER_ROW == PANELS_PER_ROW - 1 or index == len(names) - 1
-
-
 def _epidemic_behind(axes: Axes, rows: pd.DataFrame, peak: float, has_scale: bool) -> None:
     behind = axes.twinx()
-    behind.fill_between(rows["date"], rows["mean"], step="pre", color=style.GREY, alpha=0.3, lw=0)
-    behind.set_ylim(0, 1.05 * peak or 1)
+    behind.fill_between(
+        rows["date"], rows["mean"], step="pre", color=style.GREY, alpha=BAND_OPACITY, lw=0
+    )
+    # The two zeros share a line, unless the differences go well below theirs.
+    (low, high), top = axes.get_ylim(), 1.05 * peak or 1
+    behind.set_ylim(top * low / high if 0 < -low < high / 10 else 0, top)
     behind.grid(False)
     behind.tick_params(right=has_scale, labelright=has_scale, colors=style.GREY)
     style.number_axis(behind.yaxis)
@@ -119,6 +123,7 @@ def sensitivity(result: ExperimentResult) -> Figure:
         axes.set_title(wording.SHORT[measure].capitalize())
         axes.grid(False, axis="y")
         axes.grid(True, axis="x")
+    panels[0].set_xlim(-0.2, 1.2)
     _name_rows(panels[0], [_last_part(setting) for setting in settings])
     figure.supxlabel("Share of the variance, with its 95% interval", fontsize=9.5)
     keys = [Patch(color=colour, label=label) for colour, _, label in orders.values()]

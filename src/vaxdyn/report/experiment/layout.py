@@ -40,7 +40,8 @@ def _comparisons(result: ExperimentResult) -> list[Section]:
     if figures.followed(result):
         caption = (
             "Extra doses and infections averted so far, as means with 95% intervals, in front of "
-            "each scenario's epidemic."
+            "each scenario's epidemic. If the period ends during a wave, some of the infections "
+            "averted by then may only have been put off."
         )
         chart = Chart("timeline", partial(figures.timeline, result), caption)
         sections.append(Section("Timing", [chart]))
