@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from vaxdyn.cli import common
+from vaxdyn.cli.numbers import parse_count
 from vaxdyn.cli.reading import with_table_reading
 from vaxdyn.data.reading import Reading
 
@@ -28,7 +29,7 @@ def calibrate(
         ),
     ] = None,
     population: Annotated[
-        float | None,
+        str | None,
         typer.Option(metavar="N", help="The place's people, if targets are not per 100,000."),
     ] = None,
     keep: Annotated[
@@ -61,6 +62,7 @@ def calibrate(
         from vaxdyn.core.settings import parse_assignments
         from vaxdyn.epidemic.calibration import api
 
+        people = None if population is None else parse_count("--population", population)
         return api.calibrate(
             scenario,
             targets=targets,
@@ -68,7 +70,7 @@ def calibrate(
             replicates=replicates,
             agents=agents,
             overrides=parse_assignments("--set", overrides),
-            reading=dataclasses.replace(reading, population=population),
+            reading=dataclasses.replace(reading, population=people),
             seed=seed,
             workers=workers,
         )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from vaxdyn.core import progress
-from vaxdyn.core.errors import check_choice, check_count
+from vaxdyn.core.errors import InputError, check_choice, check_count
 from vaxdyn.core.files import PathLike
 from vaxdyn.core.result import Run
 from vaxdyn.core.streams import LARGEST_SEED, check_seed, stream
@@ -19,7 +19,7 @@ from vaxdyn.data.table import TableLike
 from vaxdyn.epidemic import memory
 from vaxdyn.epidemic.calibration import scenario_file, tables, wording
 from vaxdyn.epidemic.calibration.result import CalibrationResult
-from vaxdyn.epidemic.calibration.runs import BYTES_PER_DAY_KEPT, Runner, Sample
+from vaxdyn.epidemic.calibration.runs import Runner, Sample, bytes_per_run
 from vaxdyn.epidemic.calibration.search import PARTS, Search
 from vaxdyn.epidemic.calibration.target_file import read_targets
 from vaxdyn.epidemic.calibration.targets import Given, as_records, from_records, matched
@@ -68,18 +68,23 @@ def calibrate(
     start, document = read_scenario(scenario, overrides=changes)
     template = scenario_file.template_of(scenario)
     if targets is None:
+        if reading and reading.given():
+            raise InputError(
+                f"{next(iter(reading.given()))} says how to read a table of targets, and none was "
+                "given. Add --targets FILE, or leave it out."
+            )
         given = from_records(start, document.source, document.folder)
     else:
         given = read_targets(targets, reading)
         start = start.changed({"records": as_records(given, Path(given.source).name)})
     wanted = matched(given, start)
     start = _named_and_reporting(start, wanted.coverage["ages"], document.folder, given)
-    held = 2 * replicates * start.period.days * BYTES_PER_DAY_KEPT
+    search = Search(start, wanted, kept, replicates)
+    held = search.runs * bytes_per_run(start, wanted.coverage)
     threads = memory.workers_that_fit(start, workers, replicates, held)
     for note in wanted.notes:
         progress.notify(note)
 
-    search = Search(start, wanted, kept, replicates)
     fitting_seed = int(stream(seed, "calibration").integers(LARGEST_SEED))
     warm_up()
     with progress.task("Calibrating", search.runs + replicates) as advance:

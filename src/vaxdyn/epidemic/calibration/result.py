@@ -27,7 +27,7 @@ class CalibrationResult(Result):
     transmission: pd.DataFrame
     """The calibrated probability per act, by window."""
     daily: pd.DataFrame
-    """Infections and people in hospital, per 100,000 people, with the burn-in."""
+    """Infections and people in hospital per 100,000 people, and coverage, with the burn-in."""
 
     def summary(self) -> str:
         return wording.summary(self)

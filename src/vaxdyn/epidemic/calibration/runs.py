@@ -11,9 +11,9 @@ from vaxdyn.core.progress import Advance
 from vaxdyn.epidemic.engine import run_replicate
 from vaxdyn.epidemic.records import MONTHLY_MEASURES
 from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.tables import coverage_name
 
 DAILY = (*MONTHLY_MEASURES, "hospitalised")
-BYTES_PER_DAY_KEPT = 3 * 8 * len(DAILY)
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Sample:
     """Each array has a row for each run."""
 
     daily: dict[str, Floats]
-    """Shares of the living, from day 0."""
+    """From day 0: shares of the living, and the coverage of each age group and dose in question."""
     coverage: Floats
     """At each coverage target. NaN where nobody is of those ages."""
     nudge_days: Floats
@@ -41,21 +41,29 @@ class Runner:
         numbers = range(self.runs + 1, self.runs + replicates + 1)
         self.runs += replicates
         points = list(self.coverage_targets[["ages", "dose", "day"]].itertuples(False, None))
+        curves = {coverage_name(ages, dose): (ages, dose) for ages, dose, _ in points}
 
-        def measured(replicate: int) -> tuple[Floats, list[float], float]:
+        def measured(replicate: int) -> tuple[dict[str, Floats], float]:
             outcome = run_replicate(scenario, self.seed, replicate)
-            series = outcome.flows() | outcome.states()
-            covered = {ages: outcome.coverage(ages) for ages in {point[0] for point in points}}
-            return (
-                np.array([series[name] for name in DAILY]) / np.maximum(outcome.living(), 1),
-                [covered[ages][day, dose - 1] for ages, dose, day in points],
-                outcome.hospital_nudge_day or np.nan,
-            )
+            counts, living = outcome.flows() | outcome.states(), np.maximum(outcome.living(), 1)
+            shares = {name: counts[name] / living for name in DAILY}
+            for name, (ages, dose) in curves.items():
+                shares[name] = outcome.coverage(ages)[:, dose - 1].copy()
+            return shares, outcome.hospital_nudge_day or np.nan
 
-        finished = {}
-        for index, run in as_finished(measured, numbers, workers=self.workers, label="Running"):
-            finished[index] = run
+        shape = (replicates, scenario.period.days + 1)
+        daily = {name: np.empty(shape) for name in [*DAILY, *curves]}
+        nudge_days = np.empty(replicates)
+        for row, run in as_finished(measured, numbers, workers=self.workers, label="Running"):
+            shares, nudge_days[row] = run
+            for name, values in shares.items():
+                daily[name][row] = values
             self.report_progress(1)
-        daily, coverage, nudge_days = zip(*(finished[i] for i in range(replicates)), strict=True)
-        by_measure = dict(zip(DAILY, np.swapaxes(np.array(daily), 0, 1), strict=True))
-        return Sample(by_measure, np.array(coverage), np.array(nudge_days))
+        coverage = [daily[coverage_name(ages, dose)][:, day] for ages, dose, day in points]
+        return Sample(daily, np.reshape(coverage, (len(points), replicates)).T, nudge_days)
+
+
+def bytes_per_run(scenario: Scenario, coverage_targets: pd.DataFrame) -> int:
+    """What a ``Sample`` keeps."""
+    curves = len(coverage_targets.drop_duplicates(["ages", "dose"]))
+    return (len(DAILY) + curves) * scenario.period.days * np.dtype(float).itemsize

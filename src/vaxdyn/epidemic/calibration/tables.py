@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.epidemic.calibration.runs import Sample
+from vaxdyn.epidemic.calibration.runs import DAILY, Sample
 from vaxdyn.epidemic.calibration.search import IMPORTED, Search
 from vaxdyn.epidemic.calibration.targets import Targets
 from vaxdyn.epidemic.population import PER_100K
@@ -16,6 +16,7 @@ from vaxdyn.epidemic.tables import coverage_name, dates_of, spread
 
 RATE, SHARE = "per 100,000 people", "share"
 TOTAL, TYPICAL_MONTH, BURN_IN, FINAL = "total", "median month", "median burn-in month", "final"
+EARLIER = "worst earlier date"
 TOTAL_TOLERANCES = {"infections": 0.05, "admissions": 0.10, "deaths": 0.10}
 MONTH_TOLERANCE, COVERAGE_TOLERANCE = 0.15, 0.01
 # Targets that leave more than this part of a setting's starting doubt have barely informed it.
@@ -68,6 +69,9 @@ def agreement(scenario: Scenario, targets: Targets, sample: Sample) -> pd.DataFr
     for point in targets.coverage[targets.coverage["is_final"]].itertuples():
         name, shares = coverage_name(point.ages, point.dose), sample.coverage[:, point.Index]
         rows.append(_mean_row(name, FINAL, point.observed, shares, 1, COVERAGE_TOLERANCE))
+    if (earlier := ~targets.coverage["is_final"].to_numpy()).any():
+        misses = np.abs(sample.coverage.mean(axis=0) - targets.coverage["observed"])[earlier]
+        rows.append({"measure": "coverage", "statistic": EARLIER, "miss": misses.max()})
     numbers = ["target", "simulated", "miss", "margin", "tolerance"]
     table = pd.DataFrame(rows, columns=["measure", "statistic", *numbers])
     return table.astype(dict.fromkeys(numbers, float)).round(6)
@@ -95,7 +99,8 @@ def parameters(start: Scenario, search: Search) -> pd.DataFrame:
         if key in ("transmission.windows", "transmission.probability_per_act"):
             continue
         basis = WITH_OTHER_BANDS if key in search.tied else BY_TARGETS
-        if doubts.get(key, 0) > MOST_DOUBT_LEFT:
+        # Fewer first cases and faster spread give the same first month.
+        if doubts.get(key, 0) > MOST_DOUBT_LEFT or key == "transmission.initial_cases_per_100k":
             basis = WEAKLY
         before: Any = starts
         for step in key.split("."):
@@ -117,10 +122,11 @@ def transmission(search: Search, targets: Targets) -> pd.DataFrame:
 
 
 def daily(scenario: Scenario, sample: Sample) -> pd.DataFrame:
-    """Per 100,000 people, from the first day of the burn-in."""
+    """From the first day of the burn-in. Counts are per 100,000 people."""
+    units = {name: 1 for name in sample.daily if name not in DAILY}
     parts = [
         {"measure": measure, "date": dates_of(scenario)[1:]}
-        | _summarised(sample.daily[measure][:, 1:] * PER_100K)
-        for measure in ("infections", "hospitalised")
+        | _summarised(sample.daily[measure][:, 1:] * unit)
+        for measure, unit in {"infections": PER_100K, "hospitalised": PER_100K, **units}.items()
     ]
     return pd.concat(map(pd.DataFrame, parts), ignore_index=True)

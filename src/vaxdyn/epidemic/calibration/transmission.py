@@ -16,7 +16,7 @@ from vaxdyn.epidemic.scenario import Scenario
 
 # Standard deviations, all of logarithms: of a month's miss, of the change from one window to the
 # next, and of the first cases about what the first target implies.
-MONTH_SD, CHANGE_SD, FIRST_CASES_SD = 0.02, 0.25, 0.25
+MONTH_SD, CHANGE_SD, FIRST_CASES_SD = 0.02, 0.25, 1.0
 # Targets per 100,000 are often rounded to whole numbers, so small ones count for less.
 ROUNDING = 0.5
 LOWEST_PROBABILITY = 1e-6

@@ -8,7 +8,7 @@ import pandas as pd
 
 from vaxdyn.core.result import paragraphs, text_table
 from vaxdyn.core.text import count_of, listed
-from vaxdyn.epidemic.calibration.tables import BY_RULE, FINAL, TOTAL, TYPICAL_MONTH, WEAKLY
+from vaxdyn.epidemic.calibration.tables import BY_RULE, EARLIER, FINAL, TOTAL, TYPICAL_MONTH, WEAKLY
 from vaxdyn.epidemic.calibration.tables import MONTH_TOLERANCE as LARGE_MISS
 
 if TYPE_CHECKING:
@@ -38,9 +38,9 @@ def unmet(agreement: pd.DataFrame) -> pd.DataFrame:
 def agreement_to_read(agreement: pd.DataFrame) -> pd.DataFrame:
     rows, missed = [], unmet(agreement).index
     for row in agreement.itertuples():
-        level, unit = (".1%", " points") if row.statistic == FINAL else (",.0f", "%")
+        level, unit = (".1%", " points") if row.statistic in (FINAL, EARLIER) else (",.0f", "%")
         has_levels = row.statistic in (TOTAL, FINAL)
-        miss = f"{100 * row.miss:+.1f} ± {100 * row.margin:.1f}" if has_levels else ""
+        miss = f"{100 * row.miss:+z.1f} ± {max(100 * row.margin, 0.1):.1f}" if has_levels else ""
         goal = f"{100 * row.tolerance:g}{unit.removesuffix('s')}"
         verdict = f"{'OUTSIDE' if row.Index in missed else 'within'} {goal}"
         rows.append(
@@ -49,7 +49,7 @@ def agreement_to_read(agreement: pd.DataFrame) -> pd.DataFrame:
                 "target": format(row.target, level) if has_levels else "",
                 "simulated": format(row.simulated, level) if has_levels else "",
                 "miss": (miss or f"{100 * row.miss:.1f}") + unit,
-                "tolerance": "not fitted" if pd.isna(row.tolerance) else verdict,
+                "tolerance": "none" if pd.isna(row.tolerance) else verdict,
             }
         )
     return pd.DataFrame(rows, columns=["check", "target", "simulated", "miss", "tolerance"])
@@ -85,7 +85,7 @@ def about_settings(result: CalibrationResult) -> list[str]:
         )
     if weak := int((table["set_by"] == WEAKLY).sum()):
         texts.append(
-            f"The targets only weakly determine {count_of(weak, 'setting')} of vaccination, so "
+            f"The targets only weakly determine {count_of(weak, 'setting')}, so "
             "other values would fit about as well. The table of parameters says which."
         )
     return texts
@@ -94,7 +94,9 @@ def about_settings(result: CalibrationResult) -> list[str]:
 def about_nudge(result: CalibrationResult) -> str:
     nudge, runs = result.run.facts["hospital_nudge"], result.run.settings["replicates"]
     if not nudge["runs"]:
-        return "The hospital nudge never comes: the number in hospital stays below its threshold."
+        return (
+            "The hospital nudge never comes: the number in hospital does not cross its threshold."
+        )
     text = f"The hospital nudge comes in {nudge['runs']} of {runs} runs, around {nudge['date']}."
     if KNIFE_EDGE[0] < nudge["runs"] / runs < KNIFE_EDGE[1]:
         text += (

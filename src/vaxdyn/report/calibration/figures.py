@@ -18,7 +18,6 @@ from vaxdyn.report.simulation.figures import BAND_OPACITY, RECORD
 
 PANELS_PER_ROW = 2
 MID_MONTH = pd.Timedelta(days=14)
-RING: dict[str, Any] = {"marker": "o", "markersize": 8, "markerfacecolor": "none"}
 
 
 def monthly(result: CalibrationResult) -> Figure:
@@ -45,13 +44,15 @@ def coverage(result: CalibrationResult) -> Figure:
     columns = min(len(groups), PANELS_PER_ROW if len(groups) <= 4 else PANELS_PER_ROW + 1)
     lines = math.ceil(len(groups) / columns)
     figure, grid = style.canvas(lines, columns, height=0.6 + 2.6 * lines, squeeze=False)
-    margin = max((shares["date"].max() - shares["date"].min()) / 25, pd.Timedelta(days=20))
+    first = min(shares["date"].min(), pd.Timestamp(result.run.facts["first_day"]))
+    curves = result.daily[result.daily["date"] >= first].groupby("measure")
     for (ages, dose), rows in series.items():
         axes, colour = grid.flat[groups.index(ages)], style.PALETTE[dose - 1]
-        axes.plot(rows["date"], rows["simulated"], color=colour, **(RING if len(rows) == 1 else {}))
+        curve = curves.get_group(rows["measure"].iloc[0])
+        axes.plot(curve["date"], curve["simulated"], color=colour, linewidth=1.4)
         axes.plot(rows["date"], rows["target"], color=colour, mec="white", mew=0.4, **RECORD)
         axes.set_title("All ages" if ages == "0+" else f"Ages {ages}")
-        axes.set(xlim=(shares["date"].min() - margin, shares["date"].max() + margin), ylim=(0, 1))
+        axes.set_ylim(0, 1)
         style.date_axis(axes, 7)
         style.percent_axis(axes.yaxis)
     for axes in grid.flat[len(groups) :]:
@@ -59,7 +60,7 @@ def coverage(result: CalibrationResult) -> Figure:
     doses = sorted({dose for _, dose in series})
     keys: list[Any] = [Patch(color=style.PALETTE[d - 1], label=f"Dose {d}") for d in doses]
     keys += [
-        Line2D([], [], color=style.INK, label="Simulated mean", **RING),
+        Line2D([], [], color=style.INK, label="Simulated mean"),
         Line2D([], [], color=style.INK, label="Target", **RECORD),
     ]
     figure.legend(handles=keys, loc="outside lower center", ncols=6)

@@ -30,8 +30,8 @@ def _fit(result: CalibrationResult) -> list[Block]:
         )
     if tables.SHARE in units:
         caption = (
-            "The share of an age group with at least each dose, on the targets' dates. The latest "
-            "figure of each counts most in the fit."
+            "The share of an age group with at least each dose. The latest "
+            "target of each counts most in the fit."
         )
         blocks.append(Chart("coverage", partial(figures.coverage, result), caption))
     caption = (
