@@ -19,6 +19,8 @@ from vaxdyn.epidemic.settings import FEWEST_AGENTS
 PEOPLE_PER_BUCKET = 256
 # A day books fewer entries than this for each person, besides one for each pair of housemates.
 ENTRIES_PER_PERSON_DAY = 8
+# And this many more for each campaign.
+ENTRIES_PER_CAMPAIGN = 4
 # The pool starts with room for this many entries for each person, and grows if it must.
 ENTRIES_PER_PERSON = 4
 
@@ -35,12 +37,14 @@ class Simulation:
         self.scenario, self.population = scenario, population
         self._parameters = parameters or parameters_of(scenario)
         days, strata = scenario.period.days, len(scenario.strata())
-        clocks = len(scenario.community.age_bands) + self._parameters.uptake.shape[1]
+        dose_clocks = self._parameters.uptake.shape[1] + layout.TYPES
+        clocks = len(scenario.community.age_bands) + dose_clocks
         ring_bits = max(scenario.population.agents // PEOPLE_PER_BUCKET, 8).bit_length()
 
         status = np.zeros(1, layout.STATUS)
         status["key"], status["day"] = population.key, -1
         status["living"], status["hospital_nudge_day"] = scenario.population.agents, layout.NEVER
+        status["campaign_days"] = layout.NEVER
         status["pool_used"], status["ring_bits"] = queues.CHUNK, ring_bits
         status["first_clock_bucket"] = calendar = (days + 1) * queues.EVENTS
         doses = len(scenario.vaccination.doses)
@@ -95,9 +99,11 @@ class Simulation:
         """
         twin = copy.copy(self)
         if scenario is not None:
-            if _frame_of(scenario) != _frame_of(self.scenario):
-                raise ValueError("A fork must keep the people, dates, age bands and list of doses.")
             twin.scenario, twin._parameters = scenario, parameters or parameters_of(scenario)
+            if twin._frame() != self._frame():
+                raise ValueError(
+                    "A fork must keep the people, dates, age bands, doses and decision types."
+                )
         twin._state = {name: _copy(array) for name, array in self._state.items()}
         twin._move_pool(int(self._status["pool_limit"]))
         return twin
@@ -105,6 +111,7 @@ class Simulation:
     def outcome(self) -> Outcome:
         """The daily counts so far."""
         rows, nudge_day = slice(self.day + 1), int(self._status["hospital_nudge_day"])
+        starts = self._status["campaign_days"][: len(self.scenario.campaigns)].tolist()
         return Outcome(
             replicate=self.population.replicate,
             burn_in_days=self.scenario.period.burn_in_days,
@@ -113,11 +120,27 @@ class Simulation:
             tally=_copy(self._state["tally"][rows]),
             by_doses=self._state["by_doses"][rows].copy(),
             by_attitude=self._state["by_attitude"][rows].copy(),
+            campaign_days=tuple(day if day <= self.day else None for day in starts),
+        )
+
+    def _frame(self) -> tuple[Any, ...]:
+        """The settings that the state itself is built on."""
+        scenario, types = self.scenario, self.scenario.decision_types
+        return (
+            basis_of(scenario),
+            scenario.period,
+            scenario.strata(),
+            scenario.cohorts(),
+            scenario.community.age_bands,
+            [(dose.interval_days, dose.decays_from) for dose in scenario.vaccination.doses],
+            self._parameters.rules["rate"].tobytes(),
+            types and (types.rationalists, types.refusers),
         )
 
     def _move_pool(self, limit: int) -> None:
         """Give the pool room for ``limit`` words and the worst day. Unused room costs no memory."""
-        entries = ENTRIES_PER_PERSON_DAY * len(self.people) + self.population.household_pairs
+        each = ENTRIES_PER_PERSON_DAY + ENTRIES_PER_CAMPAIGN * len(self.scenario.campaigns)
+        entries = each * len(self.people) + self.population.household_pairs
         worst_day = (entries // (queues.CHUNK - 1) + len(self._state["tops"])) * queues.CHUNK
         if limit + worst_day > np.iinfo(self._state["tops"].dtype).max:
             raise InputError(
@@ -129,30 +152,21 @@ class Simulation:
         self._pool, self._status["pool_limit"] = pool, limit
 
     def _world(self) -> layout.World:
-        joining_today = 3 * len(self.people) + queues.LOOK_AHEAD
+        joining_today = (3 + len(self.scenario.campaigns)) * len(self.people) + queues.LOOK_AHEAD
         return layout.World(
             rules=self._parameters.rules[0],
             schedule=self._parameters.schedule,
             household_hazard=self._parameters.household_hazard,
             uptake=self._parameters.uptake,
+            own_uptake=self._parameters.own_uptake,
+            offer=self._parameters.offer,
+            campaigns=self._parameters.campaigns,
             **self._state | {"status": self._status},
             pool=self._pool,
             batch=np.empty(int(self._status["pool_limit"]) + joining_today, np.int64),
             block=np.zeros(1, layout.BLOCK)[0],
             caught=np.empty(len(self.people), np.int32),
         )
-
-
-def _frame_of(scenario: Scenario) -> tuple[Any, ...]:
-    doses = [dose.interval_days for dose in scenario.vaccination.doses]
-    return (
-        basis_of(scenario),
-        scenario.period,
-        scenario.strata(),
-        scenario.cohorts(),
-        scenario.community.age_bands,
-        doses,
-    )
 
 
 def _copy(array: Any) -> Any:

@@ -33,6 +33,8 @@ class Outcome:
     tally: Any
     by_doses: Any
     by_attitude: Any
+    campaign_days: tuple[int | None, ...] = ()
+    """The day on which each of the scenario's campaigns started, if it did."""
 
     def living(self) -> Ints:
         return self.by_doses.sum(axis=(1, 2))
@@ -87,6 +89,18 @@ class Outcome:
         for name in ("infections", "deaths"):
             totals[f"{name}_per_100k_py"] = totals[name] / years * PER_100K if years else np.nan
         return totals | {"person_years": years}
+
+    def campaign_flows(self) -> dict[str, Ints]:
+        """The people whom campaigns reached on each day, and the resistant whom they turned."""
+        return {name: self.tally[name] for name in ("reached", "persuaded")}
+
+    def expected(self) -> dict[str, float]:
+        """The admissions and deaths to be expected from the infections after the burn-in.
+
+        They are far less noisy than the counts, and need ``parameters_of(expected=True)``.
+        """
+        tally = self.tally[self.burn_in_days + 1 :]
+        return {name: float(tally[f"expected_{name}"].sum()) for name in ("admissions", "deaths")}
 
     def people_in(self, ages: str) -> Ints:
         """The living in one of the scenario's ``age_groups()``, by day and number of doses."""

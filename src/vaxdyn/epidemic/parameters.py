@@ -7,7 +7,9 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.epidemic.ages import AGES, by_year, years_of
+from vaxdyn.epidemic.campaigns import records_of
 from vaxdyn.epidemic.contacts import pair_probabilities
+from vaxdyn.epidemic.decision_types import fill_types, offer_of
 from vaxdyn.epidemic.kernel import layout
 from vaxdyn.epidemic.population import PER_100K, daily_death_probability, hazard_of
 from vaxdyn.epidemic.scenario import Scenario
@@ -22,15 +24,30 @@ class Parameters:
     schedule: Any
     household_hazard: Floats
     uptake: Floats
+    own_uptake: Floats
+    offer: Any
+    campaigns: Any
 
 
-def parameters_of(scenario: Scenario) -> Parameters:
+def parameters_of(scenario: Scenario, *, expected: bool = False) -> Parameters:
+    """With ``expected``, a run also sums each infection's chances: see ``Outcome.expected``."""
     rules = np.zeros(1, layout.RULES)
     for fill in (_fill_people, _fill_transmission, _fill_disease, _fill_doses, _fill_attitudes):
         fill(rules[0], scenario)
+    if scenario.decision_types:
+        fill_types(rules[0], scenario.decision_types, scenario.period)
+    rules["tallies_expected"] = expected
     schedule = _schedule(scenario)
     at_home = _household_hazard(scenario, schedule["transmission"])
-    return Parameters(rules, schedule, at_home, _uptake(scenario))
+    return Parameters(
+        rules,
+        schedule,
+        at_home,
+        _uptake(scenario),
+        _own_uptake(scenario),
+        offer_of(scenario.decision_types, scenario.period),
+        records_of(scenario.campaigns, scenario.population, scenario.period),
+    )
 
 
 def _fill_people(rules: Any, scenario: Scenario) -> None:
@@ -72,6 +89,9 @@ def _fill_disease(rules: Any, scenario: Scenario) -> None:
     rules["hospital_death_hazard"] = hazard_of(
         daily_death_probability(scenario) * disease.hospital_death_multiplier
     )
+    # Each day in hospital ends in death, or else in discharge, or else in another day.
+    dying = -np.expm1(-rules["hospital_death_hazard"])
+    rules["death_if_admitted"] = dying / (dying + (1 - dying) / days.hospital)
     rules["keeps_first_course"] = disease.course_drawn_at == "first_infection"
     for field, mean in {
         "latent_scale": days.latent,
@@ -90,12 +110,13 @@ def _fill_disease(rules: Any, scenario: Scenario) -> None:
         rules[field] = hazard_of(tested * testing.sensitivity)
 
 
-def _offers(scenario: Scenario) -> list[tuple[int, int, int, Any]]:
+def _offers(scenario: Scenario, *, withheld_too: bool = False) -> list[tuple[int, int, int, Any]]:
     """(cohort, doses had, first day, uptake settings) of every dose that is offered."""
     vaccination, cohorts = scenario.vaccination, scenario.cohorts()
+    offered = None if withheld_too else vaccination.doses_offered
     return [
         (cohort, had, scenario.period.day_of(date), vaccination.doses[had].uptake[band])
-        for had, rollout in enumerate(scenario.rollouts()[: vaccination.doses_offered])
+        for had, rollout in enumerate(scenario.rollouts()[:offered])
         for band, date in rollout.items()
         for cohort, years in enumerate(cohorts)
         if years.start in years_of(band)
@@ -111,10 +132,27 @@ def _fill_doses(rules: Any, scenario: Scenario) -> None:
     for had, dose in enumerate(vaccination.doses):
         risk = dose.peak_relative_risk
         rules["interval"][had] = dose.interval_days
+        rules["decays_alone"][had] = dose.decays_from == "previous_dose"
         rules["peak_risk"][had + 1] = risk.infection, risk.symptoms, risk.admission
     rules["offered_from"] = layout.NEVER
     for cohort, had, first_day, _ in _offers(scenario):
         rules["offered_from"][cohort, had] = min(max(first_day, 1), layout.NEVER)
+    _fill_rates(rules, scenario)
+
+
+def _fill_rates(rules: Any, scenario: Scenario) -> None:
+    """Neighbouring cohorts that take a dose alike share its clock. So a new age band for one dose
+    has nobody draw afresh for the others, which would spoil the pairing of two scenarios.
+    """
+    alike = {
+        (cohort, had): (first_day, uptake.probability_per_day, uptake.half_life_days)
+        for cohort, had, first_day, uptake in _offers(scenario, withheld_too=True)
+    }
+    doses, cohorts = len(scenario.vaccination.doses), scenario.cohorts()
+    for had in range(doses):
+        for cohort, years in enumerate(cohorts):
+            if cohort == 0 or alike.get((cohort, had)) != alike.get((cohort - 1, had)):
+                rules["rate"][years.start :, had] = cohort * doses + had
 
 
 def _fill_attitudes(rules: Any, scenario: Scenario) -> None:
@@ -153,7 +191,22 @@ def _uptake(scenario: Scenario) -> Floats:
     days = np.arange(scenario.period.days + 1)
     chances = np.zeros((len(days), len(scenario.cohorts()), len(scenario.vaccination.doses)))
     for cohort, had, first_day, uptake in _offers(scenario):
+        if scenario.vaccination.doses[had].decays_from == "previous_dose":
+            continue
         offered = slice(max(first_day, 1), None)
         halvings = (days[offered] - first_day) / uptake.half_life_days
         chances[offered, cohort, had] = uptake.probability_per_day * np.exp2(-halvings)
     return hazard_of(chances).reshape(len(days), -1)
+
+
+def _own_uptake(scenario: Scenario) -> Floats:
+    doses, days = scenario.vaccination.doses, np.arange(scenario.period.days + 1)
+    alone = [dose.decays_from == "previous_dose" for dose in doses]
+    if not any(alone):
+        return np.zeros((0, 0))
+    summed = np.zeros((len(scenario.cohorts()), len(doses), len(days) + 1))
+    for cohort, had, _, uptake in _offers(scenario):
+        if alone[had]:
+            chances = uptake.probability_per_day * np.exp2(-days / uptake.half_life_days)
+            summed[cohort, had, 1:] = hazard_of(chances).cumsum()
+    return summed.reshape(-1, len(days) + 1)

@@ -15,7 +15,9 @@ from vaxdyn.core.errors import suggest
 from vaxdyn.core.files import PathLike
 from vaxdyn.core.schema import Settings, validated
 from vaxdyn.epidemic import ages, changes, contacts, households, settings
-from vaxdyn.epidemic.kernel.layout import MOST_STRATA
+from vaxdyn.epidemic.campaigns import Campaign
+from vaxdyn.epidemic.decision_types import DecisionTypes
+from vaxdyn.epidemic.kernel.layout import MOST_CAMPAIGNS, MOST_STRATA
 
 DEFAULT_SCENARIO = "georgia"
 # Raise this when a change to the engine gives other numbers for the same settings and seed.
@@ -35,6 +37,10 @@ class Scenario(Settings):
     testing: settings.Testing
     vaccination: settings.Vaccination
     attitudes: settings.Attitudes
+    decision_types: DecisionTypes | None = None
+    campaigns: Annotated[list[Campaign], Field(max_length=MOST_CAMPAIGNS)] = Field(
+        default_factory=list
+    )
     output: settings.Output = settings.Output()
     records: settings.Records = settings.Records()
 
@@ -100,6 +106,7 @@ class Scenario(Settings):
     def _is_consistent(self) -> Self:
         self._check_ages()
         self._check_doses()
+        self._check_decisions()
         households.plan(self.population, self.households)
         contacts.pair_probabilities(self.population, self.community)
         return self
@@ -153,7 +160,22 @@ class Scenario(Settings):
                     else ("give the least number of days since the dose before, 1 or more.")
                 )
                 raise ValueError(f"vaccination.doses.{number}.interval_days: {remedy}")
+        if doses and doses[0].decays_from == "previous_dose":
+            raise ValueError(
+                "vaccination.doses.1.decays_from: the first dose follows no other. Remove it."
+            )
         self.rollouts()
+
+    def _check_decisions(self) -> None:
+        types, period = self.decision_types, self.period
+        if types and period.day_of(types.first_day) < 1:
+            raise ValueError(
+                "decision_types.first_day: is before the simulation begins. Use "
+                f"{period.date_of(1)} or later, or lengthen period.burn_in_days."
+            )
+        for number, campaign in enumerate(self.campaigns, 1):
+            if why := campaign.obstacle(self.population, period, has_types=types is not None):
+                raise ValueError(f"campaigns.{number}: {why}")
 
 
 def read_scenario(

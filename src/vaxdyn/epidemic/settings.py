@@ -188,6 +188,7 @@ class RelativeRisk(Settings):
 
 class Dose(Settings):
     interval_days: Days = 0
+    decays_from: Literal["rollout", "previous_dose"] | None = None
     peak_relative_risk: RelativeRisk
     uptake: Annotated[dict[str, Uptake], Banded]
 

@@ -54,6 +54,8 @@ def daily_series(scenario: Scenario, outcomes: Sequence[Outcome]) -> Series:
 
     def measures(outcome: Outcome) -> Series:
         series: Series = {"living": outcome.living(), **outcome.states(), **outcome.flows()}
+        if scenario.campaigns:
+            series |= outcome.campaign_flows()
         for ages in groups:
             by_dose = outcome.coverage(ages).T.round(SHARE_DECIMALS)
             series |= {coverage_name(ages, dose): row for dose, row in enumerate(by_dose, 1)}
@@ -72,7 +74,11 @@ def replicates(scenario: Scenario, outcomes: Sequence[Outcome]) -> pd.DataFrame:
         for outcome in outcomes
     )
     dates = np.append(dates_of(scenario), np.datetime64("NaT", "s"))
-    return table.assign(hospital_nudge_date=dates[[o.hospital_nudge_day or -1 for o in outcomes]])
+    table["hospital_nudge_date"] = dates[[o.hospital_nudge_day or -1 for o in outcomes]]
+    for index in range(len(scenario.campaigns)):
+        starts = [outcome.campaign_days[index] or -1 for outcome in outcomes]
+        table[f"campaign_{index + 1}_date"] = dates[starts]
+    return table
 
 
 def totals(by_replicate: pd.DataFrame) -> pd.DataFrame:

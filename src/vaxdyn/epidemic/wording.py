@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from vaxdyn.core.result import text_table
+from vaxdyn.core.result import Result, text_table
 from vaxdyn.core.schema import validated
 from vaxdyn.core.text import count_of
 from vaxdyn.epidemic.scenario import Scenario
@@ -26,7 +26,7 @@ LABELS = {
 FEWEST_FOR_INTERVAL = {50: 4, 95: 40}
 
 
-def scenario_of(result: SimulationResult) -> Scenario:
+def scenario_of(result: Result) -> Scenario:
     return validated(Scenario, result.run.settings["scenario"], "run.json")
 
 
@@ -39,7 +39,8 @@ def summary(result: SimulationResult) -> str:
         table = coverage_to_read(result)
         shares = dict.fromkeys(table.columns[1:], ".1%")
         parts.append(f"Median coverage on the last day\n{text_table(table, shares)}")
-    return "\n\n".join([*parts, "\n".join([*against_records(result), about_nudge(result)])])
+    notes = [*against_records(result), about_nudge(result), *about_campaigns(result)]
+    return "\n\n".join([*parts, "\n".join(notes)])
 
 
 def heading(result: SimulationResult) -> str:
@@ -95,3 +96,18 @@ def about_nudge(result: SimulationResult) -> str:
         f"The hospital nudge came in {len(dates)} of {runs} replicates, {when}. In the others, "
         "the number in hospital did not cross its threshold."
     )
+
+
+def about_campaigns(result: SimulationResult) -> list[str]:
+    sentences, runs = [], len(result.replicates)
+    for number, campaign in enumerate(scenario_of(result).campaigns, 1):
+        dates = result.replicates[f"campaign_{number}_date"].dropna()
+        name = f"Campaign {number} ({campaign.kind})"
+        if dates.empty:
+            why = "its signal did not come in time" if campaign.signal else "the period ends first"
+            sentences.append(f"{name} never started: {why}.")
+            continue
+        when = f"{'around' if dates.nunique() > 1 else 'on'} {dates.median():%Y-%m-%d}"
+        share = f", in {len(dates)} of {runs} replicates" if len(dates) < runs else ""
+        sentences.append(f"{name} started {when}{share}.")
+    return sentences

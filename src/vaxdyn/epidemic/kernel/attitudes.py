@@ -1,4 +1,4 @@
-"""The decision rule: adults are willing or resistant, and keep to that until they are nudged.
+"""The first decision rule: adults are willing or resistant, and keep to that until they are nudged.
 
 The other processes reach it through ``first_attitude``, ``wants_dose``, ``after_dose``,
 ``watch_for_onset`` and ``reconsider``. Every change of mind goes through ``change_mind``.
@@ -6,7 +6,7 @@ The other processes reach it through ``first_attitude``, ``wants_dose``, ``after
 
 from typing import Any
 
-from vaxdyn.epidemic.kernel import draws, queues
+from vaxdyn.epidemic.kernel import decision_types, draws, queues
 from vaxdyn.epidemic.kernel.jit import inlined, process
 from vaxdyn.epidemic.kernel.layout import NEVER, RESISTANT, WILLING, Person, World
 from vaxdyn.epidemic.kernel.people import age_on, cohort_on, stratum_on
@@ -30,7 +30,9 @@ def change_mind(w: World, slot: int, day: int, attitude: int) -> None:
     stratum = stratum_on(w, person, day)
     w.by_attitude[day, stratum, person.attitude] -= 1
     w.by_attitude[day, stratum, attitude] += 1
+    decision_types.count_waiting(w, person, stratum, -1)
     person.attitude = attitude
+    decision_types.count_waiting(w, person, stratum, 1)
     if wants_dose(person):
         queues.book(w, queues.DOSE_DUE, day, slot)
 

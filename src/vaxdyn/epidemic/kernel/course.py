@@ -117,6 +117,16 @@ def _book_return(w: World, person: Person, slot: int, threshold: float) -> None:
 
 
 @inlined
+def _tally_chances(w: World, day: int, slots: Any) -> None:
+    """Summed chances have the mean of the counts, without the luck of who is admitted or dies."""
+    for index in range(len(slots)):
+        age = age_on(w.people[queues.slot_of(slots[index])].age_code, day)
+        admission = w.block.symptom_chances[index] * w.block.admission_chances[index]
+        w.tally[day].expected_admissions += admission
+        w.tally[day].expected_deaths += admission * w.rules.death_if_admitted[age]
+
+
+@inlined
 def _begin_block(w: World, day: int, slots: Any, latent_until: Any) -> None:
     """Short loops of their own let the processor work on several people at once."""
     block = w.block
@@ -127,6 +137,8 @@ def _begin_block(w: World, day: int, slots: Any, latent_until: Any) -> None:
         stream = draws.stream_of(w.status.key, person.id)
         block.seeds[index] = draws.seed_of(stream, person.infections)
         block.symptom_chances[index], block.admission_chances[index] = _chances(w, person, day)
+    if w.rules.tallies_expected:
+        _tally_chances(w, day, slots)
     draw_courses(w.rules, block, len(slots), day)
     for index in range(len(slots)):
         slot, course = queues.slot_of(slots[index]), course_at(block, index)

@@ -4,6 +4,7 @@ from typing import Any
 
 from vaxdyn.epidemic.kernel import (
     attitudes,
+    campaigns,
     community,
     course,
     demography,
@@ -76,6 +77,8 @@ def advance(w: World, slots: Any, until: int, stop_before_hospital_nudge: bool) 
         course.begin_courses(w, day)
         households.book_exposures(w)
         attitudes.reconsider(w, day)
+        if len(w.campaigns):
+            campaigns.reach_people(w, day)
         vaccination.vaccinate(w, day)
         w.status.day = day
     return REACHED

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vaxdyn.epidemic.kernel import attitudes, community, draws, queues
+from vaxdyn.epidemic.kernel import attitudes, community, decision_types, draws, queues
 from vaxdyn.epidemic.kernel.jit import inlined, process
 from vaxdyn.epidemic.kernel.layout import (
     BLOCK_SIZE,
@@ -19,6 +19,7 @@ from vaxdyn.epidemic.kernel.people import age_on, day_of_turning, stratum_on
 def _count(w: World, person: Person, day: int, stratum: int, change: int) -> None:
     w.by_doses[day, stratum, person.doses] += change
     w.by_attitude[day, stratum, person.attitude] += change
+    decision_types.count_waiting(w, person, stratum, change)
 
 
 @process
@@ -55,7 +56,9 @@ def enter_strata(w: World, day: int, count: int) -> None:
         if joining == BLOCK_SIZE or index == count - 1:
             queues.wait_together(w, draws.COMMUNITY_THRESHOLD, joining)
             joining = 0
-        if is_new or w.rules.cohort[age] != w.rules.cohort[younger]:
+        gets_a_type = w.rules.has_types and age == w.rules.adult_age
+        rates = w.rules.rate[:, person.doses]
+        if is_new or gets_a_type or rates[age] != rates[younger]:
             queues.book_if(w, attitudes.wants_dose(person), queues.DOSE_DUE, max(day, 1), slot)
         next_age = w.rules.next_stratum_age[age]
         if next_age > 0:

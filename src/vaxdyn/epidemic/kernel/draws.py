@@ -37,7 +37,13 @@ from vaxdyn.epidemic.kernel.jit import inlined, process, reinterpreted
     SIDE_EFFECT_NUDGE,
     BREAKTHROUGH_NUDGE,
     HOSPITAL_NUDGE,
-) = np.arange(23)  # plain integers would have Numba compile each function once for each kind
+    DECISION_TYPE,
+    IMITATION,
+    CAMPAIGN_REACH,
+    CAMPAIGN_TURN,
+    CAMPAIGN_EFFECT,
+    CAMPAIGN_DOSE,
+) = np.arange(29)  # plain integers would have Numba compile each function once for each kind
 
 _LANES = 16
 OCCURRENCE_BITS = 56

@@ -9,6 +9,7 @@ MOST_DAYS = 7_305
 MOST_DOSES = 8
 MOST_BANDS = 8
 MOST_STRATA = 32
+MOST_CAMPAIGNS = 8
 LARGEST_HOUSEHOLD = 256
 DRAW_KINDS = 32
 NEVER = 32_767
@@ -23,6 +24,10 @@ SOURCES = 2
 NO_ATTITUDE, WILLING, RESISTANT = range(3)
 ATTITUDES = 3
 AGAINST_INFECTION, AGAINST_SYMPTOMS, AGAINST_ADMISSION = range(3)
+RATIONALIST, IMITATOR = range(2)
+TYPES = 2
+PERSUASION, BENEFIT, ACCESS, SUPPLY = range(4)
+NO_SIGNAL, IN_HOSPITAL, INFECTIONS, ADMISSIONS, DEATHS = range(5)
 
 Person = Any
 # 32 bytes, half a cache line. Housemates are neighbours in the array of people.
@@ -87,6 +92,7 @@ RULES = np.dtype(
         ("symptomatic_positive_hazard", "f8"),
         ("wait_after_positive", "i8"),
         ("doses", "i8"),
+        ("rate", "u2", (*_BY_AGE, MOST_DOSES + 1)),  # the column of ``uptake``, by age and doses
         # These three are indexed by the number of doses that the person has had.
         ("interval", "i8", (MOST_DOSES + 1,)),
         ("offered_from", "i2", (MOST_STRATA, MOST_DOSES + 1)),
@@ -100,6 +106,19 @@ RULES = np.dtype(
         ("hospital_nudge_level", "f8"),
         ("hospital_nudge_from", "i8"),
         ("hospital_nudge_window", "i8"),
+        ("decays_alone", "u1", (MOST_DOSES + 1,)),  # the rate runs from the person's own dates
+        ("tallies_expected", "?"),
+        ("death_if_admitted", "f8", _BY_AGE),
+        # The second decision rule.
+        ("has_types", "?"),
+        ("types_from", "i8"),
+        ("first_offer", "i2", (MOST_STRATA,)),
+        ("rationalists_among_willing", "f8"),
+        ("kappa", "f8"),  # a day
+        ("sigma", "f8"),
+        ("infection_weight", "f8"),
+        ("death_weight", "f8"),
+        ("household_weight", "f8"),
     ],
     align=True,
 )
@@ -110,6 +129,17 @@ SCHEDULE = np.dtype(
     [
         ("transmission", "f8"),
         ("waning", "f8"),  # the growth of a relative risk, this many days after a dose
+    ]
+)
+
+# What each morning offers under the second rule. The supply is cumulative, for each adult.
+OFFER = np.dtype([("payoff", "f8"), ("supply", "f8"), ("head_start", "f8", (TYPES,))])
+
+CAMPAIGN = np.dtype(
+    [
+        *((name, "i8") for name in ("kind", "first_day", "days", "youngest", "oldest")),
+        *((name, "i8") for name in ("signal", "window", "delay")),
+        *((name, "f8") for name in ("level", "reach", "strength")),
     ]
 )
 
@@ -135,6 +165,11 @@ TALLY = np.dtype(
         ("breakthrough_nudges", "i4"),
         ("hospital_nudges", "i4"),
         ("source_change", "i4", (MOST_BANDS, SOURCES)),
+        ("reached", "i4"),
+        ("persuaded", "i4"),
+        # The summed chances of the day's infections, if the rules ask for them.
+        ("expected_admissions", "f8"),
+        ("expected_deaths", "f8"),
     ]
 )
 
@@ -151,6 +186,19 @@ STATUS = np.dtype(
         ("pool_limit", "i8"),  # beyond this, one more day might overflow the pool
         ("first_clock_bucket", "i8"),
         ("ring_bits", "i8"),
+        ("campaign_days", "i8", (MOST_CAMPAIGNS,)),  # the day on which each starts, once known
+        # The second rule's books...
+        ("waiting", "i8", (MOST_STRATA, TYPES)),  # willing adults without a dose
+        ("first_adults", "i8"),
+        ("first_doses", "i8"),
+        ("added_supply", "i8"),
+        ("added_seeking", "f8"),  # by campaigns, the day before
+        # ...and its figures for the day.
+        ("payoff", "f8"),
+        ("coverage", "f8"),
+        ("served", "f8"),
+        ("pull", "f8"),  # an imitator's hazard, for each unit of the coverage that they see
+        ("type_hazard", "f8", (TYPES,)),
     ]
 )
 
@@ -188,6 +236,9 @@ class World(NamedTuple):
     schedule: Any
     household_hazard: Any  # to an unprotected housemate, summed to each day, by source and day
     uptake: Any  # daily hazard, by day and dose clock
+    own_uptake: Any  # summed hazard, by dose clock and the days since the dose became open
+    offer: Any
+    campaigns: Any
     status: Any
     people: Any
     tally: Any  # by day, with one more row for what falls after a death or the last day

@@ -13,8 +13,19 @@ from vaxdyn.epidemic.kernel.draws import LARGEST_EXPONENTIAL, fill_exponentials
 from vaxdyn.epidemic.kernel.jit import inlined, prefetch, process
 from vaxdyn.epidemic.kernel.layout import World
 
-EVENTS = 7
-ARRIVAL, BIRTHDAY, DEATH, SUSCEPTIBILITY, HOUSEHOLD_EXPOSURE, ONSET, DOSE_DUE = np.arange(EVENTS)
+EVENTS = 10
+(
+    ARRIVAL,
+    BIRTHDAY,
+    DEATH,
+    SUSCEPTIBILITY,
+    HOUSEHOLD_EXPOSURE,
+    ONSET,
+    DOSE_DUE,
+    OWN_DOSE,
+    CONTACT,
+    CAMPAIGN_DAY,
+) = np.arange(EVENTS)
 
 # A chunk's first word is the top of the chunk below it, or 0. The pool's first chunk is unused.
 CHUNK = 32

@@ -1,18 +1,29 @@
-"""Doses. Whoever is due a dose and wants it waits on the clock of their cohort and that dose."""
+"""Doses. Whoever is due a dose and wants it waits on a clock: that of their age's rate for that
+dose, or that of their decision type.
+"""
 
 import numpy as np
 
-from vaxdyn.epidemic.kernel import attitudes, draws, queues
+from vaxdyn.epidemic.kernel import attitudes, campaigns, decision_types, draws, queues, uptake
 from vaxdyn.epidemic.kernel.jit import inlined, process
-from vaxdyn.epidemic.kernel.layout import BLOCK_SIZE, Person, World
-from vaxdyn.epidemic.kernel.people import cohort_on, stratum_on
-from vaxdyn.epidemic.kernel.testing import tested_positive_lately
+from vaxdyn.epidemic.kernel.layout import BLOCK_SIZE, TYPES, Person, World
+from vaxdyn.epidemic.kernel.people import stratum_on
+
+BY_CLOCK, BY_CAMPAIGN = np.arange(2)
 
 
-@inlined
-def _clock_of(w: World, person: Person, day: int) -> int:
-    """The dose clocks follow the clocks of the contact bands."""
-    return w.rules.bands + cohort_on(w, person, day) * w.rules.doses + person.doses
+@process
+def _wait_with_type(w: World, entry: int, day: int, occurrence: int) -> None:
+    """The contact bands' clocks come first, then the rates', then the types'."""
+    person = w.people[queues.slot_of(entry)]
+    opens = uptake.open_from(w, person, day)
+    if day < opens:
+        queues.book(w, queues.DOSE_DUE, opens, queues.slot_of(entry))
+        return
+    clock = w.rules.bands + w.uptake.shape[1] + decision_types.type_of(w, person)
+    stream = draws.stream_of(w.status.key, person.id)
+    threshold = draws.exponential(stream, draws.DOSE_THRESHOLD, occurrence)
+    queues.wait_on(w, clock, queues.in_ticks(threshold), entry)
 
 
 @process
@@ -29,21 +40,20 @@ def _join_clocks(w: World, day: int) -> None:
             person.dose_stamp += 1
             person.dose_draws += 1
             occurrence = int(np.int64(person.doses)) << 8 | person.dose_draws
-            block.seeds[joining] = draws.seed_of(
-                draws.stream_of(w.status.key, person.id), occurrence
-            )
-            block.clocks[joining] = _clock_of(w, person, day)
-            block.entries[joining] = queues.stamped(slot, person.dose_stamp)
-            joining += 1
+            entry = queues.stamped(slot, person.dose_stamp)
+            if w.rules.decays_alone[person.doses]:
+                uptake.book_own_day(w, entry, day, occurrence)
+            elif decision_types.governs(w, person):
+                _wait_with_type(w, entry, day, occurrence)
+            else:
+                stream = draws.stream_of(w.status.key, person.id)
+                block.seeds[joining] = draws.seed_of(stream, occurrence)
+                block.clocks[joining] = w.rules.bands + uptake.rate_of(w, person, day)
+                block.entries[joining] = entry
+                joining += 1
         if joining == BLOCK_SIZE or index == booked - 1:
             queues.wait_together(w, draws.DOSE_THRESHOLD, joining)
             joining = 0
-
-
-@inlined
-def _must_put_off(w: World, person: Person, day: int) -> bool:
-    has_symptoms = (person.onset_day <= day) & (day < person.recovery_day)
-    return has_symptoms | tested_positive_lately(w, person, day)
 
 
 @inlined
@@ -63,24 +73,37 @@ def _give_dose(w: World, person: Person, slot: int, day: int) -> None:
 
 
 @process
-def _serve(w: World, day: int, clock: int, hazard: float) -> None:
-    for index in range(queues.run_clock(w, clock, hazard)):
+def _serve(w: World, day: int, count: int, called_by: int) -> None:
+    """Give the batch's people their doses, or have them wait again."""
+    for index in range(count):
         entry = queues.batch_entry(w, index)
         slot = queues.slot_of(entry)
         person = w.people[slot]
         is_current = (queues.stamp_of(entry) == person.dose_stamp) & (day < person.death_day)
         if not (is_current & attitudes.wants_dose(person)):
             continue
-        if _must_put_off(w, person, day):
+        if uptake.must_put_off(w, person, day) or (
+            decision_types.governs(w, person)
+            and not decision_types.claim_dose(w, slot, day, called_by == BY_CLOCK)
+        ):
             queues.book(w, queues.DOSE_DUE, day + 1, slot)
         else:
+            # Someone whom a campaign called still has a place on a clock, which must lapse.
+            if called_by == BY_CAMPAIGN:
+                person.dose_stamp += 1
             _give_dose(w, person, slot, day)
 
 
 @process
 def vaccinate(w: World, day: int) -> None:
     _join_clocks(w, day)
-    for clock in range(w.uptake.shape[1]):
-        hazard = w.uptake[day, clock]
+    if w.rules.has_types and day >= w.rules.types_from:
+        decision_types.weigh_day(w, day)
+    rates = w.uptake.shape[1]
+    for clock in range(rates + TYPES):
+        hazard = w.uptake[day, clock] if clock < rates else w.status.type_hazard[clock - rates]
         if hazard > 0:
-            _serve(w, day, w.rules.bands + clock, hazard)
+            _serve(w, day, queues.run_clock(w, w.rules.bands + clock, hazard), BY_CLOCK)
+    _serve(w, day, queues.take_booked(w, queues.OWN_DOSE, day), BY_CLOCK)
+    if len(w.campaigns):
+        _serve(w, day, campaigns.call_for_doses(w, day), BY_CAMPAIGN)

@@ -21,6 +21,7 @@ def page(result: SimulationResult) -> Page:
             f"with {median['doses']:,.0f} doses given.",
             *wording.against_records(result),
             wording.about_nudge(result),
+            *wording.about_campaigns(result),
         ],
         sections=[
             Section("Infections, admissions and deaths", _outcomes(result)),
@@ -62,7 +63,10 @@ def _vaccination(result: SimulationResult) -> list[Block]:
         blocks.append(Table(latest, "The latest record of each age group and dose.", formats))
     if notes := result.run.facts["record_notes"]:
         blocks.append(Bullets(notes))
-    caption = "Side effects and breakthrough infections lower it, and the hospital nudge raises it."
+    caption = (
+        "Side effects and breakthrough infections lower it. The hospital nudge raises it, as does "
+        "any campaign of persuasion."
+    )
     return [*blocks, Chart("willingness", partial(figures.willingness, result), caption)]
 
 

@@ -1,0 +1,159 @@
+"""The second decision rule: adults take a first dose as rationalists or as imitators.
+
+Refusers are the resistant adults, so nudges and persuasion act on them as under the first rule.
+Each type waits on one clock, whose hazard follows from the day's payoff, coverage and supply.
+"""
+
+import math
+
+from vaxdyn.epidemic.kernel import draws
+from vaxdyn.epidemic.kernel.jit import inlined, process
+from vaxdyn.epidemic.kernel.layout import (
+    IMITATOR,
+    NO_ATTITUDE,
+    RATIONALIST,
+    WILLING,
+    Person,
+    World,
+)
+from vaxdyn.epidemic.kernel.people import stratum_on
+
+WEEK = 7
+STEPS_PER_DAY = 32
+_TINY = 1e-12
+
+
+@inlined
+def governs(w: World, person: Person) -> bool:
+    """Whether the person's next dose is this rule's to decide."""
+    return w.rules.has_types and person.doses == 0 and person.attitude != NO_ATTITUDE
+
+
+@inlined
+def type_of(w: World, person: Person) -> int:
+    """Refusers have one too, which shows if they become willing."""
+    luck = draws.uniform(draws.stream_of(w.status.key, person.id), draws.DECISION_TYPE, 0)
+    return RATIONALIST if luck < w.rules.rationalists_among_willing else IMITATOR
+
+
+@inlined
+def count_waiting(w: World, person: Person, stratum: int, change: int) -> None:
+    """Call with -1 before a change to someone's stratum, attitude or doses, and 1 after it."""
+    if governs(w, person) and person.attitude == WILLING:
+        w.status.waiting[stratum, type_of(w, person)] += change
+
+
+@inlined
+def doses_in_stock(w: World, day: int) -> float:
+    delivered = w.offer[day].supply * w.status.first_adults + w.status.added_supply
+    return delivered - w.status.first_doses
+
+
+@inlined
+def _perceived_risk(w: World, day: int) -> float:
+    infections = deaths = 0
+    for earlier in range(max(day - WEEK, 1), day):
+        infections += w.tally[earlier].infections
+        deaths += w.tally[earlier].deaths
+    weighed = w.rules.infection_weight * infections + w.rules.death_weight * deaths
+    return weighed / max(w.status.living, 1)
+
+
+@inlined
+def _take_census(w: World, day: int) -> tuple[float, float, float, float]:
+    """The adults, those with a dose, and the rationalists and imitators who may seek one."""
+    adults = vaccinated = rationalists = imitators = w.status.first_adults = 0
+    for stratum in range(w.rules.stratum[w.rules.adult_age], w.by_doses.shape[1]):
+        for doses in range(w.by_doses.shape[2]):
+            w.status.first_adults += w.by_doses[0, stratum, doses]
+            adults += w.by_doses[day, stratum, doses]
+            vaccinated += w.by_doses[day, stratum, doses] * (doses > 0)
+        if day >= w.rules.first_offer[stratum]:
+            rationalists += w.status.waiting[stratum, RATIONALIST]
+            imitators += w.status.waiting[stratum, IMITATOR]
+    return max(float(adults), 1.0), float(vaccinated), float(rationalists), float(imitators)
+
+
+@process
+def weigh_day(w: World, day: int) -> None:
+    """Set the day's hazards, by following the two-type equations from this morning's counts.
+
+    Hazards that held still all day would leave an error that no number of people removes.
+    """
+    rules, today = w.rules, w.status
+    adults, vaccinated, rationalists, imitators = _take_census(w, day)
+    stock, risk = doses_in_stock(w, day), _perceived_risk(w, day)
+    at_dawn, at_dusk = w.offer[day].payoff + risk, w.offer[day + 1].payoff + risk
+    today.payoff, today.served = (at_dawn + at_dusk) / 2, 0.0
+    rational = imitating = pulled = 0.0
+    for step in range(STEPS_PER_DAY):
+        payoff = at_dawn + (at_dusk - at_dawn) * (step + 0.5) / STEPS_PER_DAY
+        wish, pull, seen = 1.0 * (payoff > 0), rules.sigma * max(payoff, 0.0), vaccinated / adults
+        seeking = rationalists * wish + imitators * pull * seen + today.added_seeking
+        served = min(max(stock, 0.0) / (seeking + _TINY), 1.0)
+        pace = rules.kappa * served / STEPS_PER_DAY
+        to_rationalists = -rationalists * math.expm1(-pace * wish)
+        to_imitators = -imitators * math.expm1(-pace * pull * seen)
+        rationalists -= to_rationalists
+        imitators -= to_imitators
+        vaccinated += to_rationalists + to_imitators
+        stock -= to_rationalists + to_imitators
+        rational += pace * wish
+        imitating += pace * pull * seen
+        pulled += pace * pull
+        today.served += served / STEPS_PER_DAY
+    today.coverage = imitating / pulled if pulled > 0 else vaccinated / adults
+    today.pull, today.added_seeking = pulled, 0.0
+    # The imitators' clock runs for the keenest of them, whose housemates all have a dose.
+    today.type_hazard[RATIONALIST] = rational + w.offer[day].head_start[RATIONALIST]
+    today.type_hazard[IMITATOR] = pulled * _blended(w, 1.0) + w.offer[day].head_start[IMITATOR]
+
+
+@inlined
+def _blended(w: World, at_home: float) -> float:
+    return w.status.coverage + w.rules.household_weight * (at_home - w.status.coverage)
+
+
+@process
+def _coverage_seen(w: World, slot: int, day: int) -> float:
+    """Someone with no other adult at home looks only at the population."""
+    person = w.people[slot]
+    adults = vaccinated = 0
+    for place in range(slot - person.housemates_before, slot + person.housemates_after + 1):
+        other = w.people[place]
+        if place != slot and other.attitude != NO_ATTITUDE and day < other.death_day:
+            adults += 1
+            vaccinated += other.doses > (other.dose_day == day)
+    return _blended(w, vaccinated / adults) if adults else w.status.coverage
+
+
+@inlined
+def seeking(w: World, person: Person, slot: int, day: int, payoff: float) -> float:
+    """How keenly someone seeks a first dose, where a rationalist who wants one counts as 1."""
+    if payoff <= 0:
+        return 0.0
+    if type_of(w, person) == RATIONALIST:
+        return 1.0
+    seen = _coverage_seen(w, slot, day) if w.rules.household_weight > 0 else w.status.coverage
+    return w.rules.sigma * payoff * seen
+
+
+@inlined
+def _holds_back(w: World, person: Person, slot: int, day: int) -> bool:
+    """Thins the imitators whom their clock has called, down to the hazard of each."""
+    if w.rules.household_weight == 0 or type_of(w, person) == RATIONALIST:
+        return False
+    own = w.status.pull * _coverage_seen(w, slot, day) + w.offer[day].head_start[IMITATOR]
+    luck = draws.uniform(draws.stream_of(w.status.key, person.id), draws.IMITATION, day)
+    return luck * math.expm1(-w.status.type_hazard[IMITATOR]) <= math.expm1(-own)
+
+
+@process
+def claim_dose(w: World, slot: int, day: int, by_clock: bool) -> bool:
+    """Whether someone who is called takes their first dose. If so, it is entered in the books."""
+    person = w.people[slot]
+    if doses_in_stock(w, day) < 1 or (by_clock and _holds_back(w, person, slot, day)):
+        return False
+    count_waiting(w, person, stratum_on(w, person, day), -1)
+    w.status.first_doses += 1
+    return True
