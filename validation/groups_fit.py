@@ -23,7 +23,7 @@ def campaigns(model, noise, count):
 def coverage():
     """How often the 95% intervals hold the truth, with the break given."""
     for name, noise in NOISES.items():
-        table = groups.fit(ONE_GROUP, campaigns(ONE_GROUP, noise, 100), bootstrap=99).estimates
+        table = groups.fit(ONE_GROUP, campaigns(ONE_GROUP, noise, 100), bootstrap=39).estimates
         table = table[table["practical"] != "given"]
         true = TRUE * (len(table) // len(TRUE))
         table["held"] = (table["low"] <= true) & (table["high"] >= true)

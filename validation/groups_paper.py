@@ -9,10 +9,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from vaxdyn import groups, quiet
-from vaxdyn.groups.estimation import Parameters
+from vaxdyn.groups.estimation import Parameters, best_fit
 from vaxdyn.groups.kernel.least_squares import residuals
 from vaxdyn.groups.model import load_model
-from vaxdyn.groups.noise_study import NOISES, Arm
+from vaxdyn.groups.noise_study import NOISES, TOLERANCE, Arm
 from vaxdyn.groups.quantities import fitted_quantities
 
 # In vaxdyn's order: kappa; the shares of rationalists, senior imitators, other imitators and
@@ -75,18 +75,18 @@ def scipy():
             row(f"{noise}, {name}", means, 100 * np.std(values, axis=0) / means)
 
 
-def starts():
+def starts(noises=NOISES):
     """Whether the converged protocol finds what 100 more starts and the truth would."""
-    for noise in NOISES:
+    for noise in noises:
         arm, random = Arm(MODEL, "converged", noise, True, 0, 0), np.random.default_rng(0)
         true = arm.layout.encode(Parameters(MODEL.kappa, MODEL.shares, MODEL.appeals))
         gaps = []
         for replicate in range(FITS):
+            own = arm.blind_starts(replicate)
+            many = np.vstack([own, true, arm.layout.blind_starts(random, 100)])
             # The first start sets the weights, so it must be the same for costs to compare.
-            many = np.vstack(
-                [arm.blind_starts(replicate), true, arm.layout.blind_starts(random, 100)]
-            )
-            best = arm.most_likely(arm.observe(replicate), many)
+            problem = arm.weighted_problem(arm.observe(replicate), own[0])
+            best = best_fit(problem, many, rough=1e-4, tolerance=TOLERANCE)
             gaps.append(arm.fit(replicate).cost - best.cost)
         close = np.mean(np.less(gaps, 0.1))
         print(f"{noise}: chi-square within 0.1 of the best in {close:.1%}, worst {max(gaps):.2f}")

@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 from tests.groups.campaigns import ONE_GROUP, TWO_GROUPS, campaign, weekly_doses
 from tests.groups.twin import model
 from vaxdyn import InputError, groups
-from vaxdyn.groups.campaign.errors import fresh_errors, likeliest_weights
+from vaxdyn.groups.campaign.errors import PlausibleErrors, likeliest_weights
 
 
 @pytest.fixture(scope="module")
@@ -143,6 +143,41 @@ def test_weights_follow_the_kind_of_noise():
 def test_fresh_errors_keep_the_size_and_persistence_of_the_misses(correlation):
     random = np.random.default_rng(0)
     misses = lfilter([1], [1, -correlation], random.normal(0, 3, 4000))
-    errors = fresh_errors(misses, np.ones(4000), 3, random)
+    errors = PlausibleErrors(np.ones(4000), misses, np.ones((4000, 1))).draw(random)
     assert errors.std() == pytest.approx(misses.std(), rel=0.1)
     assert np.corrcoef(errors[1:], errors[:-1])[0, 1] == pytest.approx(correlation, abs=0.06)
+
+
+def test_drawn_errors_cover_a_trend_under_correlated_noise_where_the_misses_alone_do_not():
+    random, rows = np.random.default_rng(0), 30
+    slopes = np.vander(np.linspace(-1, 1, rows), 6)
+    trend = np.linalg.pinv(slopes)[-2]
+    drawn, naive = [], []
+    for _ in range(100):
+        errors = lfilter([1], [1, -0.6], random.normal(0, 3, 2 * rows))[rows:]
+        misses = errors - slopes @ np.linalg.lstsq(slopes, errors)[0]
+        plausible = PlausibleErrors(np.ones(rows), misses, slopes)
+        copies = np.array([plausible.draw(random) for _ in range(39)]) @ trend
+        drawn.append(copies.min() < trend @ errors < copies.max())
+        naive.append(abs(trend @ errors) < 1.96 * misses.std() * np.linalg.norm(trend))
+    assert np.mean(naive) < 0.8 < 0.9 < np.mean(drawn)
+
+
+def test_arguments_may_take_the_forms_that_other_commands_accept(one_group):
+    plain = groups.fit(ONE_GROUP, one_group, breaks=["2021-06-06"], regions=None, bootstrap=0)
+    loose = groups.fit(
+        ONE_GROUP, data=one_group, breaks=pd.Timestamp("2021-06-06"), regions="HERE", bootstrap=0
+    )
+    pd.testing.assert_frame_equal(plain.estimates, loose.estimates)
+    with pytest.raises(InputError, match="model comes first"):
+        groups.fit(one_group, "seniors")
+
+
+def test_what_the_model_forces_is_not_credited_to_the_data(one_group):
+    lone = groups.fit(model(("r", 1, [1])), campaign(weekly_doses(TWO_GROUPS)), bootstrap=0)
+    assert "support" not in lone.summary()
+    assert "The fit is poor" in lone.regions["notes"][0]
+    assert "none are assumed" in lone.regions["notes"][0]
+    right = groups.fit(ONE_GROUP, one_group, bootstrap=0)
+    assert right.regions["notes"][0] == ""
+    assert "read as weeks" in right.run.facts["notes"][-1]

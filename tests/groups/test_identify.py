@@ -236,3 +236,8 @@ def test_a_model_past_the_limits_is_refused():
         groups.identify(model(*[("r", 0.04, [1])] * 25))
     with pytest.raises(InputError, match="Lower kappa"):
         groups.identify(model(("r", 1, [1]), kappa=50))
+
+
+def test_a_lone_group_is_everyone_whatever_the_supply():
+    lone = model(("r", 1, [1]), supply={"times": [0], "levels": [0.01]})
+    assert verdicts(lone)["share of g1"] == YES

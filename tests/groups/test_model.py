@@ -51,6 +51,8 @@ def test_a_file_needs_only_kappa_breaks_and_groups(cli, tmp_path, command):
         ("[1, 1]", "[1, 1, 1]", ["group.2.payoffs ('100% sure')", "3 values"]),
         ("[0.67, 0.9]", "[0.67, nan]", ["group.1.payoffs.2 ('senior imitators')"]),
         ('"imitator"', '"refuser"', ["group.1.strategy ('senior imitators')", "'rationalist'"]),
+        ('"imitator"', '"refusers"', ["never positive"]),
+        ("100% sure", "bell\\u0007", ["group.2.name", "control character"]),
         ("100% sure", "senior imitators", ["group.2.name", "twice"]),
         ("payoffs = [1", "payofs = [1", ["Did you mean 'payoffs'"]),
         ("kappa = 0.1", "kappa = 1e9", ["kappa", "limit"]),
@@ -108,3 +110,9 @@ def test_an_initialised_copy_is_the_built_in_model(cli):
     assert load_model("seniors.toml")[0] == load_model("seniors")[0]
     as_dictionary = tomllib.loads(Path("seniors.toml").read_text())
     assert load_model(as_dictionary)[0] == load_model("seniors")[0]
+
+
+@pytest.mark.parametrize(("levels", "warns"), [([0, 50_000], True), ([0.1, 5], False)])
+def test_supply_given_as_a_count_of_doses_gets_a_warning(levels, warns):
+    result = groups.simulate("seniors", overrides={"supply": {"times": [0, 9], "levels": levels}})
+    assert ("divide it by the population" in " ".join(result.run.warnings)) == warns

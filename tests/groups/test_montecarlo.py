@@ -9,6 +9,7 @@ from vaxdyn.groups.estimation import Parameters
 from vaxdyn.groups.kernel.least_squares import residuals
 from vaxdyn.groups.model import load_model
 from vaxdyn.groups.noise_study import Arm
+from vaxdyn.groups.wording import percent
 
 CLEAR = model(
     ("r", 0.3, [1]), ("i", 0.5, [0.4]), ("r", 0.2, [-1]),
@@ -99,3 +100,16 @@ def test_what_cannot_be_identified_is_flagged():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         groups.montecarlo("seniors", **options)
+
+
+def test_a_population_too_small_for_a_dose_in_most_rows_leaves_no_bias():
+    sparse = model(("r", 0.7, [1]), ("r", 0.3, [-1]), kappa=0.2, breaks=[0, 40])
+    options = {"protocol": "converged", "noise": "poisson", "population": 200, "every": 0.1}
+    table = groups.montecarlo(sparse, replicates=40, **options).estimates
+    assert table["mean"].tolist() == pytest.approx([0.2, 0.7, 0.3], abs=0.02)
+
+
+def test_the_headline_gives_the_errors_of_one_study_and_not_the_best_of_two():
+    result = groups.montecarlo("seniors", replicates=3, protocol="converged", noise="gaussian")
+    errors = result.estimates.query("ordering")["relative_error"]
+    assert f"{percent(errors.min())} to {percent(errors.max())}" in result.summary()

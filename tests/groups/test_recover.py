@@ -28,6 +28,11 @@ def test_the_example_comes_back(ordering):
     assert values.tolist() == pytest.approx(expected, abs=1e-9)
 
 
+def test_each_piece_carries_its_payoff():
+    pieces = groups.recover("seniors").pieces
+    assert pieces["payoff"].dropna().unique() == pytest.approx([0.23, 0.67, 0.5, 0.9])
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_random_models_come_back(seed):
     size = {"imitators": 3, "intervals": 3} if seed < 4 else {}

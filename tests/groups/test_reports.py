@@ -4,6 +4,7 @@ import pytest
 from tests.groups.campaigns import ONE_GROUP, campaign, weekly_doses
 from tests.groups.twin import model
 from vaxdyn import groups
+from vaxdyn.report.groups.shared import shortened
 
 ODD_NAME = "=_<b>$x$ & 老"
 
@@ -58,6 +59,10 @@ def test_a_groups_name_stays_text(tmp_path):
         "$x$ &amp; 老"
     ) == 2
     assert groups.SimulateResult.load(folder).final["group"][0] == ODD_NAME
+
+
+def test_a_control_character_in_a_regions_name_does_not_spoil_its_figure():
+    assert shortened("a\x07b\nc") == "a b c"
 
 
 def test_results_with_little_in_them_still_draw():

@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 from vaxdyn import groups
-from vaxdyn.cli.common import NoReport, Out, Overrides, Quiet, Seed, Workers, deliver
+from vaxdyn.cli.common import (
+    DataArgument,
+    NoReport,
+    Out,
+    Overrides,
+    Quiet,
+    Regions,
+    Seed,
+    Workers,
+    deliver,
+)
 from vaxdyn.cli.reading import with_reading
 from vaxdyn.core.settings import parse_assignments
 from vaxdyn.data.reading import Reading
@@ -22,6 +32,10 @@ ModelName = Annotated[
 Every = Annotated[
     float | None,
     typer.Option(metavar="TIME", help="Time between observations.", show_default=FROM_MODEL),
+]
+Population = Annotated[
+    float | None,
+    typer.Option(metavar="N", help="People observed, for Poisson noise.", show_default=FROM_MODEL),
 ]
 # Every command takes these, so that one script can pass them to all. Three have no use for them.
 UnusedSeed = Annotated[int, typer.Option(hidden=True)]
@@ -62,9 +76,7 @@ def identify(
         typer.Option(help="Whether the payoffs' signs are known.", show_default=FROM_MODEL),
     ] = None,
     ordering: Ordering = None,
-    population: Annotated[
-        float | None, typer.Option(metavar="N", help="People observed.", show_default=FROM_MODEL)
-    ] = None,
+    population: Population = None,
     every: Every = None,
     noise: Annotated[
         str | None,
@@ -135,10 +147,14 @@ def recover(
 @app.command()
 def montecarlo(
     model: ModelName,
-    replicates: Annotated[int, typer.Option(metavar="N", help="Fits in each arm.")] = 1000,
+    replicates: Annotated[int, typer.Option(metavar="N", help="Noisy copies of the curve.")] = 1000,
     protocol: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="converged, paper or stopped.", show_default="all"),
+        typer.Option(
+            metavar="NAME",
+            help="converged, paper or stopped. Repeat as needed.",
+            show_default="all",
+        ),
     ] = None,
     noise: Annotated[
         list[str] | None,
@@ -150,6 +166,8 @@ def montecarlo(
             help="Whether fits know the order of imitators' payoffs.", show_default="both"
         ),
     ] = None,
+    population: Population = None,
+    every: Every = None,
     stop_after: Annotated[int, typer.Option(metavar="N", help="Steps in a stopped fit.")] = 3,
     overrides: Overrides = None,
     out: Out = None,
@@ -168,6 +186,8 @@ def montecarlo(
             protocol=protocol or (),
             noise=noise or (),
             ordering=ordering,
+            population=population,
+            every=every,
             stop_after=stop_after,
             seed=seed,
             workers=workers,
@@ -183,13 +203,8 @@ def montecarlo(
 @with_reading
 def fit(
     model: ModelName,
-    data: Annotated[
-        str, typer.Argument(metavar="DATA", help="A campaign table, example or us-2021.")
-    ] = "example",
-    regions: Annotated[
-        list[str] | None,
-        typer.Option("--region", metavar="NAME", help="Repeat as needed.", show_default="all"),
-    ] = None,
+    data: DataArgument = "example",
+    region: Regions = None,
     breaks: Annotated[
         list[str] | None,
         typer.Option("--break", metavar="DATE", help="When payoffs change. Repeat as needed."),
@@ -201,7 +216,7 @@ def fit(
         bool, typer.Option("--fit-refusers", help="Ignore the table's share of refusers.")
     ] = False,
     bootstrap: Annotated[
-        int, typer.Option(metavar="N", help="Refits for intervals; 0: none.")
+        int, typer.Option(metavar="N", help="Refits behind the 95% intervals; 0 for none.")
     ] = 200,
     overrides: Overrides = None,
     out: Out = None,
@@ -218,8 +233,8 @@ def fit(
         "groups fit",
         lambda: groups.fit(
             model,
-            data,
-            regions=regions or (),
+            data=data,
+            regions=region,
             breaks=breaks or None,
             search_breaks=search_breaks,
             fit_refusers=fit_refusers,

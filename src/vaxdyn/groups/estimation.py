@@ -1,5 +1,6 @@
 """Which parameters a fit may move, where it starts, and how it finds the best of many starts."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,10 +10,12 @@ import numpy as np
 from vaxdyn.core.arrays import Flags, Floats, Ints
 from vaxdyn.groups.kernel.least_squares import descend
 from vaxdyn.groups.kernel.types import LEVELS, ROOT_INCREMENTS, Course, Problem
+from vaxdyn.groups.model import Model
 
 COUNT_OFFSET = 3 / 8
 """Anscombe's: with it, the square root of a Poisson count has an almost constant variance."""
 MOST_STEPS = 1000
+FINALISTS = 2
 KAPPA_SPAN, PAYOFF_SPAN, PAYOFF_DRIFT = 25.0, 50.0, 0.3
 """Blind starts reach these factors below the bounds, and drift so much between intervals."""
 
@@ -27,6 +30,16 @@ class Fit(NamedTuple):
     free: Floats
     cost: float
     converged: bool
+
+
+def power_of_ten_above(value: float) -> float:
+    return 10.0 ** math.ceil(math.log10(2 * value))
+
+
+def largest_payoff(model: Model) -> float:
+    """The paper's bound of 1, unless the model itself goes beyond it."""
+    largest = float(model.appeals.max())
+    return 1.0 if largest <= 1 else power_of_ten_above(largest)
 
 
 def payoff_ranks(appeals: Floats, imitator: Flags) -> Ints:
@@ -140,9 +153,19 @@ def fit_from(problem: Problem, start: Floats, tolerance: float, steps: int = MOS
 
 
 def best_fit(
-    problem: Problem, starts: Floats, *, rough: float, tolerance: float, finalists: int = 2
+    problem: Problem,
+    starts: Floats,
+    *,
+    rough: float,
+    tolerance: float,
+    rough_stride: float = 0.0,
 ) -> Fit:
-    """Follow every start to the tolerance ``rough``, and the best few to ``tolerance``."""
-    heats = sorted((fit_from(problem, start, rough) for start in starts), key=lambda fit: fit.cost)
-    finals = [fit_from(problem, heat.free, tolerance) for heat in heats[:finalists]]
+    """Follow every start to the tolerance ``rough``, and the best few to ``tolerance``.
+
+    The first round may solve the model with a longer stride than the problem's own.
+    """
+    course = problem.course._replace(stride=max(problem.course.stride, rough_stride))
+    coarse = problem._replace(course=course)
+    heats = sorted((fit_from(coarse, start, rough) for start in starts), key=lambda fit: fit.cost)
+    finals = [fit_from(problem, heat.free, tolerance) for heat in heats[:FINALISTS]]
     return min(finals, key=lambda fit: fit.cost)

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vaxdyn.core.result import Result, Run, text_table
-from vaxdyn.core.text import listed
+from vaxdyn.core.result import Result, Run, paragraphs, text_table
+from vaxdyn.core.text import count_of, listed
 from vaxdyn.groups.fisher import WELL, Information, Practical, practical_verdict, scale_of
 from vaxdyn.groups.model import Model, ModelSource, check_limit, load_model
 from vaxdyn.groups.quantities import Kind, Quantity
-from vaxdyn.groups.simulation import standstill_warnings
 from vaxdyn.groups.theory import conditions
 from vaxdyn.groups.theory.situation import Situation
 from vaxdyn.groups.theory.verdicts import Structural, Verdict, verdicts
+from vaxdyn.groups.wording import describe_data, model_warnings, percent
 
 MOST_OBSERVATIONS = 20_000
 MOST_IMITATORS_IN_EQUATION = 2
@@ -47,17 +47,32 @@ class IdentifyResult(Result):
         counts = table["practical"].value_counts()
         well, roughly = counts.get(Practical.WELL, 0), counts.get(Practical.ROUGHLY, 0)
         more = f", and {unnamed} more up to relabelling" if unnamed else ""
-        return [
+        findings = [
             f"A perfect curve would fix {fixed.sum()} of {len(table)} quantities{more}. "
             f"Your data would determine {well} well and {roughly} roughly.",
             f"Known beforehand: {self.run.facts['known']}.",
             f"Data: {self.run.facts['data']}.",
         ]
+        if (table["relative_error"] > 1).any():
+            findings.append(
+                "These errors (Cramér-Rao bounds) ignore that shares lie between 0 and 1. Where "
+                "some pass 100%, real fits can do better, and 'groups montecarlo' shows how well."
+            )
+        return findings
 
     def summary(self) -> str:
-        columns = ["quantity", "structural", "practical", "relative_error"]
-        table = text_table(self.identifiability[columns], {"relative_error": ",.1%"})
-        return "\n".join([*self._findings(), "", table, "", "The reasons are in the saved table."])
+        table = self.identifiability[["quantity", "structural", "practical", "relative_error"]]
+        errors = [
+            "over 100%" if e > 1 else "-" if math.isnan(e) else percent(e)
+            for e in table["relative_error"]
+        ]
+        return "\n\n".join(
+            [
+                paragraphs(self._findings()),
+                text_table(table.assign(relative_error=errors)),
+                "The reasons are in the report, and in identifiability.csv.",
+            ]
+        )
 
 
 def identify(
@@ -97,7 +112,7 @@ def identify(
             settings={"model": loaded.as_settings()},
             inputs=hashes,
             facts=facts,
-            warnings=standstill_warnings(situation.at_breaks) + _too_few_points(intervals),
+            warnings=model_warnings(loaded, situation.at_breaks) + _too_few_points(intervals),
         ),
         identifiability=_verdict_table(loaded, verdicts(situation)),
         conditions=conditions.conditions_table(situation, intervals),
@@ -119,7 +134,7 @@ def _verdict_table(model: Model, found: dict[Quantity, Verdict]) -> pd.DataFrame
     rows = []
     for quantity, verdict in found.items():
         error = relative = needed = math.nan
-        if verdict.structural not in (Structural.NOT_IDENTIFIABLE, Structural.SUM):
+        if verdict.may_be_fixed:
             error = (searching if quantity.kind is Kind.BREAK else actual).standard_error(quantity)
             relative = error / scale_of(quantity, model)
         if relative > BEYOND_MEASURE:
@@ -148,9 +163,8 @@ def _in_practice(quantity: Quantity, verdict: Verdict, relative: float) -> str:
     if math.isinf(relative):
         return " Your data say nothing measurable about it."
     base = "the shorter interval beside it" if quantity.kind is Kind.BREAK else "its value"
-    size = f"{relative:,.0%}" if relative >= WELL else f"{100 * relative:.2f}%"
     granted = "" if verdict.structural is Structural.IDENTIFIABLE else ", given signs and labels"
-    return f" With your data the Cramer-Rao standard error is {size} of {base}{granted}."
+    return f" With your data the least standard error is {percent(relative)} of {base}{granted}."
 
 
 def _describe_knowledge(model: Model) -> str:
@@ -163,23 +177,14 @@ def _describe_knowledge(model: Model) -> str:
     return listed([item for item, is_known in items.items() if is_known]) or "only the groups"
 
 
-def describe_data(model: Model, noise: str) -> str:
-    observation = model.observation
-    how = (
-        f"Poisson noise on new doses among {observation.population:,.0f} people"
-        if noise == "poisson"
-        else f"Gaussian noise of {100 * observation.relative_sd:g}% on coverage"
-    )
-    unit = f" {model.time_unit}{'s' * (model.every != 1)}" if model.time_unit else ""
-    return f"{len(model.times) - 1:,} observations, {model.every:g}{unit} apart, with {how}"
-
-
 def _too_few_points(intervals: pd.DataFrame) -> list[str]:
     return [
-        f"Interval {row.interval} has {row.points_observed} observations with plentiful supply, "
-        f"and the input-output equation needs {row.points_needed}."
-        for row in intervals.itertuples()
-        if row.points_observed < row.points_needed
+        f"Interval {interval} has {count_of(seen, 'observation')} with plentiful supply, "
+        f"and the input-output equation needs {needed}."
+        for interval, seen, needed in intervals[["interval", "points_observed", "points_needed"]]
+        .to_numpy()
+        .tolist()
+        if seen < needed
     ]
 
 

@@ -1,6 +1,7 @@
 """A groups model: its file, its checks, and what the user knows and observes."""
 
 import math
+import os
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
@@ -13,7 +14,7 @@ from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike
 from vaxdyn.core.schema import Settings, validated
 from vaxdyn.core.settings import FORMAT_VERSION, overridden, read_document
-from vaxdyn.core.text import count_of, listed
+from vaxdyn.core.text import count_of, listed, printable
 
 ModelSource = PathLike | Mapping[str, Any]
 """A built-in model's name, a TOML file, or the same settings as a dictionary."""
@@ -48,6 +49,23 @@ class Group(Settings):
     """rho."""
     payoffs: tuple[Number, ...]
     """Delta pi, one for each interval."""
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        if printable(name) != name or {"\n", "\t"} & set(name):
+            raise ValueError("holds a line break or a control character. Use one line of text.")
+        return name
+
+    @field_validator("strategy", mode="before")
+    @classmethod
+    def _explain_refusers(cls, strategy: object) -> object:
+        if strategy in ("refuser", "refusers"):
+            raise ValueError(
+                "a refuser is a group whose payoffs are never positive. "
+                "Write 'rationalist', and make each payoff 0 or less."
+            )
+        return strategy
 
 
 class Supply(Settings):
@@ -246,9 +264,14 @@ def load_model(
         values, name, hashes = dict(source), "model", {}
         if values.get("format_version") == FORMAT_VERSION:
             del values["format_version"]
-    else:
+    elif isinstance(source, str | os.PathLike):
         document = read_document(source, "model")
         values, name, hashes = document.values, document.source, document.hashes
+    else:
+        raise InputError(
+            f"The model comes first: a name, a TOML file or a dictionary, "
+            f"not a {type(source).__name__}."
+        )
     changes = dict(overrides or {})
     changes |= {key: value for key, value in (options or {}).items() if value is not None}
     return validated(Model, overridden(values, changes), name), hashes

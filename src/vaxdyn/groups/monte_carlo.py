@@ -9,24 +9,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError, check_choice, check_count
-from vaxdyn.core.parallel import parallel_map
-from vaxdyn.core.result import Result, Run, text_table
+from vaxdyn.core.result import Result, Run, paragraphs, text_table
 from vaxdyn.core.streams import check_seed
 from vaxdyn.core.text import listed
 from vaxdyn.groups.estimation import MOST_STEPS, Fit
 from vaxdyn.groups.fisher import Information, Practical, practical_verdict
-from vaxdyn.groups.identification import describe_data
 from vaxdyn.groups.model import Model, ModelSource, check_limit, load_model
 from vaxdyn.groups.noise_study import NOISES, PROTOCOLS, Arm
 from vaxdyn.groups.quantities import Quantity, fitted_quantities
+from vaxdyn.groups.replicates import replicated
 from vaxdyn.groups.theory.situation import Situation
-from vaxdyn.groups.theory.verdicts import Structural, Verdict, verdicts
+from vaxdyn.groups.theory.verdicts import Verdict, verdicts
+from vaxdyn.groups.wording import HOW_TO_START, describe_data, percent
 
 MOST_REPLICATES = 100_000
 MOST_OBSERVATIONS = 2000
 MOST_UNKNOWNS = 60
-FITS_PER_TASK = 20
+MANY_FITS = 5000
 ARM_COLUMNS = ["protocol", "noise", "ordering"]
 
 
@@ -44,34 +45,41 @@ class MonteCarloResult(Result):
     def _findings(self) -> list[str]:
         table, replicates = self.estimates, self.run.settings["replicates"]
         findings = []
-        for noise, rows in table[table["protocol"] == "converged"].groupby("noise"):
-            best = rows.groupby("quantity")["relative_error"].min()
-            loose = int((best.map(practical_verdict) == Practical.NOT).sum())
+        ordered = table["ordering"].any()
+        converged = table[(table["protocol"] == "converged") & (table["ordering"] == ordered)]
+        for noise, errors in converged.groupby("noise")["relative_error"]:
+            loose = int((errors.map(practical_verdict) == Practical.NOT).sum())
             findings.append(
-                f"Under {str(noise).capitalize()} noise, converged fits from uninformed starts "
-                f"miss the truth by {best.min():.0%} to {best.max():.0%} (root mean square), "
-                f"and by over half for {loose} of {len(best)} quantities."
+                f"Under {str(noise).capitalize()} noise, converged fits miss the truth by "
+                f"{percent(errors.min())} to {percent(errors.max())}"
+                + (f", and by over half for {loose} of {len(errors)} quantities." if loose else ".")
             )
-        if findings and table["ordering"].nunique() > 1:
+        if findings:
             findings.append(
-                "Those figures take the better of knowing and not knowing the ordering."
+                "Those are root mean square errors, from starts that do not know the truth"
+                + (", with the ordering of the imitators' payoffs known." if ordered else ".")
             )
         if (table["protocol"] != "converged").any():
             findings.append(
-                "The paper's protocol starts within 50% of the truth, which real work cannot. "
-                "Stopped early, it reports the spread of its starts rather than what the data say."
+                "The protocol of Aghaeeyan, Lewis and Ramazi ('paper') starts within 50% of the "
+                "truth, which real work cannot. Ended early ('stopped'), it reports the spread of "
+                "its starts rather than what the data say."
             )
-        return [*findings, f"Each arm has {replicates:,} fits."]
+        return [
+            *findings,
+            f"Each figure rests on {replicates:,} fits. "
+            "The cv is their standard deviation over their mean.",
+        ]
 
     def summary(self) -> str:
-        parts = ["\n".join(self._findings())]
+        parts = [paragraphs(self._findings())]
         for (noise, ordering), rows in self.estimates.groupby(["noise", "ordering"], sort=False):
             table = rows.drop_duplicates("quantity")[["quantity", "true"]].reset_index(drop=True)
             formats: dict[str, str] = {}
             for protocol, arm in rows.groupby("protocol", sort=False):
                 table[f"{protocol} mean"] = arm["mean"].to_numpy()
                 table[f"{protocol} cv"] = arm["cv"].to_numpy()
-                formats |= {f"{protocol} mean": ".3f", f"{protocol} cv": ".0%"}
+                formats |= {f"{protocol} mean": "#.3g", f"{protocol} cv": ".1%"}
             parts.append(f"{arm_title(noise, ordering)}\n{text_table(table, formats)}")
         return "\n\n".join(parts)
 
@@ -87,6 +95,8 @@ def montecarlo(
     protocol: str | Sequence[str] = PROTOCOLS,
     noise: str | Sequence[str] = NOISES,
     ordering: bool | None = None,
+    population: float | None = None,
+    every: float | None = None,
     stop_after: int = 3,
     seed: int = 0,
     workers: int | None = None,
@@ -97,20 +107,22 @@ def montecarlo(
     ``protocol`` is one or more of "converged" (weighted fits from starts that do not know the
     truth), "paper" (unweighted fits from one start within 50% of the truth) and "stopped" (the
     paper's, ended after ``stop_after`` steps). ``ordering=None`` runs with and without it.
+    ``population`` and ``every`` replace those in the model's ``observation`` table.
     """
     replicates = check_count("replicates", replicates, 2, MOST_REPLICATES)
     stop_after, seed = check_count("stop_after", stop_after, 0, MOST_STEPS), check_seed(seed)
     protocols, noises = _choices("protocol", protocol, PROTOCOLS), _choices("noise", noise, NOISES)
-    loaded, hashes = load_model(model, overrides)
+    options = {"observation.population": population, "observation.every": every}
+    loaded, hashes = load_model(model, overrides, options)
     merged = loaded.merged().knowing(signs=True, breaks=True)
     quantities = fitted_quantities((merged.appeals > 0) & merged.imitator)
     check_limit("montecarlo", len(quantities), "unknowns", MOST_UNKNOWNS, "Merge some groups.")
-    remedy = "Raise observation.every."
-    check_limit("montecarlo", len(merged.times), "observations", MOST_OBSERVATIONS, remedy)
+    check_limit(
+        "montecarlo", len(merged.times), "observations", MOST_OBSERVATIONS, "Raise --every."
+    )
     if not Situation.of(merged, "montecarlo").moves:
         raise InputError(
-            "Nobody is ever vaccinated in this model, so there is nothing to fit. "
-            "Give a rationalist group a positive payoff, and some supply."
+            "Nobody is ever vaccinated in this model, so there is nothing to fit. " + HOW_TO_START
         )
     both = [True, False] if merged.imitator.sum() > 1 else [False]
     orderings = both if ordering is None else [bool(ordering)]
@@ -118,19 +130,13 @@ def montecarlo(
         Arm(merged, each_protocol, each_noise, ordered, seed, stop_after)
         for each_noise, ordered, each_protocol in product(noises, orderings, protocols)
     ]
-    batches = [
-        range(replicates)[i : i + FITS_PER_TASK] for i in range(0, replicates, FITS_PER_TASK)
-    ]
+    if len(arms) * replicates >= MANY_FITS:
+        progress.notify(
+            f"Making {len(arms) * replicates:,} fits. For a quick look, use --replicates 100."
+        )
     arms[0].fit(0)  # Compile now, or the estimate of the time left would count it.
-    # Arms differ in cost, so they take turns to keep the estimate of the time left steady.
-    tasks = list(product(batches, arms))
-    done = parallel_map(
-        lambda task: [task[1].fit(i) for i in task[0]], tasks, workers=workers, label="Fitting"
-    )
-    tables = [
-        _fits_table(arm, [fit for batch in done[place :: len(arms)] for fit in batch], quantities)
-        for place, arm in enumerate(arms)
-    ]
+    done = replicated([arm.fit for arm in arms], replicates, workers=workers, label="Fitting")
+    tables = [_fits_table(arm, own, quantities) for arm, own in zip(arms, done, strict=True)]
     found = {o: verdicts(Situation.of(merged.knowing(ordering=o), "montecarlo")) for o in orderings}
     fits = pd.concat(tables, ignore_index=True)
     settings = {"replicates": replicates, "protocol": protocols, "noise": noises}
@@ -180,7 +186,7 @@ def _summaries(
     for quantity, verdict in found.items():
         label, true = quantity.label(model.names), quantity.of(model)
         values = fits[label].to_numpy()
-        bounded = verdict.structural not in (Structural.NOT_IDENTIFIABLE, Structural.SUM)
+        error = information.standard_error(quantity) if verdict.may_be_fixed else math.inf
         rows.append(
             {
                 **{name: getattr(arm, name) for name in ARM_COLUMNS},
@@ -191,7 +197,7 @@ def _summaries(
                 "low": np.quantile(values, 0.05),
                 "high": np.quantile(values, 0.95),
                 "relative_error": np.sqrt(np.mean((values / true - 1) ** 2)),
-                "cramer_rao": information.standard_error(quantity) / true if bounded else math.inf,
+                "cramer_rao": error / true,
                 "structural": str(verdict.structural),
             }
         )

@@ -1,6 +1,5 @@
 """One arm of the Monte Carlo study: noisy copies of a model's curve, and fits to them."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,10 +14,12 @@ from vaxdyn.groups.estimation import (
     Parameters,
     best_fit,
     fit_from,
+    largest_payoff,
     payoff_ranks,
+    power_of_ten_above,
     root_counts,
 )
-from vaxdyn.groups.kernel.types import Course
+from vaxdyn.groups.kernel.types import Course, Problem
 from vaxdyn.groups.model import Model
 from vaxdyn.groups.trajectory import model_course, solve, trajectory
 
@@ -29,21 +30,15 @@ START_SPREAD = 0.5
 """The paper's starts lie within this fraction of the true values."""
 TOLERANCE = 1e-8
 """That of SciPy's ``curve_fit``, which the paper used."""
-BLIND_STARTS, ROUGH_TOLERANCE = 8, 1e-4
+BLIND_STARTS = {"gaussian": 16, "poisson": 8}
+ROUGH_TOLERANCE = {"gaussian": 1e-3, "poisson": 1e-4}
+"""Noise on coverage leaves more minima, and noise on doses leaves longer valleys."""
+ROUGH_STRIDE_PER_SD, LONGEST_STRIDE = 5.0, 0.5
+"""Under Gaussian noise, starts are first followed on a coarse solution: the noise hides that."""
 STRIDE, STRIDE_NOISE = 0.1, 0.01
 """With this stride the solver's error is far below this relative noise."""
 FAINTEST = 1e-3
 """No observation weighs more than one of this fraction of the last."""
-
-
-def power_of_ten_above(value: float) -> float:
-    return 10.0 ** math.ceil(math.log10(2 * value))
-
-
-def largest_payoff(model: Model) -> float:
-    """The paper's bound of 1, unless the model itself goes beyond it."""
-    largest = float(model.appeals.max())
-    return 1.0 if largest <= 1 else power_of_ten_above(largest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +90,8 @@ class Arm:
         return np.minimum(true * spread, self.layout.upper)
 
     def blind_starts(self, replicate: int) -> Floats:
-        return self.layout.blind_starts(stream(self.seed, "blind starts", replicate), BLIND_STARTS)
+        random = stream(self.seed, "blind starts", replicate)
+        return self.layout.blind_starts(random, BLIND_STARTS[self.noise])
 
     def fit(self, replicate: int) -> Fit:
         observed = self.observe(replicate)
@@ -106,21 +102,29 @@ class Arm:
         return fit_from(problem, self.near_start(replicate), TOLERANCE, steps)
 
     def most_likely(self, observed: Floats, starts: Floats) -> Fit:
+        stride = min(ROUGH_STRIDE_PER_SD * self.model.observation.relative_sd, LONGEST_STRIDE)
+        return best_fit(
+            self.weighted_problem(observed, starts[0]),
+            starts,
+            rough=ROUGH_TOLERANCE[self.noise],
+            tolerance=TOLERANCE,
+            rough_stride=stride if self.noise == "gaussian" else 0.0,
+        )
+
+    def weighted_problem(self, observed: Floats, start: Floats) -> Problem:
         """Weigh the data as the noise demands. The cost is then a chi-square."""
         layout, observation = self.layout, self.model.observation
         if self.noise == "poisson":
             roots = root_counts(np.diff(observed, prepend=0) * observation.population)
             # The root of a count has a standard deviation of 1/2.
             twos = np.full(len(roots), 2.0)
-            problem = layout.doses_problem(self.course, roots, twos, observation.population)
-            return best_fit(problem, starts, rough=ROUGH_TOLERANCE, tolerance=TOLERANCE)
+            return layout.doses_problem(self.course, roots, twos, observation.population)
 
         def weights(coverage: Floats) -> Floats:
             return 1 / (observation.relative_sd * coverage.clip(FAINTEST * coverage.max()))
 
         # Weights from noisy values would favour the low ones, so take them from a first fit.
         problem = layout.coverage_problem(self.course, observed, weights(observed))
-        first = fit_from(problem, starts[0], ROUGH_TOLERANCE)
+        first = fit_from(problem, start, ROUGH_TOLERANCE[self.noise])
         smooth = solve(self.course, *layout.decode(first.free)).coverage[1:]
-        problem = layout.coverage_problem(self.course, observed, weights(smooth))
-        return best_fit(problem, starts, rough=ROUGH_TOLERANCE, tolerance=TOLERANCE)
+        return layout.coverage_problem(self.course, observed, weights(smooth))

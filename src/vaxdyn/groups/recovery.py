@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from vaxdyn.core.errors import InputError, VaxdynError
-from vaxdyn.core.result import Result, Run, text_table
+from vaxdyn.core.result import Result, Run, paragraphs, text_table
 from vaxdyn.core.text import count_of
 from vaxdyn.groups.exact.curve import Curve, ExactCurve
 from vaxdyn.groups.exact.flow import Real
@@ -22,6 +22,7 @@ from vaxdyn.groups.theory.labelling import Reading, readings
 from vaxdyn.groups.theory.outline import Outline, outline_of
 from vaxdyn.groups.theory.situation import Situation
 from vaxdyn.groups.theory.verdicts import Structural, Verdict, verdicts
+from vaxdyn.groups.wording import HOW_TO_START, spells, time_word
 
 MOST_IMITATORS = 6
 BASE_DIGITS, DIGITS_PER_POOL = 80, 20
@@ -41,7 +42,7 @@ class RecoverResult(Result):
     pools: pd.DataFrame
     """``interval, kind, payoff, unvaccinated``: who acts alike as each interval begins."""
     pieces: pd.DataFrame
-    """``piece, pool, kind, time, unvaccinated``: each pool's course, before any joining."""
+    """``piece, pool, kind, payoff, time, unvaccinated``: each pool's course, before any joining."""
 
     def _findings(self) -> list[str]:
         table, facts = self.recovered, self.run.facts
@@ -59,14 +60,14 @@ class RecoverResult(Result):
             )
         if facts["plentiful_from"]:
             findings.append(
-                f"The curve shows a shortage until {facts['plentiful_from']:.6g}, and the shares "
-                "are traced back through it."
+                f"The curve shows a shortage until {time_word(self.run)} "
+                f"{facts['plentiful_from']:.4g}, and the shares are traced back through it."
             )
         return findings
 
     def summary(self) -> str:
         formats = {"true": ".10g", "recovered": ".10g", "error": ".1g"}
-        return "\n".join([*self._findings(), "", text_table(self.recovered, formats)])
+        return f"{paragraphs(self._findings())}\n\n{text_table(self.recovered, formats)}"
 
 
 @dataclass(frozen=True)
@@ -140,12 +141,12 @@ def _recovered(situation: Situation, found: dict[Quantity, Verdict]) -> Recovery
     if not situation.moves:
         raise InputError(
             "Nobody is ever vaccinated in this model, so its curve holds nothing to recover. "
-            "Give a rationalist group a positive payoff, and some supply."
+            + HOW_TO_START
         )
     if not situation.supply_is_regular:
-        spells = ", and ".join(f"from {start:.4g} to {end:.4g}" for start, end in path.shortages)
+        short = spells(path.shortages, model.time_unit)
         raise InputError(
-            f"supply: is short {spells}. Recovery needs any shortage to begin at 0 and to end "
+            f"supply: is short {short}. Recovery needs any shortage to begin at 0 and to end "
             "before the first break (Assumption 2.4). Raise supply.levels."
         )
     pools = int(model.imitator.sum())
@@ -203,11 +204,12 @@ def _pieces_table(found: Pieces) -> pd.DataFrame:
     for number, piece in enumerate(found.pieces, start=1):
         for time in found.curve.context.linspace(piece.start, piece.seen_at, POINTS_PER_PIECE):
             now = piece.at(found.curve, time)
-            sizes = [("not seeking", now.idle), ("rationalists", now.rationalists)]
-            sizes += [("imitators", size) for size in now.imitators]
+            pools = [("not seeking", np.nan, now.idle), ("rationalists", np.nan, now.rationalists)]
+            for rate, size in zip(now.rates, now.imitators, strict=True):
+                pools.append(("imitators", float(rate / found.kappa), size))
             rows += [
-                (number, pool, kind, float(time), float(size))
-                for pool, (kind, size) in enumerate(sizes, start=1)
+                (number, pool, kind, payoff, float(time), float(size))
+                for pool, (kind, payoff, size) in enumerate(pools, start=1)
                 if size
             ]
-    return pd.DataFrame(rows, columns=["piece", "pool", "kind", "time", "unvaccinated"])
+    return pd.DataFrame(rows, columns=["piece", "pool", "kind", "payoff", "time", "unvaccinated"])

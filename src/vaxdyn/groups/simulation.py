@@ -9,7 +9,8 @@ import pandas as pd
 
 from vaxdyn.core.result import Result, Run, text_table
 from vaxdyn.groups.model import Model, ModelSource, load_model
-from vaxdyn.groups.trajectory import Trajectory, trajectory
+from vaxdyn.groups.trajectory import trajectory
+from vaxdyn.groups.wording import model_warnings, spells, time_word
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -33,13 +34,13 @@ class SimulateResult(Result):
 
     def _findings(self) -> list[str]:
         end, unit = self.coverage.iloc[-1], time_word(self.run)
-        spells = ", and ".join(f"from {a:.6g} to {b:.6g}" for a, b in self.run.facts["shortages"])
-        if not spells:
+        short = spells(self.run.facts["shortages"], unit)
+        if not short:
             supply = "Supply is never short."
         elif self.plentiful_from is None:
-            supply = f"Supply is short {spells}, so it never becomes plentiful."
+            supply = f"Supply is short {short}, so it never becomes plentiful."
         else:
-            supply = f"Supply is short {spells}, and plentiful from then on."
+            supply = f"Supply is short {short}, and plentiful from then on."
         return [f"Coverage reaches {end['coverage']:.1%} by {unit} {end['time']:g}.", supply]
 
     def summary(self) -> str:
@@ -47,26 +48,11 @@ class SimulateResult(Result):
         return "\n".join([*self._findings(), "", text_table(self.final, formats)])
 
 
-def time_word(run: Run) -> str:
-    return run.settings["model"].get("time_unit", "time")
-
-
-def kinds_of(model: Model) -> list[str]:
+def _kinds(model: Model) -> list[str]:
     """Each group's strategy, or 'refuser' if it never seeks a dose."""
     return [
         g.strategy if m else "refuser" for g, m in zip(model.groups, model.seekers, strict=True)
     ]
-
-
-def standstill_warnings(path: Trajectory) -> list[str]:
-    if path.coverage[-1] > 0:
-        return []
-    cause = (
-        "there is never any supply"
-        if path.shortages
-        else "imitators wait for others, and no rationalist group has a positive payoff"
-    )
-    return [f"Nobody is ever vaccinated: {cause}."]
 
 
 def simulate(
@@ -88,7 +74,7 @@ def simulate(
             settings={"model": loaded.as_settings()},
             inputs=hashes,
             facts={"plentiful_from": path.plentiful_from, "shortages": path.shortages},
-            warnings=standstill_warnings(path),
+            warnings=model_warnings(loaded, path),
         ),
         coverage=pd.DataFrame({"time": times, "coverage": path.coverage}),
         groups=pd.DataFrame(
@@ -102,7 +88,7 @@ def simulate(
         final=pd.DataFrame(
             {
                 "group": loaded.names,
-                "kind": kinds_of(loaded),
+                "kind": _kinds(loaded),
                 "share": shares,
                 "vaccinated": vaccinated[-1],
                 "uptake": vaccinated[-1] / shares,

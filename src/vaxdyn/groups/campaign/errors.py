@@ -5,14 +5,18 @@ at every level. Real weeks also miss in proportion to their size, and in runs.
 """
 
 import math
+from itertools import product
 
 import numpy as np
+from scipy.linalg import orth, qr
 
 from vaxdyn.core.arrays import Floats
 
 POISSON_VARIANCE = 1 / 4
 """Of the root of a count. No campaign is steadier, so no closer fit earns credit."""
 MOST_CORRELATION = 0.95
+CORRELATIONS = np.linspace(0, MOST_CORRELATION, 20).tolist()
+TINY, NO_DIRECTION = 1e-100, 1e-9
 PROPORTIONS = (0.0, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0)
 """Of the variance that grows with the level to that which does not, in a row of average size."""
 
@@ -44,20 +48,40 @@ def likeliest_weights(fitted: Floats, misses: Floats) -> Floats:
     return min(options, key=lambda weights: deviance(misses, weights))
 
 
-def fresh_errors(
-    misses: Floats, weights: Floats, parameters: int, random: np.random.Generator
-) -> Floats:
-    """Errors like those behind a fit's misses. Their size and persistence are uncertain too."""
-    correlation, shocks = autoregression(misses * weights)
-    rows, spare = len(misses), len(misses) - parameters
-    # A fit absorbs some of the noise, and its slow part most, so both are put back.
-    correlation += parameters * (1 + correlation) / rows
-    correlation = random.normal(correlation, math.sqrt(max(1 - correlation**2, 0) / spare))
-    correlation = min(max(correlation, 0.0), MOST_CORRELATION)
-    variance = max(float(shocks @ shocks) / random.chisquare(spare), POISSON_VARIANCE)
-    shocks = shocks - shocks.mean()
-    errors = random.choice(shocks, rows) * math.sqrt(variance) / (shocks.std() or 1.0)
-    errors[0] /= math.sqrt(1 - correlation**2)
-    for row in range(1, rows):
-        errors[row] += correlation * errors[row - 1]
-    return errors / weights
+class PlausibleErrors:
+    """Every kind of error that may lie behind a fit's misses, each with its probability.
+
+    A fit absorbs some of the noise, and its slow part most, so the misses understate both its size
+    and its persistence. The restricted likelihood allows for that: it judges each correlation and
+    proportion only by what the fit's ``slopes`` could not have absorbed.
+    """
+
+    def __init__(self, fitted: Floats, misses: Floats, slopes: Floats, searched: int = 0) -> None:
+        """``searched`` counts the fitted values that have no slope: the breaks."""
+        directions = orth(slopes / np.linalg.norm(slopes, axis=0).clip(TINY), rcond=NO_DIRECTION)
+        columns = np.column_stack([directions, misses])
+        self._spare = len(misses) - directions.shape[1] - searched
+        self._kinds: list[tuple[float, Floats, float]] = []
+        scores = []
+        for proportion, correlation in product(PROPORTIONS, CORRELATIONS):
+            weights, first = weights_for(fitted, proportion), math.sqrt(1 - correlation**2)
+            scaled = columns * weights[:, None]
+            shocks = np.vstack([first * scaled[0], scaled[1:] - correlation * scaled[:-1]])
+            *absorbed, left = np.abs(qr(shocks, mode="raw")[1].diagonal()).clip(TINY)
+            self._kinds.append((correlation, weights, left**2))
+            scaling = np.log(weights).sum() + math.log(first)
+            scores.append(scaling - np.log(absorbed).sum() - self._spare * math.log(left))
+        chances = np.exp(np.array(scores) - max(scores))
+        self._chances = chances / chances.sum()
+
+    def draw(self, random: np.random.Generator) -> Floats:
+        """Draw a kind of error and its size, and then errors of that kind for every row."""
+        correlation, weights, squares = self._kinds[
+            random.choice(len(self._kinds), p=self._chances)
+        ]
+        variance = max(squares / random.chisquare(self._spare), POISSON_VARIANCE)
+        errors = random.normal(0, math.sqrt(variance), len(weights))
+        errors[0] /= math.sqrt(1 - correlation**2)
+        for row in range(1, len(errors)):
+            errors[row] += correlation * errors[row - 1]
+        return errors / weights

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from vaxdyn.core.result import Result, text_table
+from vaxdyn.core.result import Result, paragraphs, text_table
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.groups.fisher import Practical
 
@@ -32,29 +32,35 @@ class FitResult(Result):
 
     def _findings(self) -> list[str]:
         counts = self.regions["imitator_groups"].value_counts().sort_index()
+        tried = int(self.comparison["imitator_groups"].max())
         support = [
             count_of(groups, "imitator group")
             + (f" in {count_of(regions, 'region')}" if len(self.regions) > 1 else "")
             for groups, regions in counts.items()
         ]
+        choice = (
+            f"The data support {listed(support)}, of up to {tried} tried."
+            if self.comparison["imitator_groups"].min() < tried
+            else f"Only fits with {count_of(tried, 'imitator group')} were tried."
+        )
         verdicts = self.estimates["practical"].value_counts()
         well, roughly, loose = (verdicts.get(verdict, 0) for verdict in Practical)
         certainty = (
-            f"Estimates that are well determined: {well:,}; roughly: {roughly:,}; not: {loose:,}. "
-            "Intervals are 95%."
+            f"By their 95% intervals, the data determine {count_of(well, 'estimate')} well, "
+            f"{roughly:,} roughly and {loose:,} poorly or not at all."
             if self.run.settings["bootstrap"]
             else "There are no intervals, so nothing here says how sure an estimate is."
         )
-        return [f"The data support {listed(support)}.", certainty, *self.run.facts["merged"]]
+        return [choice, certainty, *self.run.facts["merged"]]
 
     def summary(self) -> str:
-        lines = [SIMULATED] * self.run.facts["simulated"] + self._findings()
+        parts = [paragraphs([SIMULATED] * self.run.facts["simulated"] + self._findings())]
         overview = self.regions.drop(columns=["notes", "already_vaccinated"])
-        lines += ["", text_table(overview, SHARE_FORMATS)]
+        parts.append(text_table(overview, SHARE_FORMATS))
         if len(self.regions) == 1:
-            lines += ["", text_table(self.estimates.drop(columns="region"))]
+            parts.append(text_table(self.estimates.drop(columns="region")))
         notes: dict[str, list[str]] = {}
         for region, text in zip(self.regions["region"], self.regions["notes"], strict=True):
             notes.setdefault(text, []).append(region)
         said = [f"{listed(regions)}: {text}" for text, regions in notes.items() if text]
-        return "\n".join(lines + [""] * bool(said) + said)
+        return "\n\n".join([*parts, paragraphs(said)]).rstrip()

@@ -59,6 +59,11 @@ class Search:
         problem = self.problem(candidate.cast, candidate.breaks)
         return residuals(problem, candidate.free, 1)[:, VALUE] / self.weights
 
+    def slopes(self, candidate: Candidate) -> Floats:
+        """Of the fitted roots, by row and free value."""
+        problem, free = self.problem(candidate.cast, candidate.breaks), candidate.free
+        return residuals(problem, free, 1 + len(free))[:, 1:] / self.weights[:, None]
+
     def size(self, cast: Cast, breaks: int) -> int:
         """The number of parameters."""
         return cast.layout.degrees_of_freedom + breaks * (self.setting.given is None)

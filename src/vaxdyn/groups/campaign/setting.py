@@ -7,17 +7,15 @@ import numpy as np
 
 from vaxdyn.core.arrays import Flags, Floats
 from vaxdyn.data.campaign import Series
-from vaxdyn.groups.estimation import Layout, Parameters, payoff_ranks, root_counts
+from vaxdyn.groups.estimation import Layout, Parameters, largest_payoff, payoff_ranks, root_counts
 from vaxdyn.groups.kernel.types import Course
 from vaxdyn.groups.model import Model
-from vaxdyn.groups.noise_study import largest_payoff
 from vaxdyn.groups.trajectory import SupplyLine, build_course
 
 LARGEST_KAPPA = 4.0
 """Per week. It serves 98% of seekers within a week, and weekly rows can show nothing faster."""
 STRIDE = 0.5
 """Steps also end at every row. New doses then err by less than 0.1%."""
-WEEKS_PER_UNIT = {"day": 1 / 7, "week": 1.0, "month": 365.25 / 12 / 7, None: 1.0}
 
 Breaks = tuple[float, ...]
 """In weeks since the first row, without the start and the end."""

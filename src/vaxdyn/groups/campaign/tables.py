@@ -14,13 +14,15 @@ from vaxdyn.groups.campaign.search import Candidate, Search, choose
 from vaxdyn.groups.estimation import Parameters
 from vaxdyn.groups.fisher import Practical, practical_verdict
 from vaxdyn.groups.quantities import Kind, Quantity, break_before, fitted_quantities, share
-from vaxdyn.groups.trajectory import solve
+from vaxdyn.groups.trajectory import Trajectory, solve
 
 LEVEL, STANDARD_ERRORS = 0.95, 1.96
 AT_BOUND = 1e-3
 RIVAL_MARGIN = 10.0
 """A candidate within this much BIC of the best is not ruled out."""
 NOTABLE_SHIFT = 0.1
+POOR_FIT = 0.05
+"""A gap between fitted and observed coverage that is worth a note."""
 GIVEN, NOT_ASSESSED = "given", "not assessed"
 
 
@@ -45,6 +47,13 @@ class RegionFit:
     def rivals(self) -> list[Candidate]:
         limit = min(self.bics) + RIVAL_MARGIN
         return [each for each, bic in zip(self.candidates, self.bics, strict=True) if bic <= limit]
+
+    @cached_property
+    def path(self) -> Trajectory:
+        chosen = self.chosen
+        return solve(
+            self.search.setting.course(chosen.cast, chosen.breaks), *self.parameters(chosen)
+        )
 
     def parameters(self, candidate: Candidate) -> Parameters:
         cast = candidate.cast
@@ -96,6 +105,13 @@ class RegionFit:
         tried = max(candidate.imitators for candidate in self.candidates)
         why = "The data do not call for" if tried > kept else "There are too few rows to try"
         notes = []
+        if (gap := np.abs(self.path.coverage - setting.series.coverage).max()) > POOR_FIT:
+            notes.append(
+                f"The fit is poor: it misses coverage by up to {100 * gap:.0f} points, and its "
+                "shares may be as far off. Try other groups or breaks."
+            )
+        if setting.refusers is None and setting.model.seekers.all():
+            notes.append("Neither the model nor the table has refusers, so none are assumed.")
         if kept == 0 < len(own):
             notes.append(f"{why} any imitators, so {listed(own)} left the model.")
         elif kept < len(own):
@@ -193,12 +209,11 @@ class RegionFit:
     def _curves(self) -> dict[str, pd.DataFrame]:
         setting, chosen = self.search.setting, self.chosen
         series, parameters = setting.series, self.parameters(chosen)
-        path = solve(setting.course(chosen.cast, chosen.breaks), *parameters)
         dates, names = series.dates.astype("datetime64[s]"), chosen.cast.names
         fitted = {
             "date": dates,
             "observed": series.first_doses.astype(float),
-            "fitted": path.coverage * series.eligible,
+            "fitted": self.path.coverage * series.eligible,
             "interval": 1 + np.searchsorted(chosen.breaks, setting.weeks),
         }
         kinds = np.array(["rationalist", "imitator", "refuser"])[_kinds(chosen).argmax(axis=0)]
@@ -206,7 +221,7 @@ class RegionFit:
             "date": np.repeat(dates, len(names)),
             "group": names * len(dates),
             "kind": kinds.tolist() * len(dates),
-            "vaccinated": (parameters.shares - path.waiting).ravel(),
+            "vaccinated": (parameters.shares - self.path.waiting).ravel(),
         }
         return {"fitted": pd.DataFrame(fitted), "groups": pd.DataFrame(groups)}
 

@@ -12,6 +12,8 @@ from vaxdyn.groups.kernel.types import LEVELS, VALUE, Flags, Floats, Problem
 
 ROOT_OFFSET = 1 / 8
 """A Poisson count plus 3/8 has a square root whose mean is that of its mean plus 1/8."""
+RARE_OFFSET, RARE_DECAY, RARE_BELOW = 1 / 4, 1.256, 30.0
+"""As counts grow rare that 1/8 must rise to 3/8. These match its value and slope at zero."""
 FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1e-3, 1e-15, 1e4
 """As fractions of the largest curvature."""
 EASING, STIFFENING = 5.0, 4.0
@@ -43,12 +45,20 @@ def residuals(problem: Problem, free: Floats, width: int) -> Floats:
             misses[row, VALUE] -= weight * problem.observed[row]
         else:
             new = problem.people * (coverage[row + 1, VALUE] - coverage[row, VALUE])
-            root = np.sqrt(max(new, 0.0) + ROOT_OFFSET)
+            root, slope = _mean_root(max(new, 0.0))
             for part in range(1, width):
                 change = coverage[row + 1, part] - coverage[row, part]
-                misses[row, part] = weight * problem.people / (2 * root) * change
+                misses[row, part] = weight * problem.people * slope * change
             misses[row, VALUE] = weight * (root - problem.observed[row])
     return misses
+
+
+@kernel(inline="always")
+def _mean_root(mean: float) -> tuple[float, float]:
+    """The expected root of a Poisson count plus 3/8, and its derivative by the count's mean."""
+    rare = RARE_OFFSET * np.exp(-RARE_DECAY * mean) if mean < RARE_BELOW else 0.0
+    root = np.sqrt(mean + ROOT_OFFSET + rare)
+    return root, (1 - RARE_DECAY * rare) / (2 * root)
 
 
 @kernel(inline="always")

@@ -13,6 +13,7 @@ from vaxdyn.groups.theory.labelling import NO_POOL, read
 from vaxdyn.groups.theory.outline import outline_of
 from vaxdyn.groups.theory.situation import Situation
 from vaxdyn.groups.trajectory import trajectory
+from vaxdyn.groups.wording import spells
 
 B_DIGITS = 60
 MATRIX_ROWS = 101
@@ -90,7 +91,7 @@ def conditions_table(situation: Situation, intervals: pd.DataFrame) -> pd.DataFr
 
 def _assumptions(situation: Situation) -> list[Row]:
     model, path = situation.model, situation.at_breaks
-    spells = listed([f"from {start:.4g} to {end:.4g}" for start, end in path.shortages])
+    short = spells(path.shortages, model.time_unit)
     marked = [mark.slope_jump or mark.meets_proposition for mark in situation.marks.values()]
     starts = bool(situation.evidence[0].rationalists)
     return [
@@ -104,7 +105,7 @@ def _assumptions(situation: Situation) -> list[Row]:
             "Assumption 2.4",
             "Any shortage begins at the start and ends before the first break",
             situation.supply_is_regular,
-            f"Supply is short {spells}." if spells else "Supply is never short.",
+            f"Supply is short {short}." if short else "Supply is never short.",
         ),
         (
             "Proposition 3.1",
@@ -122,9 +123,9 @@ def _assumptions(situation: Situation) -> list[Row]:
         (
             "Lemma 3.18, Theorem 3.19",
             "The shares can be traced back through any shortage",
-            not spells or (situation.supply_is_regular and starts),
+            not short or (situation.supply_is_regular and starts),
             "That needs rationalists who seek a dose from the start, and Assumption 2.4."
-            if spells
+            if short
             else "There is no shortage.",
         ),
     ]  # fmt: skip

@@ -25,6 +25,11 @@ class Verdict(NamedTuple):
     def is_recoverable(self) -> bool:
         return self.structural in (Structural.IDENTIFIABLE, Structural.RELABELLING)
 
+    @property
+    def may_be_fixed(self) -> bool:
+        """Whether a standard error means anything."""
+        return self.is_recoverable or self.structural is Structural.UNSETTLED
+
 
 IRREGULAR_SUPPLY = Verdict(
     Structural.UNSETTLED,
@@ -40,7 +45,7 @@ CANNOT_JOIN = (
     "two imitator groups share a payoff, or have equally many left at a break, so their pieces "
     "cannot be joined (Proposition 3.13). A known ordering would settle it."
 )
-OWN_SIGNS = "Remark 3.20). A known ordering would settle it."
+NEEDS_ORDERING = "Remark 3.20). A known ordering would settle it."
 
 
 def verdicts(situation: Situation) -> dict[Quantity, Verdict]:
@@ -111,7 +116,7 @@ def _payoff(situation: Situation, group: int, interval: int) -> Verdict:
     if situation.readings[0].value(quantity) is None:
         return Verdict(Structural.UNSETTLED, f"{shown}, but {CANNOT_JOIN}")
     if _varies(situation, quantity):
-        return Verdict(Structural.RELABELLING, f"{shown}, but not whose each is ({OWN_SIGNS}")
+        return Verdict(Structural.RELABELLING, f"{shown}, but not whose each is ({NEEDS_ORDERING}")
     if model.known.ordering:
         naming = f"the known ordering says whose each is (Corollary {corollary})"
     else:
@@ -122,8 +127,12 @@ def _payoff(situation: Situation, group: int, interval: int) -> Verdict:
 def _shares(situation: Situation) -> dict[Quantity, Verdict]:
     model = situation.model
     groups = range(len(model.groups))
+    if len(groups) == 1:
+        return {
+            share(0): Verdict(Structural.IDENTIFIABLE, "It is the only group, so it is everyone.")
+        }
     if not situation.supply_is_regular:
-        hidden = _stays_short_from(situation, 0) and not model.known.totals and len(groups) > 1
+        hidden = _stays_short_from(situation, 0) and not model.known.totals
         return {
             share(group): HIDDEN_BY_SHORTAGE if hidden else IRREGULAR_SUPPLY for group in groups
         }
@@ -154,17 +163,22 @@ def _fixed_share(situation: Situation, quantity: Quantity) -> Verdict:
         return Verdict(
             Structural.RELABELLING,
             "The curve gives each imitator group's size and payoffs, but not its name "
-            f"(Proposition 3.13, {OWN_SIGNS}",
+            f"(Proposition 3.13, {NEEDS_ORDERING}",
         )
     route = (
-        "matrix A (Proposition 3.15)"
+        "matrix A, Proposition 3.15"
         if situation.pools_are_named
-        else "the joined pieces and matrix A* (Propositions 3.13 and 3.17)"
+        else "joined pieces and matrix A*, Propositions 3.13 and 3.17"
     )
-    totals = ", with the totals that you know" if model.known.totals else ""
-    back = "traced back through the shortage (Lemma 3.18, " if situation.at_breaks.shortages else ""
-    ending = f", and is {back}Theorem 3.19)." if back else ", and so is fixed (Theorem 3.19)."
-    return Verdict(Structural.IDENTIFIABLE, f"It follows from {route}{totals}{ending}")
+    totals = " and the totals that you know" if model.known.totals else ""
+    back = " It is traced back through the shortage (Lemma 3.18)." * bool(
+        situation.at_breaks.shortages
+    )
+    return Verdict(
+        Structural.IDENTIFIABLE,
+        f"Groups are vaccinated at different paces, and only one value fits the curve{totals} "
+        f"({route}; Theorem 3.19).{back}",
+    )
 
 
 def _unsettled_share(situation: Situation) -> Verdict:

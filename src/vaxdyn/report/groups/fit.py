@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 
 from vaxdyn.core.text import file_stems
 from vaxdyn.groups.campaign.result import SHARE_FORMATS, SIMULATED, FitResult
+from vaxdyn.groups.campaign.search import BIC_MARGIN
+from vaxdyn.groups.campaign.tables import RIVAL_MARGIN
 from vaxdyn.report.groups import shared
-from vaxdyn.report.page import Block, Bullets, Chart, Page, Picker, Section, Table, Text
+from vaxdyn.report.page import Block, Bullets, Chart, Page, Picker, Section, Text
 from vaxdyn.report.style import BLUE, GREY, INK, canvas, date_axis, number_axis, percent_axis
 
 MOST_REGIONS_DRAWN = 100
@@ -26,9 +28,7 @@ def page(result: FitResult) -> Page:
         "Shares of the eligible. Intervals come from a bootstrap, widened to hold every number of "
         "groups and breaks that the data cannot rule out."
     )
-    short = {"rationalists_low": "low", "rationalists_high": "high"}
-    table = result.regions.drop(columns="notes").rename(columns=short)
-    overview.append(Table(table, caption, SHARE_FORMATS | dict.fromkeys(short.values(), ".1%")))
+    overview.append(shared.table(result.regions.drop(columns="notes"), caption, SHARE_FORMATS))
     stems = file_stems(regions[:MOST_REGIONS_DRAWN])
     options = {region: _region(result, region, stem) for region, stem in stems.items()}
     details: Sequence[Block] = (
@@ -40,7 +40,7 @@ def page(result: FitResult) -> Page:
             *details,
         ]
     return Page(
-        title="The groups that the data support",
+        title=f"Groups in {result.run.settings['data']}",
         banner=SIMULATED * result.run.facts["simulated"],
         findings=result._findings(),
         sections=[Section("Overview", overview), Section("The fit", details)],
@@ -62,13 +62,14 @@ def _region(result: FitResult, region: str, stem: str) -> list[Block]:
             "group. Dotted lines mark the breaks. The split is no surer than the estimates below.",
             formats=("svg",) if len(result.regions) > 1 else ("svg", "pdf"),
         ),
-        Table(
+        shared.table(
             own(result.estimates), "Estimates for single groups take the chosen groups as given."
         ),
-        Table(
+        shared.table(
             comparison,
-            "All that was tried. The simplest within 2 of the best BIC is chosen, and any within "
-            "10 is not ruled out.",
+            "All that was tried. BIC weighs the misses against the parameters, and lower is "
+            f"better. The simplest within {BIC_MARGIN:g} of the best is chosen, and any within "
+            f"{RIVAL_MARGIN:g} is not ruled out.",
             {"rationalists": ".1%", "weighted_rss": ",.0f", "bic_above_best": ".1f"},
         ),
     ]
@@ -79,13 +80,13 @@ def _fit(fitted: pd.DataFrame, groups: pd.DataFrame) -> Figure:
     dates = fitted["date"].to_numpy()
     left.plot(dates[1:], np.diff(fitted["observed"]), "o", color=GREY, markersize=3)
     left.plot(dates[1:], np.diff(fitted["fitted"]), color=INK)
-    left.set(title="New first doses", ylim=(0, None))
+    left.set(title="New first doses", ylabel="People, since the row before", ylim=(0, None))
     number_axis(left.yaxis)
     moving = groups[groups["kind"] != "refuser"]
     first = moving[moving["date"] == dates[0]]
     vaccinated = moving["vaccinated"].to_numpy().reshape(len(dates), len(first))
     layers = right.stackplot(dates, vaccinated.T, colors=shared.shades(first["kind"].tolist()))
-    right.set_title("Vaccinated since the first row")
+    right.set(title="Vaccinated since the first row", ylabel="Share of the eligible")
     percent_axis(right.yaxis)
     for axes in (left, right):
         date_axis(axes, most_ticks=6)
@@ -102,6 +103,8 @@ def _shares(regions: pd.DataFrame) -> Figure:
     axes.hlines(places, rows["rationalists_low"], rows["rationalists_high"], color=BLUE, alpha=0.5)
     axes.plot(rows["rationalists"], places, "o", color=BLUE, markersize=4)
     axes.set_yticks(places, map(shared.shortened, rows["region"]))
-    axes.set(xlim=(0, 1), ylim=(-0.6, len(rows) - 0.4), xlabel="Rationalists")
+    axes.set(
+        xlim=(0, 1), ylim=(-0.6, len(rows) - 0.4), xlabel="Rationalists, as a share of the eligible"
+    )
     percent_axis(axes.xaxis)
     return figure

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from vaxdyn.groups.fisher import ROUGHLY, WELL, Practical
 from vaxdyn.groups.identification import BEYOND_MEASURE, IdentifyResult
 from vaxdyn.report.groups import shared
-from vaxdyn.report.page import Block, Chart, Code, Page, Section, Table, Text
+from vaxdyn.report.page import Block, Chart, Code, Page, Section, Text
 from vaxdyn.report.style import GREEN, GREY, ORANGE, VERMILION, canvas
 
 COLOURS = {Practical.WELL: GREEN, Practical.ROUGHLY: ORANGE, Practical.NOT: VERMILION}
@@ -31,21 +31,25 @@ def page(result: IdentifyResult) -> Page:
             "over the value. Above 100%, read it only as 'the data do not say'."
         )
         verdicts.append(Chart("precision", lambda: _precision(bounded), caption))
-    verdicts.append(Table(table[["quantity", "structural", "practical", "reason"]]))
+    verdicts.append(shared.table(table[["quantity", "structural", "practical", "reason"]]))
     sections = [Section("Verdicts", verdicts)]
-    if len(needs := bounded.dropna(subset="population_needed")):
+    measurable = table["relative_error"].between(WELL, BEYOND_MEASURE, inclusive="right")
+    if len(needs := table[measurable].dropna(subset="population_needed")):
         columns = ["quantity", "value", "standard_error", "relative_error", "population_needed"]
         formats = {"relative_error": ",.1%", "population_needed": ",.0f"}
         caption = "The population that would bring each standard error down to 10%."
-        sections.append(Section("What it would take", [Table(needs[columns], caption, formats)]))
+        sections.append(
+            Section("What it would take", [shared.table(needs[columns], caption, formats)])
+        )
     conditions = result.conditions.assign(
         holds=result.conditions["holds"].map({True: "yes", False: "no"})
     )
     theory: list[Block] = [
-        Table(conditions, "Results are numbered as in Aghaeeyan, Lewis and Ramazi."),
-        Table(
+        shared.table(conditions, "Results are numbered as in Aghaeeyan, Lewis and Ramazi."),
+        shared.table(
             result.intervals.drop(columns="distinct_payoffs"),
-            "not_seeking is the paper's x-bar, and b its B at the interval's end.",
+            "Who seeks a dose in each interval. The share not seeking is the paper's x-bar, and "
+            "B is its equation 3.16 at the interval's end.",
         ),
         Chart(
             "matrix-a",

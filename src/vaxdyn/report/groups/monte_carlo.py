@@ -10,14 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from vaxdyn.groups.monte_carlo import MonteCarloResult, arm_title
+from vaxdyn.groups.theory.verdicts import Structural
 from vaxdyn.report.groups import shared
-from vaxdyn.report.page import Block, Bullets, Chart, Page, Section, Table
+from vaxdyn.report.page import Block, Bullets, Chart, Page, Section
 from vaxdyn.report.style import BLUE, INK, VERMILION, canvas
 
 NOISE_COLOURS = {"gaussian": BLUE, "poisson": VERMILION}
 PANELS_ACROSS = 3
-FORMATS = {"mean": ".3f", "low": ".3f", "high": ".3f"} | dict.fromkeys(
-    ["cv", "relative_error", "cramer_rao"], ",.0%"
+FORMATS = dict.fromkeys(["mean", "low", "high"], "#.3g") | dict.fromkeys(
+    ["cv", "relative_error", "cramer_rao"], ",.1%"
 )
 
 
@@ -42,7 +43,7 @@ def page(result: MonteCarloResult) -> Page:
         fits = result.fits[result.fits["ordering"] == ordering]
         name = "with-ordering" if ordering else "without-ordering"
         caption = "The spread of the estimates. Dots are means, and dashed lines the true values."
-        if (rows["structural"] == "only up to relabelling").any():
+        if (rows["structural"] == Structural.RELABELLING).any():
             caption += " Fits that do not know the truth may swap the imitator groups' names."
         blocks: list[Block] = [Chart(f"violins-{name}", partial(_violins, rows, fits), caption)]
         for noise, arm in rows.groupby("noise", sort=False):
@@ -51,7 +52,7 @@ def page(result: MonteCarloResult) -> Page:
                 "the parameters can keep the spread below the Cramér-Rao bound, which ignores them."
             )
             columns = ["quantity", "protocol", "true", *FORMATS]
-            blocks.append(Table(arm[columns], caption, FORMATS))
+            blocks.append(shared.table(arm[columns], caption, FORMATS))
         sections.append(Section(name.replace("-", " a known ").capitalize(), blocks))
     return Page(
         title="How far noisy estimates scatter",

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from vaxdyn.groups.recovery import RecoverResult
 from vaxdyn.report.groups import shared
-from vaxdyn.report.page import Chart, Page, Section, Table, Text
+from vaxdyn.report.page import Chart, Page, Section, Text
 from vaxdyn.report.style import GREY, TYPE_COLOURS, canvas, percent_axis
 
 
@@ -18,16 +18,17 @@ def page(result: RecoverResult) -> Page:
     chart = Chart(
         "pieces",
         lambda: _pieces(result),
-        "The unvaccinated, as read from the curve one interval at a time. Pieces that meet at a "
-        "break are one group. Dotted lines mark the breaks found, and shading a shortage.",
+        "The unvaccinated and the payoffs, as read from the curve one interval at a time. Pieces "
+        "that meet at a break are one group. Dotted lines mark the breaks found, and "
+        "shading a shortage.",
     )
-    pools = Table(result.pools, "Those who act alike, as each interval begins.")
+    pools = shared.table(result.pools, "Those who act alike, as each interval begins.")
     sections = [
-        Section("Recovered", [Text(method), Table(result.recovered, formats=formats)]),
+        Section("Recovered", [Text(method), shared.table(result.recovered, formats=formats)]),
         Section("What the curve shows", [chart, pools]),
     ]
     if len(result.unrecovered):
-        sections.append(Section("Not recovered", [Table(result.unrecovered)]))
+        sections.append(Section("Not recovered", [shared.table(result.unrecovered)]))
     return Page(
         title="The model, read back from its curve",
         findings=result._findings(),
@@ -36,7 +37,7 @@ def page(result: RecoverResult) -> Page:
 
 
 def _pieces(result: RecoverResult) -> Figure:
-    figure, axes = canvas(height=3.8)
+    figure, (axes, payoffs) = canvas(2, height=5.2, sharex=True, height_ratios=[2, 1])
     lines = {}
     for _, rows in result.pieces.groupby(["piece", "pool"]):
         kind = rows["kind"].iloc[0]
@@ -48,10 +49,13 @@ def _pieces(result: RecoverResult) -> Figure:
             markersize=4,
             markevery=[0, -1],
         )
-    shared.mark_breaks(axes, result.pieces.groupby("piece")["time"].min().iloc[1:])
-    if shortage := result.run.facts["plentiful_from"]:
-        axes.axvspan(0, shortage, color=GREY, alpha=0.15, linewidth=0)
+        payoffs.plot(rows["time"], rows["payoff"], color=TYPE_COLOURS["imitators"])
+    for panel in (axes, payoffs):
+        shared.mark_breaks(panel, result.pieces.groupby("piece")["time"].min().iloc[1:])
+        if shortage := result.run.facts["plentiful_from"]:
+            panel.axvspan(0, shortage, color=GREY, alpha=0.15, linewidth=0)
     percent_axis(axes.yaxis)
-    axes.set(xlabel=shared.time_label(result.run), ylabel="Unvaccinated", ylim=(0, None))
+    axes.set(ylabel="Unvaccinated", ylim=(0, None))
+    payoffs.set(xlabel=shared.time_label(result.run), ylabel="Imitators' payoffs", ylim=(0, None))
     shared.legend_beside(figure, list(lines.values()), list(lines))
     return figure

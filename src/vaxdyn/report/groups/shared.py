@@ -9,19 +9,40 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from vaxdyn.core.result import Run
+from vaxdyn.core.text import printable
+from vaxdyn.groups.wording import time_word
 from vaxdyn.report.page import Block, Bullets, Section, Table
 from vaxdyn.report.style import GREY, TYPE_COLOURS
 
 LONGEST_LABEL = 58
 MOST_IN_LEGEND = 14
 PALEST = 0.6
+HEADINGS = {
+    "b": "B",
+    "bic_above_best": "BIC above best",
+    "cramer_rao": "Cramér-Rao bound",
+    "cv": "CV",
+    "rationalists_high": "High",
+    "rationalists_low": "Low",
+    "weighted_rss": "Weighted RSS",
+}
 
 Colour = tuple[float, float, float]
 
 
 def shortened(label: str, most: int = LONGEST_LABEL) -> str:
     """Cut from the middle, since labels often differ only at their ends."""
+    label = " ".join(printable(label).split())
     return label if len(label) <= most else f"{label[: most // 2 - 1]}…{label[-most // 2 :]}"
+
+
+def table(frame: pd.DataFrame, caption: str = "", formats: dict[str, str] | None = None) -> Table:
+    """Under headings in words, where the CSV files have column names."""
+    headings = {
+        name: HEADINGS.get(name, name.replace("_", " ").capitalize()) for name in frame.columns
+    }
+    specs = {headings[name]: spec for name, spec in (formats or {}).items() if name in headings}
+    return Table(frame.rename(columns=headings), caption, specs)
 
 
 def shades(kinds: Sequence[str]) -> list[Colour]:
@@ -46,7 +67,7 @@ def mark_breaks(axes: Axes, breaks: Iterable[object]) -> None:
 
 
 def time_label(run: Run) -> str:
-    return run.settings["model"].get("time_unit", "time").capitalize()
+    return time_word(run).capitalize()
 
 
 def warnings_block(run: Run) -> list[Block]:
@@ -59,4 +80,4 @@ def model_section(run: Run) -> Section:
     groups["payoffs"] = [", ".join(f"{p:g}" for p in payoffs) for payoffs in groups["payoffs"]]
     breaks = ", ".join(f"{time:g}" for time in model["breaks"])
     caption = f"Kappa is {model['kappa']:g}, and payoffs are constant between the times {breaks}."
-    return Section("The model", [Table(groups, caption)])
+    return Section("The model", [table(groups, caption)])

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from vaxdyn.groups.simulation import SimulateResult
 from vaxdyn.report.groups import shared
-from vaxdyn.report.page import Block, Chart, Page, Section, Table
+from vaxdyn.report.page import Block, Chart, Page, Section
 from vaxdyn.report.style import BLUE, GREY, INK, VERMILION, canvas, percent_axis
 
 
@@ -18,7 +18,9 @@ def page(result: SimulateResult) -> Page:
             "Coverage, split by group, above each group's payoff. Dotted lines mark the breaks. "
             "Data show only the black line.",
         ),
-        Table(result.final, "At the end. Uptake is the vaccinated part of each group.", formats),
+        shared.table(
+            result.final, "At the end. Uptake is the vaccinated part of each group.", formats
+        ),
     ]
     sections = [Section("Coverage", blocks)]
     if result.supply["supply"].notna().any():
@@ -59,6 +61,7 @@ def _supply(result: SimulateResult) -> Figure:
     for start, end in result.run.facts["shortages"]:
         axes.axvspan(start, end, color=GREY, alpha=0.15, linewidth=0)
     percent_axis(axes.yaxis)
+    axes.set_ylabel("Share of the population")
     axes.set(xlabel=shared.time_label(result.run), xlim=(0, table["time"].iloc[-1]), ylim=(0, None))
     figure.legend(loc="outside right upper")
     return figure
