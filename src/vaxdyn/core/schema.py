@@ -7,6 +7,10 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from vaxdyn.core.errors import InputError, suggest
 
+# In TOML's words, where pydantic's are Python's.
+_EXPECTED = dict.fromkeys(["tuple_type", "list_type"], "a list in square brackets")
+_EXPECTED |= dict.fromkeys(["dict_type", "model_type"], "a table of settings")
+
 
 class Settings(BaseModel):
     """A table of a settings file. Its validators raise ``ValueError`` with cause and remedy."""
@@ -31,6 +35,8 @@ def validated(model: type[Model], values: Mapping[str, Any], source: str) -> Mod
         cause = "is missing. Add it."
     elif error["type"] == "value_error":
         cause = error["msg"].removeprefix("Value error, ")
+    elif error["type"] in _EXPECTED:
+        cause = f"should be {_EXPECTED[error['type']]}, not {str(error['input'])[:60]!r}."
     else:
         cause = f"{error['msg'].removeprefix('Input ')}, not {str(error['input'])[:60]!r}."
     raise InputError(": ".join(filter(None, [source, _place(values, location), cause])))

@@ -3,6 +3,7 @@
 import base64
 import functools
 import io
+import re
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from vaxdyn.report.page import Chart, Page, Table
 from vaxdyn.report.style import house_style
 
 MOST_TABLE_ROWS = 4000
+_CONTROLS = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 # Without the date of saving, equal results give equal files.
 _SAVING: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Date": None, "Creator": None, "Format": None, "Type": None}},
@@ -77,7 +79,8 @@ def _saved(drawn: Figure, ending: str) -> bytes:
     buffer = io.BytesIO()
     with house_style():
         drawn.savefig(buffer, format=ending, **_SAVING[ending])
-    return buffer.getvalue()
+    # One control character in a user's text would make the whole SVG invalid XML.
+    return _CONTROLS.sub(b" ", buffer.getvalue()) if ending == "svg" else buffer.getvalue()
 
 
 def _data_url(svg: bytes) -> str:

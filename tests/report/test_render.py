@@ -1,0 +1,33 @@
+import pandas as pd
+
+from vaxdyn.core.result import Run
+from vaxdyn.report import render
+from vaxdyn.report.page import Bullets, Chart, Code, Page, Section, Table, Text
+from vaxdyn.report.style import canvas
+
+AWKWARD = "<b>x</b> $\\frac$ \x07"
+
+
+def draw():
+    figure, axes = canvas()
+    axes.set_title(AWKWARD)
+    return figure
+
+
+def test_any_text_stays_text_and_missing_numbers_sort_last(tmp_path, open_report):
+    table = pd.DataFrame({AWKWARD: [AWKWARD] * 4, "count": [12345.6, None, -2.0, 900.0]})
+    blocks = [
+        Text(AWKWARD),
+        Code(AWKWARD),
+        Bullets([AWKWARD]),
+        Table(table),
+        Chart("c", draw, AWKWARD),
+    ]
+    page = Page(title=AWKWARD, findings=[AWKWARD], sections=[Section(AWKWARD, blocks)])
+    render.write(page, Run(settings={}), tmp_path)
+
+    shown = open_report(tmp_path / "report.html", width=380)
+    assert shown.locator("b").count() == 0
+    for order in (["-2", "900", "12,346", "-"], ["12,346", "900", "-2", "-"]):
+        shown.get_by_role("button", name="count").click()
+        assert shown.locator("td.number").all_inner_texts() == order
