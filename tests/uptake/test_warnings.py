@@ -72,6 +72,8 @@ def test_a_share_that_rests_on_one_row_says_which():
 def test_refusers_are_doubted_only_if_the_curve_does_not_show_them():
     slow = simulated(spread=0.1, concern=0.0, benefit=0.01, refusers=0.3)
     assert "do not tell refusers" in warnings(replace(slow, refusers=None))
+    misfit = replace(simulated(rationalists=0.55, concern=0.0), refusers=None, supply=None)
+    assert "people are still coming" in warnings(misfit, bounds={"rationalists": (0, 0.2)})
     levelled = simulated(spread=0.02, concern=0.0, benefit=0.3, refusers=0.3)
     assert warnings(replace(levelled, refusers=None)) == ""
 

@@ -28,6 +28,8 @@ LEAST_R_SQUARED = 0.6
 EMPTY_POOL = 1e-3
 AT_BOUND = 1e-6
 MOST_DOSES_MISSED = 0.2
+STILL_COMING = 0.05
+"""Recent doses, as a part of the people who are left."""
 DISTANT = "Distant solutions"
 
 
@@ -68,10 +70,15 @@ def r_squared(fit: RegionFit) -> float:
     return float(1 - np.sum(fit.noise.residuals**2) / (np.sum((observed - steady) ** 2) + at.TINY))
 
 
+def _recent_doses(fit: RegionFit) -> Floats:
+    """Those of the weeks just before each row."""
+    weeks, coverage = fit.series.weeks, fit.series.coverage
+    return coverage - np.interp(weeks - RECENT_WEEKS, weeks, coverage)
+
+
 def _too_short(fit: RegionFit) -> Iterator[str]:
     """The share shows in the data only once the rationalists have run out."""
-    weeks, coverage = fit.series.weeks, fit.series.coverage
-    recent_doses = coverage - np.interp(weeks - RECENT_WEEKS, weeks, coverage)
+    weeks, recent_doses = fit.series.weeks, _recent_doses(fit)
     share = fit.best[at.RATIONALISTS]
     waiting = share - fit.problem.coverage_by_type(fit.best, Steps.POLISH)[0][0, -1]
     if recent_doses[-1] > PAST_THE_PEAK * recent_doses.max():
@@ -134,10 +141,13 @@ def _unclear_refusers(fit: RegionFit) -> Iterator[str]:
     if at.REFUSERS not in fit.problem.box.free:
         return
     shares, best = rivals.plausible_refusers(fit, _unnoticed_rise(fit)), fit.best[at.REFUSERS]
+    left = 1 - fit.series.coverage[-1]
     if np.abs(shares - best).max() > DISTANT_SHARE:
         cause = f"from {shares.min():.0%} to {shares.max():.0%} of refusers fit about equally well"
     elif best < EMPTY_POOL and fit.problem.box.high[at.REFUSERS] > SHARE_THAT_MATTERS:
         cause = "the fit finds no refusers, which is its bound"
+    elif best > left - EMPTY_POOL and _recent_doses(fit)[-1] > STILL_COMING * left > 0:
+        cause = "the fit takes all who are left for refusers, although people are still coming"
     else:
         return
     yield f"The data do not tell refusers from imitators: {cause}. Give --refusers."

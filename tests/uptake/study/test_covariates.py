@@ -82,3 +82,10 @@ def test_loose_matches_never_guess():
     asked = ["GA", "COTE D IVOIRE", "7", "Ab", "ab", "東京 ", "大阪"]
     expected = [None, "Côte d'Ivoire", "007", None, "ab", "東京", None]
     assert list(map(regions.find, asked)) == expected
+
+
+def test_spellings_of_a_group_are_one_group():
+    zones = ["south", "South.", "\uff53outh", "<50", ">50"]
+    table = pd.DataFrame({"region": list("ABCDE"), "zone": zones})
+    found = read_covariates(table, Regions(list("ABCDE")), group_by=[], reading=None)
+    assert list(found.groupings["zone"]) == ["south", "south", "south", "<50", ">50"]

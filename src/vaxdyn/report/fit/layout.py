@@ -104,7 +104,7 @@ def _regions(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
         share = with_interval(row.rationalists, row.rationalists_low, row.rationalists_high)
         caption = (
             f"Rationalists: {share}. At the last date the recorded coverage is {row.coverage:.0%}. "
-            "A narrow dip in the last panel means that the data fix the share."
+            "A narrow dip in the last panel means that the data fix the share, if the model holds."
         )
         draw = partial(panels.draw, row)
         options[row.region] = [

@@ -80,8 +80,10 @@ def _take(matched: Matched, heading: str, group_by: Sequence[str], covariates: C
         return True
     texts = pd.Series(table.text(heading), matched.regions, dtype=str)
     texts = texts[(texts != "") & ~texts.isin(table.reading.missing)]
-    # 'south' and 'South' are one group, under the spelling that comes first.
-    texts = texts.groupby(texts.str.casefold()).transform("first")
+    # 'south' and 'South.' are one group, under the spelling that comes first.
+    texts = texts.groupby(texts.str.normalize("NFKC").str.casefold().str.rstrip(".")).transform(
+        "first"
+    )
     if asked or (not group_by and 1 < texts.nunique() <= min(len(texts) - 1, MOST_GROUPS_UNASKED)):
         covariates.groupings[name] = texts
         return True
