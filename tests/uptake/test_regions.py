@@ -6,8 +6,8 @@ import pytest
 
 import vaxdyn
 from tests.uptake.campaigns import frame, inputs, simulated
+from vaxdyn.data.choosing import chosen_campaign
 from vaxdyn.uptake import example
-from vaxdyn.uptake.campaigns import chosen_campaign
 
 ONE = simulated()
 

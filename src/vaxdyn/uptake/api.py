@@ -6,9 +6,10 @@ from functools import partial
 from vaxdyn.core.cluster import Scheduler, running_on
 from vaxdyn.core.errors import InputError
 from vaxdyn.data.campaign import Series
+from vaxdyn.data.choosing import Names
 from vaxdyn.data.load import EXAMPLE, Data
 from vaxdyn.data.reading import Reading
-from vaxdyn.uptake.campaigns import Names, for_each_region
+from vaxdyn.uptake.campaigns import for_each_region
 from vaxdyn.uptake.diagnosis import diagnose
 from vaxdyn.uptake.job import Diagnosed, Job, conclude
 from vaxdyn.uptake.parameters import checked_ranges

@@ -9,12 +9,12 @@ from vaxdyn.core.errors import InputError, check_choice, check_count
 from vaxdyn.core.result import Run
 from vaxdyn.core.streams import check_seed
 from vaxdyn.data.campaign import Campaign
+from vaxdyn.data.choosing import Names, about, chosen_campaign
 from vaxdyn.data.load import EXAMPLE, Data
 from vaxdyn.data.reading import Reading
 from vaxdyn.uptake import example
 from vaxdyn.uptake.bootstrap import INTERVAL_METHODS
 from vaxdyn.uptake.bootstrap import bootstrap as draw_parameters
-from vaxdyn.uptake.campaigns import Names, about, chosen_campaign
 from vaxdyn.uptake.coupling import coupled, shared_error
 from vaxdyn.uptake.diagnosis import with_wide_interval
 from vaxdyn.uptake.kernel import layout as at

@@ -6,9 +6,9 @@ import pandas as pd
 
 from vaxdyn.core.result import Result, paragraphs, text_table
 from vaxdyn.core.text import count_of, listed
+from vaxdyn.data.campaign import SIMULATED
 from vaxdyn.groups.fisher import Practical
 
-SIMULATED = "These data are simulated, and describe no real campaign."
 SHARE_FORMATS = dict.fromkeys(
     ["rationalists", "rationalists_low", "rationalists_high", "imitators", "refusers"], ".1%"
 ) | {"already_vaccinated": ".1%"}

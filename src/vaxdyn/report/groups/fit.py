@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from vaxdyn.core.text import file_stems
-from vaxdyn.groups.campaign.result import SHARE_FORMATS, SIMULATED, FitResult
+from vaxdyn.data.campaign import SIMULATED
+from vaxdyn.groups.campaign.result import SHARE_FORMATS, FitResult
 from vaxdyn.groups.campaign.search import BIC_MARGIN
 from vaxdyn.groups.campaign.tables import RIVAL_MARGIN
 from vaxdyn.report.groups import shared

@@ -5,11 +5,11 @@ from functools import partial
 import pandas as pd
 
 from vaxdyn.core.text import file_stems, listed
+from vaxdyn.data.campaign import SIMULATED
 from vaxdyn.data.cleaning.track import ONLY_REGION
 from vaxdyn.report.fit.layout import PAPER_FORMATS, method_notes
 from vaxdyn.report.page import Block, Bullets, Chart, Page, Picker, Section, Text
 from vaxdyn.report.study import figures, tables
-from vaxdyn.uptake.campaigns import SIMULATED
 from vaxdyn.uptake.study.comparison import BASE
 from vaxdyn.uptake.study.covariates import COVERAGE
 from vaxdyn.uptake.study.findings import BETWEEN_REGIONS, findings, strongest_first

@@ -12,12 +12,13 @@ from vaxdyn.core.result import Run
 from vaxdyn.core.streams import check_seed
 from vaxdyn.core.text import listed
 from vaxdyn.data.campaign import Series
+from vaxdyn.data.choosing import Names, chosen_campaign
 from vaxdyn.data.load import EXAMPLE, Data, load_campaign
 from vaxdyn.data.matching import Regions
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.records import Day
 from vaxdyn.data.table import TableLike
-from vaxdyn.uptake.campaigns import Names, chosen_campaign, for_each_region
+from vaxdyn.uptake.campaigns import for_each_region
 from vaxdyn.uptake.forecast import tables
 from vaxdyn.uptake.forecast.assumptions import assumptions
 from vaxdyn.uptake.forecast.cautions import about_question, about_region, by_cause

@@ -9,9 +9,9 @@ from vaxdyn.core.result import Run
 from vaxdyn.core.streams import check_seed
 from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import Campaign
+from vaxdyn.data.choosing import Names, as_names, chosen_campaign
 from vaxdyn.data.load import EXAMPLE, Data, load_records
 from vaxdyn.data.reading import Reading
-from vaxdyn.uptake.campaigns import Names, as_names, chosen_campaign
 from vaxdyn.uptake.forecast.cautions import by_cause
 from vaxdyn.uptake.forecast.ensemble import FEWEST_ROWS
 from vaxdyn.uptake.forecast.method import Method

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from vaxdyn.core.text import count_of, listed
-from vaxdyn.uptake.campaigns import about
+from vaxdyn.data.choosing import about
 from vaxdyn.uptake.forecast.prediction import Prediction
 from vaxdyn.uptake.forecast.settings import Question
 

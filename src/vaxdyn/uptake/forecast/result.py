@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from vaxdyn.core.result import Result, paragraphs, text_table
-from vaxdyn.uptake.campaigns import SIMULATED
+from vaxdyn.data.campaign import SIMULATED
 from vaxdyn.uptake.forecast.findings import backtest_findings, forecast_findings
 from vaxdyn.uptake.result import MOST_ROWS_PRINTED
 

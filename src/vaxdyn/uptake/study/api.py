@@ -8,11 +8,12 @@ import pandas as pd
 
 from vaxdyn.core.cluster import Scheduler, running_on
 from vaxdyn.core.errors import InputError, check_choice, suggest
+from vaxdyn.data.choosing import Names, as_names
 from vaxdyn.data.load import EXAMPLE, Data
 from vaxdyn.data.matching import Regions
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import TableLike
-from vaxdyn.uptake.campaigns import Names, as_names, for_each_region
+from vaxdyn.uptake.campaigns import for_each_region
 from vaxdyn.uptake.job import Job, conclude
 from vaxdyn.uptake.parameters import checked_ranges
 from vaxdyn.uptake.policy import PolicyDates
