@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from vaxdyn.epidemic.experiment.api import experiment as experiment
     from vaxdyn.epidemic.experiment.result import ExperimentResult as ExperimentResult
     from vaxdyn.epidemic.result import SimulationResult as SimulationResult
+    from vaxdyn.planning.api import plan as plan
+    from vaxdyn.planning.result import PlanResult as PlanResult
     from vaxdyn.uptake.api import fit as fit
     from vaxdyn.uptake.forecast.api import forecast as forecast
     from vaxdyn.uptake.forecast.backtest import backtest as backtest
@@ -54,6 +56,8 @@ _HOMES = {
     "SimulationResult": "epidemic.result",
     "experiment": "epidemic.experiment.api",
     "ExperimentResult": "epidemic.experiment.result",
+    "plan": "planning.api",
+    "PlanResult": "planning.result",
 }
 
 __all__ = ["InputError", "VaxdynError", "__version__", "groups", *_HOMES]

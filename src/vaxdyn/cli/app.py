@@ -8,7 +8,18 @@ from typing import Annotated
 
 import typer
 
-from vaxdyn.cli import calibrate, experiment, fit, forecast, groups, init, prepare, simulate, study
+from vaxdyn.cli import (
+    calibrate,
+    experiment,
+    fit,
+    forecast,
+    groups,
+    init,
+    plan,
+    prepare,
+    simulate,
+    study,
+)
 from vaxdyn.core.errors import VaxdynError
 from vaxdyn.core.text import printable
 from vaxdyn.core.version import VERSION
@@ -25,6 +36,7 @@ app.command()(forecast.backtest)
 app.command()(simulate.simulate)
 app.command()(calibrate.calibrate)
 app.command()(experiment.experiment)
+app.command()(plan.plan)
 app.command()(prepare.prepare)
 app.command()(prepare.concern)
 app.add_typer(groups.app, name="groups")

@@ -1,0 +1,166 @@
+"""``plan``: a sweep of start dates, and then fresh runs of the starts that matter."""
+
+import datetime
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from vaxdyn.core import progress
+from vaxdyn.core.cluster import Scheduler, running_on
+from vaxdyn.core.errors import InputError, check_count
+from vaxdyn.core.files import PathLike
+from vaxdyn.core.result import Run
+from vaxdyn.core.schema import validated
+from vaxdyn.core.streams import check_seed
+from vaxdyn.epidemic import memory
+from vaxdyn.epidemic.engine import warm_up
+from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.settings import FEWEST_AGENTS, MOST_AGENTS
+from vaxdyn.planning import design as timings
+from vaxdyn.planning import inputs, tables
+from vaxdyn.planning.design import Arm, Choices, Design, Kinds, moved
+from vaxdyn.planning.region import Region
+from vaxdyn.planning.result import PlanResult
+from vaxdyn.planning.running import RUNS_IN_MEMORY, run_trial
+from vaxdyn.planning.setting import Setting
+from vaxdyn.planning.uncertainty import Uncertainty
+from vaxdyn.planning.wave import Wave, find_wave
+from vaxdyn.uptake.result import FitResult
+
+
+def plan(
+    scenario: PathLike = "georgia-calibrated",
+    *,
+    from_fit: FitResult | PathLike | None = None,
+    region: str | None = None,
+    campaigns: Kinds = None,
+    goal: str = "admissions",
+    reach: float = 0.5,
+    length_days: int = 28,
+    ages: str | None = None,
+    first_start: datetime.date | str | None = None,
+    last_start: datetime.date | str | None = None,
+    step_days: int | None = None,
+    signal_level: float | None = None,
+    lead_days: int = 56,
+    own_second_dose: bool = False,
+    replicates: int | None = None,
+    agents: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: Scheduler = None,
+) -> PlanResult:
+    """Find when a vaccination campaign should run, and what it would avert.
+
+    Args:
+        scenario: A built-in scenario's name, or a TOML file.
+        from_fit: The result of ``fit``, or its folder. Adults then decide as in that fit.
+        region: Which of the fit's regions, if it has several.
+        campaigns: Any of ``"persuasion"``, ``"benefit"``, ``"access"`` and ``"supply"``, or a
+            mapping from those to their strengths. By default, all that the scenario allows.
+        goal: What the best start averts most of: ``"infections"``, ``"admissions"``, ``"deaths"``.
+        reach: The share of the target ages that a campaign reaches.
+        length_days: How long it lasts.
+        ages: Its target, such as ``"65+"``. By default, the adults.
+        first_start: By default, the day on which those ages are first offered a dose.
+        last_start: By default, the last that leaves eight weeks after the campaign.
+        step_days: The days between starts. By default, whole weeks that give up to 20 starts.
+        signal_level: The people in hospital, per 100,000, at which a reactive campaign starts.
+            By default, halfway up the largest wave among the start dates.
+        lead_days: How long before that signal a proactive campaign starts.
+        own_second_dose: Time second doses from each person's first, so that late adopters finish
+            the series as often as others. ``from_fit`` implies it.
+        replicates: Paired runs of each start. By default, as many as 2,000 runs in all allow.
+        agents: The number of people, instead of the scenario's.
+        overrides: Changes to the scenario, such as ``{"decision_types.household_weight": 0.5}``.
+        seed: The same seed gives the same numbers, whatever the number of workers.
+        workers: Threads. By default, one for each core.
+        scheduler: A Dask scheduler's address or a Dask client, to use in place of threads.
+    """
+    arguments = locals()
+    choices = validated(Choices, {name: arguments[name] for name in Choices.model_fields}, "")
+    seed, changes = check_seed(seed), dict(overrides or {})
+    if agents is not None:
+        changes["population.agents"] = check_count("agents", agents, FEWEST_AGENTS, MOST_AGENTS)
+    if region is not None and from_fit is None:
+        raise InputError("--region names a region of a fit. Give --from-fit as well.")
+    place = None if from_fit is None else Region.of(from_fit, region)
+    setting = Setting.of(scenario, changes, place, own_second_dose=own_second_dose)
+    central, uncertainty = setting.scenario(), Uncertainty(setting.has_draws)
+    design = Design.of(central, campaigns, choices, has_draws=setting.has_draws)
+
+    threads = 1
+    if scheduler is None:
+        threads = memory.workers_that_fit(central, workers, design.checks, copies=RUNS_IN_MEMORY)
+        warm_up()
+    progress.notify(f"Planning with up to {design.runs:,} runs.")
+    run = partial(run_trial, seed=seed, workers=threads)
+    with running_on(scheduler):
+        scenarios = setting.scenarios(design.replicates)
+        sweep = run(scenarios, design.sweep(), first_replicate=1, label="Sweeping start dates")
+        windows = tables.windows(central, sweep, uncertainty)
+        hospitalised = sweep.baseline["hospitalised"]
+        wave = find_wave(central, hospitalised, design.starts, choices.signal_level)
+        # The best of many noisy starts flatters itself, so it is measured again in other runs.
+        check = run(
+            setting.scenarios(design.checks),
+            _arms_to_check(central, design, choices, windows, wave),
+            first_replicate=sweep.numbers.stop,
+            label="Checking the best",
+        )
+
+    used = [one.model_copy(update={"strength": one.effect}) for one in design.campaigns]
+    return PlanResult(
+        run=Run(
+            settings=choices.model_dump(mode="json")
+            | {
+                "replicates": design.replicates,
+                "own_second_dose": own_second_dose,
+                "campaigns": [one.model_dump(mode="json", exclude_none=True) for one in used],
+                "scenario": central.model_dump(mode="json", exclude_none=True),
+            },
+            seed=seed,
+            inputs=setting.hashes,
+            facts={
+                "region": place and place.name,
+                "simulated": bool(place and place.simulated),
+                "has_draws": setting.has_draws,
+                "runs": sum(len(one.numbers) * (1 + len(one.arms)) for one in (sweep, check)),
+                "check_replicates": design.checks,
+                "signal_level": wave.signal.threshold_per_100k if wave else choices.signal_level,
+                "signal_heeded_from": wave and str(wave.heeded_from),
+            },
+            warnings=inputs.warnings(setting, design, sweep),
+        ),
+        timing=tables.effects(central, sweep, uncertainty).drop(columns=["timing", "started"]),
+        windows=windows,
+        delay=tables.delay(central, sweep, uncertainty),
+        options=tables.effects(central, check, uncertainty),
+        contrasts=tables.contrasts(check, uncertainty),
+        replicates=pd.concat(
+            [tables.replicates(central, one) for one in (sweep, check)], ignore_index=True
+        ),
+        baseline=tables.baseline(central, sweep, place),
+        inputs=inputs.inputs(setting, central, design),
+    )
+
+
+def _arms_to_check(
+    scenario: Scenario, design: Design, choices: Choices, windows: pd.DataFrame, wave: Wave | None
+) -> list[Arm]:
+    best_starts, period = windows.set_index(["campaign", "measure"])["best_start"], scenario.period
+    arms = []
+    for campaign in design.campaigns:
+        best = best_starts[campaign.kind, choices.goal].date()
+        arms.append(Arm(timings.BEST, moved(campaign, best)))
+        if best + timings.DELAY <= period.last_day:
+            arms.append(Arm(timings.DELAYED, moved(campaign, best + timings.DELAY)))
+        if wave:
+            ahead = max(wave.crossing - datetime.timedelta(choices.lead_days), design.starts[0])
+            arms.append(Arm(timings.PROACTIVE, moved(campaign, ahead)))
+            reactive = moved(campaign, wave.heeded_from, signal=wave.signal)
+            arms.append(Arm(timings.REACTIVE, reactive))
+    return arms

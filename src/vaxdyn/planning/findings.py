@@ -1,0 +1,218 @@
+"""A plan's answer and its assumptions in words, for the terminal and the report alike."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from vaxdyn.core.schema import validated
+from vaxdyn.core.text import listed
+from vaxdyn.epidemic.campaigns import Campaign
+from vaxdyn.epidemic.wording import scenario_of
+from vaxdyn.planning.design import BEST, DELAY, MEASURES, PROACTIVE, REACTIVE, WEEK
+from vaxdyn.planning.second_dose import decays_from_rollout
+
+if TYPE_CHECKING:
+    from vaxdyn.planning.result import PlanResult
+
+NAMES = {
+    "persuasion": "persuasion",
+    "benefit": "a higher perceived benefit",
+    "access": "easier access",
+    "supply": "more supply",
+}
+SIMULATED = "The fit is of simulated data, so this plan describes no real place."
+# Fewer second doses than this for each extra first dose is the scenario's doing, and worth a word.
+LOW_COMPLETION = 0.5
+
+NONE = "none"
+
+Row = dict[str, Any]
+
+
+def day(date: Any) -> str:
+    return f"{date.day} {date:%B %Y}"
+
+
+def with_interval(row: Row, name: str, scale: float = 1.0, unit: str = "") -> str:
+    """Such as '310 infections (260 to 360)', with no more digits than the interval bears."""
+    mean, low, high = (scale * row[name + end] for end in ("", "_low", "_high"))
+    if pd.isna(mean):
+        return "-"
+    if mean == low == high == 0:
+        return f"no {unit}" if unit else NONE
+    size = high - low if high > low else abs(mean)
+    digits = min(max(math.ceil(-math.log10(size / 5)), 0), 4) if size else 0
+    figure, *ends = (f"{round(value, digits) + 0.0:,.{digits}f}" for value in (mean, low, high))
+    interval = " to ".join(ends) if pd.notna(low) else "no interval"
+    return " ".join(filter(None, [figure, unit, f"({interval})"]))
+
+
+def _row(table: pd.DataFrame, **wanted: str) -> Row:
+    rows = table.to_dict("records")
+    return next((row for row in rows if wanted.items() <= row.items()), {})
+
+
+def _amount(row: Row, measure: str) -> str:
+    text = with_interval(row, f"{measure}_averted", unit=measure)
+    return text if row[f"{measure}_resolved"] else text.replace(")", "; not resolved)")
+
+
+def gains(row: Row, measure: str) -> bool:
+    return bool(row[f"{measure}_resolved"] and row[f"{measure}_averted"] > 0)
+
+
+def ranked(result: PlanResult) -> list[Row]:
+    """Each kind at its best start. Those with a clear gain come first, and the largest leads."""
+    goal, best = result.run.settings["goal"], result.options[result.options["timing"] == BEST]
+    rows = best.to_dict("records")
+    return sorted(rows, key=lambda row: (not gains(row, goal), -row[f"{goal}_averted"]))
+
+
+def _window(result: PlanResult, kind: str) -> str:
+    window = _row(result.windows, campaign=kind, measure=result.run.settings["goal"])
+    first, last, starts = window["first_start"], window["last_start"], result.timing["start"]
+    if first == last:
+        return f"on {day(first)}" if starts.nunique() == 1 else f"around {day(first)}"
+    if (first, last) == (starts.min(), starts.max()):
+        return f"at any time from {day(first)} to {day(last)}, which these runs cannot narrow"
+    return f"between {day(first)} and {day(last)}"
+
+
+def answer(result: PlanResult) -> list[str]:
+    goal, scenario = result.run.settings["goal"], scenario_of(result)
+    best = ranked(result)[0]
+    name = NAMES[best["campaign"]]
+    lead = f"To avert the most {goal}, start {name} {_window(result, best['campaign'])}."
+    if not gains(best, goal):
+        lead = (
+            f"These runs do not show that any of the campaigns averts {goal}, whenever it starts."
+        )
+    amounts = listed([_amount(best, measure) for measure in MEASURES])
+    return [
+        lead,
+        f"Started on {day(best['start'])}, {name} averts {amounts} among "
+        f"{scenario.population.agents:,} people by {day(scenario.period.last_day)}. "
+        f"Brackets hold 95% intervals.{_delay(result, best, goal)}",
+        _against_reacting(result, best["campaign"], goal),
+    ]
+
+
+def other_kinds(result: PlanResult) -> list[str]:
+    return [_other(result, row, result.run.settings["goal"]) for row in ranked(result)[1:]]
+
+
+def _delay(result: PlanResult, best: Row, goal: str) -> str:
+    row = _row(result.contrasts, campaign=best["campaign"], contrast="each week of delay")
+    if not (row and gains(best, goal)):
+        return ""
+    return (
+        f" Over the next {DELAY.days // WEEK} weeks, each week's delay costs {_amount(row, goal)}."
+    )
+
+
+def _other(result: PlanResult, row: Row, goal: str) -> str:
+    name = NAMES[row["campaign"]].capitalize()
+    if not gains(row, goal):
+        return f"{name} has no clear effect: it averts {_amount(row, goal)} from its best start."
+    return (
+        f"{name} is best started {_window(result, row['campaign'])}, and averts "
+        f"{_amount(row, goal)} from {day(row['start'])}."
+    )
+
+
+def _against_reacting(result: PlanResult, kind: str, goal: str) -> str:
+    level, runs = result.run.facts["signal_level"], result.run.facts["check_replicates"]
+    reactive = _row(result.options, campaign=kind, timing=REACTIVE)
+    if not reactive.get("started"):
+        return (
+            "No reactive campaign could be compared, as no wave of people in hospital rises "
+            + (f"through {level:g} per 100,000 " if level else "")
+            + "during the start dates or soon after."
+        )
+    when = f"around {day(reactive['start'])}"
+    if reactive["started"] < runs:
+        when += f", and never in {runs - reactive['started']} of {runs} runs"
+    text = (
+        f"If it waits until {level:g} people per 100,000 are in hospital ({when}), it averts "
+        f"{_amount(reactive, goal)}."
+    )
+    if not (proactive := _row(result.options, campaign=kind, timing=PROACTIVE)):
+        return text
+    gain = _row(result.contrasts, campaign=kind, contrast="proactive less reactive")
+    verdict = "These runs cannot tell which is better"
+    if gain[f"{goal}_resolved"]:
+        verdict = "Coming first is better" if gains(gain, goal) else "Reacting is better here"
+    return (
+        f"{text} Ahead of that wave, on {day(proactive['start'])}, it averts "
+        f"{_amount(proactive, goal)}. {verdict}: the difference is "
+        f"{with_interval(gain, f'{goal}_averted')}."
+    )
+
+
+def _strength(campaign: Campaign) -> str:
+    return {
+        "persuasion": f"persuasion turns {campaign.effect:.0%} of the resistant among them",
+        "benefit": f"the higher benefit adds {campaign.effect:g} to their payoff",
+        "access": f"easier access multiplies their rate of uptake by {campaign.effect:g}",
+        "supply": f"more supply brings {campaign.effect:g} doses for each",
+    }[campaign.kind]
+
+
+def assumptions(result: PlanResult) -> list[str]:
+    scenario, facts = scenario_of(result), result.run.facts
+    campaigns = [validated(Campaign, one, "run.json") for one in result.run.settings["campaigns"]]
+    first = campaigns[0]
+    campaign = (
+        f"This assumes that a campaign lasts {first.length_days} days and reaches "
+        f"{first.reach:.0%} of ages {first.target(scenario.population)}, and that "
+        f"{listed([_strength(one) for one in campaigns])}. No data stand behind those figures"
+        + (", and they decide which kind comes first." if len(campaigns) > 1 else ".")
+    )
+    world = f"The waves and the people are those of the scenario {scenario.name}"
+    if region := facts["region"]:
+        world = (
+            f"Only the adults' first doses follow {region}'s own data. The waves, the people and "
+            f"all other doses are those of the scenario {scenario.name}"
+        )
+    covered = "chance and the fit's uncertainty" if facts["has_draws"] else "chance alone"
+    world += (
+        f". The waves are taken as foreseen, nothing after {day(scenario.period.last_day)} counts, "
+        f"and the intervals cover {covered}."
+    )
+    return [f"{campaign} {world}", *_unfinished_series(result)]
+
+
+def _unfinished_series(result: PlanResult) -> list[str]:
+    late = _row(result.options, campaign="persuasion", timing=REACTIVE)
+    if not (late and late["extra_first_doses"] > 0 and decays_from_rollout(scenario_of(result))):
+        return []
+    share = max(late["extra_second_doses"] / late["extra_first_doses"], 0)
+    if share >= LOW_COMPLETION:
+        return []
+    return [
+        f"In this scenario only {share:.0%} of those whom reactive persuasion brings to a first "
+        "dose get a second, which counts against late campaigns. --own-second-dose lets them "
+        "finish the series as often as others do."
+    ]
+
+
+def options_to_read(result: PlanResult) -> pd.DataFrame:
+    return to_read(result.options, ["campaign", "timing", "start"], "averted")
+
+
+def to_read(table: pd.DataFrame, labels: list[str], ending: str, scale: float = 1) -> pd.DataFrame:
+    """``labels``, and each measure with its interval. A star marks what is not resolved."""
+    rows, shown = (
+        table.to_dict("records"),
+        table[labels].rename(columns=lambda name: name.replace("_", " ")),
+    )
+    for measure in MEASURES:
+        texts = [with_interval(row, f"{measure}_{ending}", scale) for row in rows]
+        shown[measure] = [
+            text + " *" * (text not in ("-", NONE) and not row[f"{measure}_resolved"])
+            for text, row in zip(texts, rows, strict=True)
+        ]
+    return shown

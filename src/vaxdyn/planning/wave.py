@@ -1,0 +1,52 @@
+"""The wave that a campaign may come before or react to, read off the runs without a campaign."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.epidemic.campaigns import Signal
+from vaxdyn.epidemic.population import PER_100K
+from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.planning.design import FOLLOW_UP
+
+MEAN_OVER_DAYS = 7
+# A rise by less than this share is a ripple, not a wave.
+LEAST_RISE = 0.3
+
+
+@dataclass(frozen=True)
+class Wave:
+    signal: Signal
+    heeded_from: datetime.date
+    """The trough before it, so that an earlier wave gives no false alarm."""
+    crossing: datetime.date
+    """When the mean of all runs gives the signal."""
+
+
+def find_wave(
+    scenario: Scenario, hospitalised: Floats, starts: list[datetime.date], level: float | None
+) -> Wave | None:
+    """The largest rise during the starts or soon after. By default, ``level`` is halfway up it."""
+    period = scenario.period
+    window = np.ones(MEAN_OVER_DAYS) / MEAN_OVER_DAYS * PER_100K / scenario.population.agents
+    first, stop = period.day_of(starts[0]), period.day_of(starts[-1] + FOLLOW_UP)
+    curve = np.convolve(hospitalised.mean(axis=0), window)[first : min(stop, period.days)]
+    rises = curve - np.minimum.accumulate(curve)
+    if not rises.any():
+        return None
+    peak = int(rises.argmax())
+    level = level or float(f"{curve[peak] - rises[peak] / 2:.2g}")
+    below = np.flatnonzero(curve[:peak] < level)
+    if rises[peak] <= LEAST_RISE * curve[peak] or curve[peak] < level or not len(below):
+        return None
+    crossing = int(below[-1]) + 1
+    earlier = curve[crossing::-1]
+    wave_before = np.flatnonzero(earlier - np.minimum.accumulate(earlier) > LEAST_RISE * level)
+    trough = crossing - int(earlier[: wave_before.min(initial=len(earlier))].argmin())
+    return Wave(
+        Signal(threshold_per_100k=level, mean_over_days=MEAN_OVER_DAYS),
+        period.date_of(first + trough + 1),
+        period.date_of(first + crossing + 1),
+    )
