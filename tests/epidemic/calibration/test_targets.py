@@ -56,6 +56,7 @@ def test_layouts_and_spellings_give_the_same_targets(tmp_path, text, reading):
         (LONG + "deaths,2021-02,0\n", "every target for deaths is 0"),
         (LONG + "deaths,2019-02,4\n", "no target within.*2021-01-01 to 2021-06-30"),
         (LONG + "coverage_65+_dose_5,2021-02,0.1\n", "dose 5.*has 4 doses"),
+        (LONG + "coverage_110+_dose_1,2021-02,0.1\n", "nobody of those ages"),
         ("month,cases\n2021-02,4\n", "--column infections=HEADING"),
         ("measure,target\ndeaths,4\n", "no column 'month'"),
     ],

@@ -160,7 +160,7 @@ def _misses(agreement: pd.DataFrame) -> list[str]:
     text = (
         f"Outside the tolerance: {listed(missed)}. If the miss is near its margin, use more "
         "--replicates or --agents. Otherwise a setting that was not fitted rules the target out, "
-        "such as a rollout date, the length of immunity or a part named in --keep."
+        "such as a rollout date, the imported cases, immunity or a part named in --keep."
     )
     return [text] if missed else []
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from vaxdyn.core.arrays import Dates
 from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.data.cells.column import key
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import Table, TableLike, read_table
 from vaxdyn.epidemic.ages import band_of, is_band, years_of
@@ -39,21 +40,21 @@ def read_targets(source: TableLike, reading: Reading | None) -> Given:
     first_rows: dict[object, int] = {}
     for row, column, measure, value in _figures(table):
         if found := _COUNT.fullmatch(_plain(measure)):
-            key: object = (found[1], dates[row].astype("M8[M]"))
+            target: object = (found[1], dates[row].astype("M8[M]"))
             population = None if found[2] else reading.population
             monthly[found[1], dates[row].astype("M8[M]")] = _rate(
                 table, row, column, value, population
             )
         else:
-            key = point = (dates[row], *_ages_and_dose(table, row, measure))
+            target = point = (dates[row], *_ages_and_dose(table, row, measure))
             if not 0 <= value <= 1:
                 raise table.fault(
                     row, column, f"{value:g} is not a share. Give coverage as 0.73 or as 73%."
                 )
             coverage[point] = value
-        if first_rows.setdefault(key, row) != row:
+        if first_rows.setdefault(target, row) != row:
             raise InputError(
-                f"{table.place(row)}: repeats the {measure} of {table.line(first_rows[key])}. "
+                f"{table.place(row)}: repeats the {measure} of {table.line(first_rows[target])}. "
                 "Give one place, and add up each month's counts in one row."
             )
     if not first_rows:
@@ -66,7 +67,7 @@ def read_targets(source: TableLike, reading: Reading | None) -> Given:
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\s_]", "", name.casefold()).replace("\N{EN DASH}", "-")
+    return key(name).replace("\N{EN DASH}", "-")
 
 
 def _dates(table: Table) -> Dates:

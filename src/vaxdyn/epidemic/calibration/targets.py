@@ -12,7 +12,9 @@ from vaxdyn.core.arrays import Flags, Floats
 from vaxdyn.core.errors import InputError
 from vaxdyn.core.text import count_of
 from vaxdyn.epidemic import records
+from vaxdyn.epidemic.ages import years_of
 from vaxdyn.epidemic.population import PER_100K
+from vaxdyn.epidemic.pyramid import people_by_age
 from vaxdyn.epidemic.scenario import Scenario
 
 # A month that is simulated for less than this says too little of the whole month.
@@ -106,6 +108,13 @@ def matched(given: Given, scenario: Scenario) -> Targets:
             f"{count_of(len(scenario.vaccination.doses), 'dose')}. Add the dose to "
             "vaccination.doses, or leave those targets out."
         )
+    people = people_by_age(scenario.population)
+    for band in coverage["ages"].unique():
+        if not people[years_of(band)].any():
+            raise InputError(
+                f"{given.source}: has coverage at ages {band}, and population.age_percent has "
+                "nobody of those ages. Widen the band, or leave those targets out."
+            )
     coverage = coverage.sort_values(["ages", "dose", "date"]).reset_index(drop=True)
     coverage["is_final"] = ~coverage.duplicated(["ages", "dose"], keep="last")
 

@@ -20,7 +20,9 @@ from vaxdyn.epidemic.pyramid import people_by_age
 from vaxdyn.epidemic.scenario import Scenario
 
 # Standard deviations of a miss: at the latest figure of an age group and dose, and before it.
-FINAL_SD, EARLIER_SD = 0.001, 0.03
+# Earlier figures count for more as the model proves able to follow them. Their misses come in
+# runs, so they are given twice their own scatter.
+FINAL_SD, EARLIER_SDS, SD_PER_SCATTER = 0.001, (0.002, 0.03), 2.0
 # Of a setting about its starting value: in the log of a rate or half-life, and in log odds.
 UPTAKE_SD, WILLINGNESS_SD = 0.7, 0.3
 LOWEST_CHANCE, HALF_LIVES = 1e-9, (1.0, 1e9)
@@ -140,7 +142,8 @@ class UptakeFit:
     def __init__(self, scenario: Scenario, unknowns: list[Unknown], targets: pd.DataFrame) -> None:
         self._unknowns, self._model = unknowns, Waiting(scenario, targets)
         self._wanted = targets["observed"].to_numpy()
-        self._sds = np.where(targets["is_final"], FINAL_SD, EARLIER_SD)
+        self._is_earlier = ~targets["is_final"].to_numpy()
+        self._sds = np.full(len(targets), FINAL_SD)
         self._values = np.zeros(len(unknowns))
         self._left_out = np.zeros(len(targets))
         self._slopes = np.eye(len(unknowns))
@@ -153,7 +156,11 @@ class UptakeFit:
         days = sample.nudge_days[~np.isnan(sample.nudge_days)].astype(int)
         counts = np.bincount(days, minlength=len(self._model.nudge_chances))
         self._model.nudge_chances = counts / len(sample.nudge_days)
-        self._left_out = sample.coverage.mean(axis=0) - self._model.coverage(self.changes())
+        simulated = sample.coverage.mean(axis=0)
+        self._left_out = simulated - self._model.coverage(self.changes())
+        if (misses := np.nan_to_num(simulated - self._wanted)[self._is_earlier]).size:
+            scatter = np.sqrt(np.mean(misses**2))
+            self._sds[self._is_earlier] = np.clip(SD_PER_SCATTER * scatter, *EARLIER_SDS)
         bounds = tuple(np.array([unknown.limits() for unknown in self._unknowns]).T)
         fit = least_squares(self._residuals, self._values, bounds=bounds, ftol=1e-4, max_nfev=STEPS)
         self._values, self._slopes = fit.x, fit.jac

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 # Between these shares of runs, a small change decides whether the hospital nudge comes.
 KNIFE_EDGE = (0.05, 0.95)
+# A total below this is shown with a decimal.
+FEW = 100
 
 
 def ages_and_dose(measure: str) -> tuple[str, int]:
@@ -39,6 +41,7 @@ def agreement_to_read(agreement: pd.DataFrame) -> pd.DataFrame:
     rows, missed = [], unmet(agreement).index
     for row in agreement.itertuples():
         level, unit = (".1%", " points") if row.statistic in (FINAL, EARLIER) else (",.0f", "%")
+        level = ",.1f" if row.statistic == TOTAL and row.target < FEW else level
         has_levels = row.statistic in (TOTAL, FINAL)
         miss = f"{100 * row.miss:+z.1f} ± {max(100 * row.margin, 0.1):.1f}" if has_levels else ""
         goal = f"{100 * row.tolerance:g}{unit.removesuffix('s')}"
