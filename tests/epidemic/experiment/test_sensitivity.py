@@ -75,7 +75,8 @@ def test_any_run_of_the_analysis_can_be_repeated_alone(trial, result):
     assert alone.replicates["doses"][0] == run["doses"]
 
 
-def test_more_samples_add_only_those_and_other_ranges_are_refused(tmp_path):
+def test_more_samples_add_only_those_and_other_ranges_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(sensitivity, "RESAMPLES", 50)
     trial, out = written(tmp_path, PAIR + RANGES), tmp_path / "out"
     small = {"replicates": 1, "agents": 500}
     vaxdyn.experiment(trial, folder=out, **small)

@@ -13,6 +13,19 @@ from vaxdyn.epidemic.experiment import sharing
 HOSPITAL, BREAKTHROUGH, SIDE_EFFECT = (
     f"attitudes.{name}_nudge.probability" for name in ("hospital", "breakthrough", "side_effect")
 )
+TYPES = {
+    "first_day": datetime.date(2020, 12, 1),
+    "rationalists": 0.5,
+    "refusers": 0.2,
+    "kappa_per_week": 0.2,
+    "benefit": 0.5,
+}
+CAMPAIGN = {
+    "kind": "access",
+    "first_day": datetime.date(2020, 12, 15),
+    "length_days": 500,
+    "reach": 0.5,
+}
 CHANGES = [
     {},
     {HOSPITAL: 0.9},
@@ -55,8 +68,8 @@ def differing(base, changes, replicate=1):
         lively(**{"vaccination.doses.1.uptake.65+.first_day": datetime.date(2019, 1, 1)}),
         lively(**{"period.last_day": datetime.date(2021, 1, 5)}),
         lively(**{"vaccination.doses": []}),
+        lively(decision_types=TYPES, campaigns=[CAMPAIGN]),
     ],
-    ids=["lively", "busy", "no nudge", "early nudge", "doses from the start", "ends early", "none"],
 )
 def test_shared_runs_equal_whole_runs(base):
     assert differing(base, CHANGES) == []

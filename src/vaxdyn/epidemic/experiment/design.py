@@ -12,7 +12,6 @@ from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike
 from vaxdyn.core.schema import validated
 from vaxdyn.core.settings import Document, read_document
-from vaxdyn.epidemic.experiment.alignment import aligned
 from vaxdyn.epidemic.experiment.change import Change, flattened
 from vaxdyn.epidemic.experiment.settings import ExperimentFile, Grid
 from vaxdyn.epidemic.scenario import Scenario, read_scenario
@@ -29,8 +28,6 @@ class Design:
     file: ExperimentFile
     source: str
     hashes: dict[str, str]
-    base: Scenario
-    """What the changes apply to. The reference may have the same settings in more age bands."""
     changes: dict[str, Change]
     scenarios: dict[str, Scenario]
     """By name, like ``changes``. The reference comes first."""
@@ -83,8 +80,7 @@ def read_design(name_or_path: PathLike, overrides: Mapping[str, Any] | None = No
         points = _points(grid, f"{source}: grid.{number}")
         cells = [add(name, change, grid.skip_unchanged) for name, change in points]
         grids.append({"axes": _axes(grid), "cells": cells})
-    hashes = document.hashes | base_document.hashes
-    design = Design(file, source, hashes, base, changes, aligned(scenarios), grids)
+    design = Design(file, source, document.hashes | base_document.hashes, changes, scenarios, grids)
     _check_names(design)
     return design
 

@@ -20,7 +20,6 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.core.parallel import as_finished
 from vaxdyn.core.streams import stream
 from vaxdyn.epidemic.experiment import sharing
-from vaxdyn.epidemic.experiment.alignment import aligned
 from vaxdyn.epidemic.experiment.change import Change, numbers_at
 from vaxdyn.epidemic.experiment.design import REFERENCE, Design
 from vaxdyn.epidemic.experiment.identity import (
@@ -65,12 +64,12 @@ class Analysis:
                 "'vaxdyn init georgia-sensitivity' writes an example."
             )
         try:
-            now = {key: numbers_at(design.base.values(), key) for key in settings.ranges}
+            now = {key: numbers_at(design.reference.values(), key) for key in settings.ranges}
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
         whole = {key for key in now if all(type(value) is int for value in now[key].values())}
         change = design.changes[settings.scenario] if settings.scenario else None
-        analysis = cls(design.base, change, settings.ranges, frozenset(whole), source, seed)
+        analysis = cls(design.reference, change, settings.ranges, frozenset(whole), source, seed)
         for end in (0.0, 1.0):
             analysis.scenarios_at(analysis.values_at(np.full(len(now), end)))
         return analysis
@@ -95,7 +94,7 @@ class Analysis:
     def scenarios_at(self, values: dict[str, float]) -> dict[str, Scenario]:
         base = Change(values).applied(self.base, self.source)
         changed = {"changed": self.change.applied(base, self.source)} if self.change else {}
-        return aligned({REFERENCE: base, **changed})
+        return {REFERENCE: base, **changed}
 
     def identity(self) -> Identity:
         return identity_of(
