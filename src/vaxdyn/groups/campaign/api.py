@@ -6,14 +6,13 @@ from typing import Any
 import pandas as pd
 
 from vaxdyn.core import progress
-from vaxdyn.core.errors import InputError, check_choice, check_count
+from vaxdyn.core.errors import InputError, check_count
 from vaxdyn.core.parallel import parallel_map
 from vaxdyn.core.result import Run
 from vaxdyn.core.streams import check_seed, stream
 from vaxdyn.core.text import count_of, listed
-from vaxdyn.data.campaign import Campaign, Series
-from vaxdyn.data.load import Data, load_campaign
-from vaxdyn.data.matching import Regions
+from vaxdyn.data.choosing import Names, chosen_campaign
+from vaxdyn.data.load import Data
 from vaxdyn.data.reading import Reading
 from vaxdyn.groups.campaign.bootstrap import Bootstrap
 from vaxdyn.groups.campaign.plan import DateLike, checked, plan_breaks, setting_for, why_unfit
@@ -32,7 +31,7 @@ def fit(
     model: ModelSource,
     data: Data = "example",
     *,
-    regions: str | Sequence[str] | None = None,
+    regions: Names = None,
     breaks: DateLike | Sequence[DateLike] | None = None,
     search_breaks: int | None = None,
     fit_refusers: bool = False,
@@ -52,16 +51,15 @@ def fit(
     loaded, hashes = load_model(model, overrides)
     merged = checked(loaded.merged())
     dates, most_breaks = plan_breaks(merged, breaks, search_breaks)
-    campaign = load_campaign(data, reading=reading)
+    campaign = chosen_campaign(data, reading, regions)
     notes = list(campaign.notes)
     if dates is None and most_breaks is None and merged.intervals > 1 and not merged.time_unit:
         notes.append("The model has no time_unit, so its breaks are read as weeks.")
-    for note in notes:
-        progress.notify(f"Note: {note}")
-    wanted, left_out = _selected(campaign, regions)
+        progress.notify(f"Note: {notes[-1]}")
+    left_out = dict(campaign.unusable)
     concerns: dict[str, list[str]] = {}
     settings = []
-    for series in wanted:
+    for series in campaign.regions:
         if reason := why_unfit(merged, series):
             left_out[series.region] = reason
             continue
@@ -117,18 +115,6 @@ def fit(
     refitters = [Bootstrap(each.search, each.chosen, seed).refit for each in fits]
     refits = replicated(refitters, bootstrap, workers=workers, label="Bootstrap")
     return FitResult(run=run, **_tables(fits, refits))
-
-
-def _selected(
-    campaign: Campaign, regions: str | Sequence[str] | None
-) -> tuple[list[Series], dict[str, str]]:
-    """The regions asked for, and those among them that the data cannot serve."""
-    known = Regions.of(campaign)
-    asked = [regions] if isinstance(regions, str) else known.names if regions is None else regions
-    names = {check_choice("region", known.find(str(name)) or name, known.names) for name in asked}
-    names = names or set(known.names)
-    unusable = {name: reason for name, reason in campaign.unusable.items() if name in names}
-    return [series for series in campaign.regions if series.region in names], unusable
 
 
 def _tables(fits: list[RegionFit], refits: list[list[Candidate]]) -> dict[str, pd.DataFrame]:
