@@ -157,7 +157,7 @@ def peers(*chosen):
     start, bounds = np.full(len(MONTHS), np.log(0.018)), np.log([0.004, 0.1])
     methods = {
         "least_squares": lambda: optimize.least_squares(
-            residuals, start, bounds=bounds, diff_step=0.015, xtol=None, gtol=None
+            residuals, start, bounds=bounds, diff_step=0.015, xtol=1e-4
         ),
         "COBYQA": lambda: optimize.minimize(
             lambda logs: np.sum(residuals(logs) ** 2),

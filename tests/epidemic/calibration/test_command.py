@@ -17,6 +17,7 @@ PLACE = """extends = "georgia"
 period = { first_day = 2021-02-01, last_day = 2021-06-30, burn_in_days = 31 }
 population.agents = 3000
 """
+SIGNAL = {"threshold_per_100k": 9}
 QUICK = ("--replicates", 4, "--workers", 1)
 
 
@@ -85,6 +86,7 @@ def test_one_kind_of_target_is_enough_for_a_report(measure):
         {},
         {"transmission.windows": cases.windows(cases.MONTHS, cases.PROBABILITIES)},
         {"transmission.windows": [], "records": {}, "output": {}},
+        {"campaigns": [{"kind": "access", "signal": SIGNAL, "length_days": 9, "reach": 0.5}]},
         {"vaccination.doses": [], "name": 'a "b"\n# c'},
         {"vaccination.doses_offered": 2, "attitudes.hospital_nudge.probability": 0.3},
         {"vaccination.doses.2.uptake.75+.half_life_days": 9, "disease.symptom_probability": 1e-7},

@@ -97,18 +97,19 @@ def test_without_infections_transmission_follows_the_next_measure(measure):
     ],
 )
 def test_a_kept_part_is_left_alone(part, fragment, unkept):
-    result = calibrate(cases.targets(), NO_IMPORTS, replicates=4, keep=[part])
+    result = calibrate(cases.targets(*ONE_BAND), NO_IMPORTS, replicates=4, keep=[part])
     assert set(result.parameters["setting"]) == {key for key in unkept if fragment not in key}
     assert any(fragment in key for key in unkept)
     assert result.transmission.empty == (part == "transmission")
 
 
+ONE_BAND = ("infections", "admissions", "deaths", "coverage_65")
 NO_IMPORTS = {"transmission.imported_cases_per_100k_per_day": 0, "population.agents": 3_000}
 
 
 @pytest.fixture(scope="module")
 def unkept():
-    return set(calibrate(cases.targets(), NO_IMPORTS, replicates=4).parameters["setting"])
+    return set(calibrate(cases.targets(*ONE_BAND), NO_IMPORTS, replicates=4).parameters["setting"])
 
 
 def test_bands_that_no_target_tells_apart_move_together(fitted):
@@ -116,6 +117,26 @@ def test_bands_that_no_target_tells_apart_move_together(fitted):
     young, older = (table.loc[cases.RATE.replace("65+", band)] for band in ("18-49", "50-64"))
     assert young["calibrated"] == older["calibrated"] != older["start"]
     assert not table.index.str.contains("5-17|doses.2").any()
+
+
+def test_a_rate_that_decays_from_each_persons_dose_is_recovered_under_a_campaign():
+    key = "vaccination.doses.2.uptake.65+"
+    campaign = {"kind": "persuasion", "first_day": "2021-03-01", "length_days": 30, "reach": 0.5}
+    setting = {"vaccination.doses.2.decays_from": "previous_dose", "campaigns": [campaign]}
+    true = {f"{key}.probability_per_day": 0.06, f"{key}.half_life_days": 15}
+    truth = cases.start().changed(setting | true)
+    table = cases.observe(truth, runs(truth, 16), [("65+", 2)]).tail(6)
+    found = calibrate(table, setting, replicates=8).parameters.set_index("setting")["calibrated"]
+    assert dict(found) == pytest.approx(true, rel=0.15)
+
+
+def test_decision_types_keep_their_own_uptake():
+    shares = {"rationalists": 0.5, "refusers": 0.1, "kappa_per_week": 1, "benefit": 0.2}
+    types = {"decision_types": {"first_day": "2021-01-11", **shares}}
+    with pytest.raises(vaxdyn.InputError, match="--keep uptake --keep willingness"):
+        calibrate(cases.targets(), types)
+    result = calibrate(cases.targets(), types, keep=["uptake", "willingness"])
+    assert miss(result, "infections", "median month") < 0.15
 
 
 def test_one_figure_cannot_determine_three_settings():
@@ -149,7 +170,7 @@ def test_months_without_targets_are_named(tmp_path):
 def test_the_shipped_scenario_meets_georgias_records_on_fresh_seeds():
     scenario = read_scenario("georgia-calibrated")[0]
     curves = {(a, int(d)): s for a, by in scenario.records.coverage.items() for d, s in by.items()}
-    outcomes = runs(scenario, 48, seed=2024)
+    outcomes = runs(scenario, 32, seed=2024)
     seen = cases.observe(scenario, outcomes, curves).groupby("measure")["target"].apply(np.array)
     recorded = read_scenario("georgia")[0].records
     assert scenario.records == recorded

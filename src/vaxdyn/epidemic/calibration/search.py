@@ -60,7 +60,13 @@ class Search:
                 fit_first_cases="initial_cases" not in keep,
             )
             self._adopt(self._transmission.changes())
-        if unknowns := uptake.unknowns(start, targets.coverage, keep):
+        unknowns = uptake.unknowns(start, targets.coverage, keep)
+        if unknowns and start.decision_types:
+            raise InputError(
+                "decision_types: under this rule the adults' first doses come from vaxdyn fit, so "
+                "coverage cannot be calibrated here. Add --keep uptake --keep willingness."
+            )
+        if unknowns:
             self.tied = {key for u in unknowns if len(u.starts) > 1 for key in u.starts}
             self._uptake = uptake.UptakeFit(start, unknowns, targets.coverage)
         if not (self.leading or self.scaled or unknowns):

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
+from scipy.signal import convolve
 from scipy.special import expit, logit
 
 from vaxdyn.core.arrays import Floats
@@ -134,8 +135,19 @@ class Waiting:
             uptake, keys = doses[had].uptake[bands[0]], _keys(had + 1, bands[0])
             chance = changes.get(keys[0], uptake.probability_per_day)
             half_life = changes.get(keys[1], uptake.half_life_days)
-            take_dose(due, scenario.period.day_of(rollout[bands[0]]), chance, half_life, taken[had])
+            take = _take_by_own_dates if doses[had].decays_from == "previous_dose" else take_dose
+            take(due, scenario.period.day_of(rollout[bands[0]]), chance, half_life, taken[had])
         return taken
+
+
+def _take_by_own_dates(
+    falling_due: Floats, first_day: int, chance: float, half_life: float, taken: Floats
+) -> None:
+    """As ``take_dose``, where the chance decays from the day when the dose opens to each person."""
+    days, delays = np.arange(len(taken)), np.empty(len(taken))
+    take_dose((days == 0).astype(float), 0, chance, half_life, delays)
+    opening = np.bincount(np.maximum(days, first_day), falling_due[: len(days)])
+    taken[:] = convolve(opening, delays)[: len(days)]
 
 
 class UptakeFit:
