@@ -51,6 +51,13 @@ def test_scenarios_are_identical_until_their_first_differing_decision():
     assert parts_on({"vaccination.doses_offered": 0}) == 10
 
 
+def test_a_new_age_band_for_one_dose_leaves_the_other_doses_paired():
+    band = "vaccination.doses.3.uptake.60+.probability_per_day"
+    base = busy(10_000).changed({"output.extra_age_groups": ["60+"]})
+    assert np.array_equal(history(run(base.changed({band: 0.06}))), history(run(base)))
+    assert first_difference(run(base.changed({band: 0.5})), run(base)) == 70
+
+
 def test_a_later_last_day_leaves_the_earlier_days_alone():
     longer = run(busy().changed({"period.last_day": date(400)}))
     assert np.array_equal(history(longer)[:121], history(run(busy())))

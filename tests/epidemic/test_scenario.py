@@ -2,6 +2,7 @@ import datetime
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,6 +12,7 @@ from vaxdyn import InputError
 from vaxdyn.epidemic.ages import by_year
 from vaxdyn.epidemic.parameters import parameters_of
 from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.wording import idle_settings
 
 FIRST_DOSE = "vaccination.doses.1"
 
@@ -124,3 +126,37 @@ def test_the_fingerprint_follows_what_bears_on_the_numbers():
     code = "from vaxdyn.epidemic.scenario import *; print(read_scenario()[0].fingerprint())"
     elsewhere = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert elsewhere.strip() == georgia().fingerprint()
+
+
+def test_a_file_can_be_rid_of_inherited_bands(tmp_path):
+    (tmp_path / "mixed.toml").write_text(
+        'extends = "georgia"\ncommunity.age_bands = ["0+"]\n'
+        "population.age_percent = { 0-17 = 24, 18-64 = 62, 65-89 = 14 }\n"
+    )
+    scenario = read_scenario(tmp_path / "mixed.toml")[0]
+    assert scenario.community.band_contacts_per_day == scenario.community.share_within_band == {}
+    assert list(scenario.population.age_percent) == ["0-17", "18-64", "65-89"]
+    assert georgia().changed({"community.age_bands": ["0+"]}).community == scenario.community
+    (tmp_path / "free.toml").write_text('extends = "georgia"\ncommunity.share_within_band = {}\n')
+    assert read_scenario(tmp_path / "free.toml")[0].community.share_within_band == {}
+
+
+def test_numpy_numbers_serve_as_settings():
+    assert georgia().changed({"period.burn_in_days": np.int64(100)}).period.burn_in_days == 100
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("transmission.initial_cases_per_100k", 0.1, "comes to nobody"),
+        ("attitudes.breakthrough_nudge.least_doses", 5, "more than the 4 doses"),
+        (
+            "vaccination.doses.4.uptake.0-4",
+            {"first_day": "2022-01-01", "probability_per_day": 0.1, "half_life_days": 9},
+            "uptake.0-4 does nothing",
+        ),
+    ],
+)
+def test_settings_that_can_do_nothing_are_named(key, value, message):
+    assert idle_settings(georgia()) == []
+    assert message in idle_settings(georgia().changed({key: value}))[0]

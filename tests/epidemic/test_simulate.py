@@ -163,3 +163,17 @@ def test_georgias_monthly_coverage_is_found_among_the_public_data(real_data):
     records = vaxdyn.simulate(**SMALL).coverage_records
     assert len(records) > 100
     assert (records["simulated"] - records["observed"]).abs().median() < 0.05
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({}, "cannot come before 2021-12-01"),
+        ({"vaccination.doses_offered": 0}, "waits for a dose"),
+    ],
+)
+def test_a_short_period_names_why_no_nudge_came_and_draws_whole_months_only(changes, cause):
+    changes = changes | {"period.last_day": "2021-03-05"}
+    result = vaxdyn.simulate(agents=1_000, replicates=1, overrides=changes)
+    assert cause in result.summary()
+    assert len(result.plot("monthly").axes[0].lines[0].get_xdata()) == 2

@@ -18,7 +18,7 @@ from vaxdyn.epidemic.population import build_population
 from vaxdyn.epidemic.result import SimulationResult
 from vaxdyn.epidemic.scenario import DEFAULT_SCENARIO, Scenario, read_scenario
 from vaxdyn.epidemic.settings import FEWEST_AGENTS, MOST_AGENTS
-from vaxdyn.epidemic.wording import FEWEST_FOR_INTERVAL
+from vaxdyn.epidemic.wording import FEWEST_FOR_INTERVAL, idle_settings
 
 MOST_REPLICATES = 10_000
 LAST_REPLICATE = 10**9
@@ -123,7 +123,7 @@ def _run_all(
 
 
 def _warnings(scenario: Scenario, outcomes: list[Outcome]) -> list[str]:
-    warnings, runs = [], len(outcomes)
+    warnings, runs = idle_settings(scenario), len(outcomes)
     if unsupported := [level for level, fewest in FEWEST_FOR_INTERVAL.items() if runs < fewest]:
         warnings.append(
             f"With fewer than {FEWEST_FOR_INTERVAL[unsupported[0]]} replicates, the "
@@ -131,7 +131,7 @@ def _warnings(scenario: Scenario, outcomes: list[Outcome]) -> list[str]:
             "trust. They are in the CSV files, but are not shown."
         )
     transmission = scenario.transmission
-    if transmission.initial_cases_per_100k and not transmission.imported_cases_per_100k_per_day:
+    if outcomes[0].tally[0]["infections"] and not transmission.imported_cases_per_100k_per_day:
         active = ("exposed", "asymptomatic", "presymptomatic", "symptomatic")
         ended = sum(not any(o.states()[state][-1] for state in active) for o in outcomes)
         if ended:

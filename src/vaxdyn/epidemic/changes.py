@@ -7,8 +7,11 @@ import copy
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from vaxdyn.core import settings as files
 from vaxdyn.epidemic.ages import ALL_AGES, band_of, is_band, years_of
+from vaxdyn.epidemic.settings import PERCENT_ROUNDING
 
 # The tables whose keys are age bands. Part of a band has the whole band's value in these...
 _DIVISIBLE = {
@@ -25,7 +28,11 @@ _INDIVISIBLE = {"age_percent", "band_contacts_per_day", "share_within_band"}
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any], name: str = "") -> dict[str, Any]:
     """A file's settings on top of those of the file that it extends."""
+    if _replaces_whole(changes, name):
+        return dict(changes)
     result = _with_room_for(changes, base, name)
+    if name == "community":
+        result = _within_bands(result, changes.get("age_bands"))
     for key, value in changes.items():
         earlier = _as_table(result.get(key), key)
         both_tables = isinstance(value, Mapping) and isinstance(earlier, Mapping)
@@ -37,7 +44,26 @@ def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[
     """Apply ``{"a.b": value}``, in order."""
     result = dict(values)
     for key, value in overrides.items():
-        result = files.overridden(_prepared(result, key.split("."), ""), {key: value})
+        if key == "community.age_bands" and isinstance(result.get("community"), Mapping):
+            result["community"] = _within_bands(result["community"], value)
+        plain = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+        result = files.overridden(_prepared(result, key.split("."), ""), {key: plain})
+    return result
+
+
+def _replaces_whole(table: Mapping[str, Any], name: str) -> bool:
+    """An empty table of bands clears the earlier one, and a whole pyramid needs none of it."""
+    if name == "age_percent" and all(isinstance(value, int | float) for value in table.values()):
+        return abs(sum(table.values()) - 100) <= PERCENT_ROUNDING
+    return name in _INDIVISIBLE and not table
+
+
+def _within_bands(community: Mapping[str, Any], bands: Any) -> dict[str, Any]:
+    """Without the earlier targets of bands that a new list of them leaves out."""
+    result = dict(community)
+    for name in _INDIVISIBLE & set(result):
+        if isinstance(bands, list) and isinstance(result[name], Mapping):
+            result[name] = {band: value for band, value in result[name].items() if band in bands}
     return result
 
 

@@ -1,7 +1,7 @@
 """A scenario as the flat arrays that the engine reads."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,18 @@ from vaxdyn.epidemic.decision_types import fill_types, offer_of
 from vaxdyn.epidemic.kernel import layout
 from vaxdyn.epidemic.population import PER_100K, daily_death_probability, hazard_of
 from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.settings import Uptake
 
 MOST_DOUBLINGS = 1_000
+
+
+class Offer(NamedTuple):
+    """One dose's rollout to one cohort."""
+
+    cohort: int
+    had: int
+    first_day: int
+    uptake: Uptake
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +42,13 @@ class Parameters:
 def parameters_of(scenario: Scenario, *, expected: bool = False) -> Parameters:
     """With ``expected``, a run also sums each infection's chances: see ``Outcome.expected``."""
     rules = np.zeros(1, layout.RULES)
-    for fill in (_fill_people, _fill_transmission, _fill_disease, _fill_doses, _fill_attitudes):
+    cohorts, vaccination = scenario.cohorts(), scenario.vaccination
+    planned, count = _offers(scenario, cohorts), len(vaccination.doses[: vaccination.doses_offered])
+    offers = [offer for offer in planned if offer.had < count]
+    _fill_people(rules[0], scenario, cohorts)
+    _fill_doses(rules[0], scenario, offers)
+    _fill_rates(rules[0], cohorts, planned)
+    for fill in (_fill_transmission, _fill_disease, _fill_attitudes):
         fill(rules[0], scenario)
     if scenario.decision_types:
         fill_types(rules[0], scenario.decision_types, scenario.period)
@@ -43,21 +59,21 @@ def parameters_of(scenario: Scenario, *, expected: bool = False) -> Parameters:
         rules,
         schedule,
         at_home,
-        _uptake(scenario),
-        _own_uptake(scenario),
+        _uptake(scenario, cohorts, offers),
+        _own_uptake(scenario, cohorts, offers),
         offer_of(scenario.decision_types, scenario.period),
         records_of(scenario.campaigns, scenario.population, scenario.period),
     )
 
 
-def _fill_people(rules: Any, scenario: Scenario) -> None:
+def _fill_people(rules: Any, scenario: Scenario, cohorts: list[range]) -> None:
     rules["last_day"] = scenario.period.days
     rules["agents"] = scenario.population.agents
     rules["adult_age"] = scenario.population.adult_age_years
     for stratum, years in enumerate(scenario.strata()):
         rules["stratum"][years.start : years.stop] = stratum
         rules["next_stratum_age"][years.start : years.stop] = years.stop % AGES
-    for cohort, years in enumerate(scenario.cohorts()):
+    for cohort, years in enumerate(cohorts):
         rules["cohort"][years.start : years.stop] = cohort
 
 
@@ -110,20 +126,18 @@ def _fill_disease(rules: Any, scenario: Scenario) -> None:
         rules[field] = hazard_of(tested * testing.sensitivity)
 
 
-def _offers(scenario: Scenario, *, withheld_too: bool = False) -> list[tuple[int, int, int, Any]]:
-    """(cohort, doses had, first day, uptake settings) of every dose that is offered."""
-    vaccination, cohorts = scenario.vaccination, scenario.cohorts()
-    offered = None if withheld_too else vaccination.doses_offered
+def _offers(scenario: Scenario, cohorts: list[range]) -> list[Offer]:
+    doses = scenario.vaccination.doses
     return [
-        (cohort, had, scenario.period.day_of(date), vaccination.doses[had].uptake[band])
-        for had, rollout in enumerate(scenario.rollouts()[:offered])
+        Offer(cohort, had, scenario.period.day_of(date), doses[had].uptake[band])
+        for had, rollout in enumerate(scenario.rollouts())
         for band, date in rollout.items()
         for cohort, years in enumerate(cohorts)
         if years.start in years_of(band)
     ]
 
 
-def _fill_doses(rules: Any, scenario: Scenario) -> None:
+def _fill_doses(rules: Any, scenario: Scenario, offers: list[Offer]) -> None:
     vaccination = scenario.vaccination
     rules["doses"] = len(vaccination.doses)
     rules["side_effect_probability"] = vaccination.side_effect_probability
@@ -135,20 +149,19 @@ def _fill_doses(rules: Any, scenario: Scenario) -> None:
         rules["decays_alone"][had] = dose.decays_from == "previous_dose"
         rules["peak_risk"][had + 1] = risk.infection, risk.symptoms, risk.admission
     rules["offered_from"] = layout.NEVER
-    for cohort, had, first_day, _ in _offers(scenario):
+    for cohort, had, first_day, _ in offers:
         rules["offered_from"][cohort, had] = min(max(first_day, 1), layout.NEVER)
-    _fill_rates(rules, scenario)
 
 
-def _fill_rates(rules: Any, scenario: Scenario) -> None:
+def _fill_rates(rules: Any, cohorts: list[range], offers: list[Offer]) -> None:
     """Neighbouring cohorts that take a dose alike share its clock. So a new age band for one dose
     has nobody draw afresh for the others, which would spoil the pairing of two scenarios.
     """
     alike = {
         (cohort, had): (first_day, uptake.probability_per_day, uptake.half_life_days)
-        for cohort, had, first_day, uptake in _offers(scenario, withheld_too=True)
+        for cohort, had, first_day, uptake in offers
     }
-    doses, cohorts = len(scenario.vaccination.doses), scenario.cohorts()
+    doses = int(rules["doses"])
     for had in range(doses):
         for cohort, years in enumerate(cohorts):
             if cohort == 0 or alike.get((cohort, had)) != alike.get((cohort - 1, had)):
@@ -187,10 +200,10 @@ def _household_hazard(scenario: Scenario, per_act: Floats) -> Floats:
     return hazard_of(1 - (1 - np.outer(_infectiousness(scenario), per_act)) ** acts).cumsum(axis=1)
 
 
-def _uptake(scenario: Scenario) -> Floats:
+def _uptake(scenario: Scenario, cohorts: list[range], offers: list[Offer]) -> Floats:
     days = np.arange(scenario.period.days + 1)
-    chances = np.zeros((len(days), len(scenario.cohorts()), len(scenario.vaccination.doses)))
-    for cohort, had, first_day, uptake in _offers(scenario):
+    chances = np.zeros((len(days), len(cohorts), len(scenario.vaccination.doses)))
+    for cohort, had, first_day, uptake in offers:
         if scenario.vaccination.doses[had].decays_from == "previous_dose":
             continue
         offered = slice(max(first_day, 1), None)
@@ -199,13 +212,13 @@ def _uptake(scenario: Scenario) -> Floats:
     return hazard_of(chances).reshape(len(days), -1)
 
 
-def _own_uptake(scenario: Scenario) -> Floats:
+def _own_uptake(scenario: Scenario, cohorts: list[range], offers: list[Offer]) -> Floats:
     doses, days = scenario.vaccination.doses, np.arange(scenario.period.days + 1)
     alone = [dose.decays_from == "previous_dose" for dose in doses]
     if not any(alone):
         return np.zeros((0, 0))
-    summed = np.zeros((len(scenario.cohorts()), len(doses), len(days) + 1))
-    for cohort, had, _, uptake in _offers(scenario):
+    summed = np.zeros((len(cohorts), len(doses), len(days) + 1))
+    for cohort, had, _, uptake in offers:
         if alone[had]:
             chances = uptake.probability_per_day * np.exp2(-days / uptake.half_life_days)
             summed[cohort, had, 1:] = hazard_of(chances).cumsum()

@@ -101,8 +101,9 @@ def build_population(scenario: Scenario, seed: int, replicate: int) -> Populatio
     sizes = np.bincount(homes[:count])
     if sizes.max() > LARGEST_HOUSEHOLD:
         raise InputError(
-            f"households: these shares crowd {sizes.max():,} people into one household, and the "
-            f"limit is {LARGEST_HOUSEHOLD}. Raise the smallest share, or lower mean_size."
+            f"households: one would come to {sizes.max():,} people with its births, and the limit "
+            f"is {LARGEST_HOUSEHOLD}. Raise the smallest share, or lower mean_size or "
+            "population.births_per_100k_per_year."
         )
     people, slots = blank_people(count), np.empty(count, np.int32)
     people.view(np.uint8)[:] = 0

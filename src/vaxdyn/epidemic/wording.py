@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from vaxdyn.core.result import Result, text_table
 from vaxdyn.core.schema import validated
 from vaxdyn.core.text import count_of
+from vaxdyn.epidemic.ages import AGES, years_of
 from vaxdyn.epidemic.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -88,14 +90,24 @@ def against_records(result: SimulationResult) -> list[str]:
 def about_nudge(result: SimulationResult) -> str:
     dates, runs = result.replicates["hospital_nudge_date"].dropna(), len(result.replicates)
     if dates.empty:
-        return "The hospital nudge never came: the number in hospital did not cross its threshold."
+        return f"The hospital nudge never came: {_why_no_nudge(scenario_of(result))}."
     when = f"{'around' if len(dates) > 1 else 'on'} {dates.median():%Y-%m-%d}"
     if len(dates) == runs:
         return f"The hospital nudge came {when}."
     return (
         f"The hospital nudge came in {len(dates)} of {runs} replicates, {when}. In the others, "
-        "the number in hospital did not cross its threshold."
+        f"{_why_no_nudge(scenario_of(result))}."
     )
+
+
+def _why_no_nudge(scenario: Scenario) -> str:
+    rollouts = scenario.rollouts()[: scenario.vaccination.doses_offered]
+    if not (offers := [date for rollout in rollouts for date in rollout.values()]):
+        return "it waits for a dose to be offered, and none is"
+    earliest = max(min(offers), scenario.attitudes.hospital_nudge.earliest_day or min(offers))
+    if earliest > scenario.period.last_day:
+        return f"it cannot come before {earliest}, and the period ends first"
+    return f"the number in hospital did not rise through its threshold on or after {earliest}"
 
 
 def about_campaigns(result: SimulationResult) -> list[str]:
@@ -111,3 +123,29 @@ def about_campaigns(result: SimulationResult) -> list[str]:
         share = f", in {len(dates)} of {runs} replicates" if len(dates) < runs else ""
         sentences.append(f"{name} started {when}{share}.")
     return sentences
+
+
+def idle_settings(scenario: Scenario) -> list[str]:
+    """Warnings of settings that are valid, and yet cannot do what they say."""
+    found, doses = [], scenario.vaccination.doses
+    per_100k, agents = scenario.transmission.initial_cases_per_100k, scenario.population.agents
+    if per_100k and round(per_100k / 100_000 * agents) == 0:
+        found.append(
+            f"transmission.initial_cases_per_100k comes to nobody among {agents:,} people. "
+            "Raise it, or use more agents."
+        )
+    nudge = scenario.attitudes.breakthrough_nudge
+    if 0 < len(doses) < nudge.least_doses and any(nudge.probability.values()):
+        found.append(
+            "The breakthrough nudge never comes, as attitudes.breakthrough_nudge.least_doses is "
+            f"more than the {count_of(len(doses), 'dose')} in vaccination.doses."
+        )
+    for number, (earlier, dose) in enumerate(pairwise(doses), 2):
+        youngest = min((years_of(band).start for band in earlier.uptake), default=AGES)
+        found += [
+            f"vaccination.doses.{number}.uptake.{band} does nothing, as nobody of those ages can "
+            f"have had dose {number - 1}."
+            for band in dose.uptake
+            if years_of(band).stop <= youngest
+        ]
+    return found

@@ -15,6 +15,7 @@ from vaxdyn.epidemic.experiment import paired
 from vaxdyn.epidemic.experiment.paired import Effect
 
 REPLICATES_PER_DRAW = 2
+_ROOTS = np.linspace(0.01, 3, 150)
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Uncertainty:
             return effect
         luck = _by_draw(differences).var(axis=1, ddof=1).mean(axis=0) / REPLICATES_PER_DRAW
         spread = means.var(axis=0, ddof=1)
-        between = np.maximum(spread - luck, 0)
+        between = _variance_between(spread, luck, len(means))
         return _with_margin(effect, paired.margin_of(spread + len(means) * between, len(means)))
 
     def ratio(self, numerators: Floats, divisors: Floats) -> Effect:
@@ -49,6 +50,18 @@ class Uncertainty:
             np.where(divisor.resolved, part, np.nan) for part in (ratio.mean, ratio.low, ratio.high)
         )
         return Effect(mean, low, high, np.where(divisor.resolved, ratio.verdict, paired.UNBOUNDED))
+
+
+def _variance_between(spread: Any, luck: Any, draws: int) -> Any:
+    """The posterior mean of the draws' own variance, under a flat prior on its root.
+
+    The plain estimate, ``spread - luck``, is often zero by chance. Its intervals then leave the
+    fit out, and hold the truth as seldom as five times in six.
+    """
+    candidates = np.multiply.outer(_ROOTS**2, spread + luck)
+    totals = np.maximum(candidates + luck, np.finfo(float).tiny)
+    scores = -(draws - 1) / 2 * (np.log(totals) + spread / totals)
+    return np.average(candidates, axis=0, weights=np.exp(scores - scores.max(axis=0)))
 
 
 def _by_draw(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ Each type waits on one clock, whose hazard follows from the day's payoff, covera
 
 import math
 
-from vaxdyn.epidemic.kernel import draws
+from vaxdyn.epidemic.kernel import draws, queues
 from vaxdyn.epidemic.kernel.jit import inlined, process
 from vaxdyn.epidemic.kernel.layout import (
     IMITATOR,
@@ -21,12 +21,14 @@ from vaxdyn.epidemic.kernel.people import stratum_on
 WEEK = 7
 STEPS_PER_DAY = 32
 _TINY = 1e-12
+# Keeps a draw that is named by its day apart from those that are counted.
+_DAY_SHIFT = 16
 
 
 @inlined
 def governs(w: World, person: Person) -> bool:
     """Whether the person's next dose is this rule's to decide."""
-    return w.rules.has_types and person.doses == 0 and person.attitude != NO_ATTITUDE
+    return w.rules.has_types & (person.doses == 0) & (person.attitude != NO_ATTITUDE)
 
 
 @inlined
@@ -39,7 +41,7 @@ def type_of(w: World, person: Person) -> int:
 @inlined
 def count_waiting(w: World, person: Person, stratum: int, change: int) -> None:
     """Call with -1 before a change to someone's stratum, attitude or doses, and 1 after it."""
-    if governs(w, person) and person.attitude == WILLING:
+    if governs(w, person) & (person.attitude == WILLING):
         w.status.waiting[stratum, type_of(w, person)] += change
 
 
@@ -114,7 +116,7 @@ def _blended(w: World, at_home: float) -> float:
     return w.status.coverage + w.rules.household_weight * (at_home - w.status.coverage)
 
 
-@process
+@inlined
 def _coverage_seen(w: World, slot: int, day: int) -> float:
     """Someone with no other adult at home looks only at the population."""
     person = w.people[slot]
@@ -148,11 +150,23 @@ def _holds_back(w: World, person: Person, slot: int, day: int) -> bool:
     return luck * math.expm1(-w.status.type_hazard[IMITATOR]) <= math.expm1(-own)
 
 
-@process
-def claim_dose(w: World, slot: int, day: int, by_clock: bool) -> bool:
-    """Whether someone who is called takes their first dose. If so, it is entered in the books."""
-    person = w.people[slot]
-    if doses_in_stock(w, day) < 1 or (by_clock and _holds_back(w, person, slot, day)):
+@inlined
+def wait_with_type(w: World, person: Person, entry: int, occurrence: int) -> None:
+    """The contact bands' clocks come first, then the rates', then the types'."""
+    clock = w.rules.bands + w.uptake.shape[1] + type_of(w, person)
+    stream = draws.stream_of(w.status.key, person.id)
+    threshold = draws.exponential(stream, draws.DOSE_THRESHOLD, occurrence)
+    queues.wait_on(w, clock, queues.in_ticks(threshold), entry)
+
+
+@inlined
+def claim_dose(w: World, person: Person, slot: int, day: int, by_clock: bool) -> bool:
+    """Enter a first dose in the books. If there is none to take after all, wait again."""
+    if doses_in_stock(w, day) < 1:
+        queues.book(w, queues.DOSE_DUE, day + 1, slot)
+        return False
+    if by_clock and _holds_back(w, person, slot, day):
+        wait_with_type(w, person, queues.stamped(slot, person.dose_stamp), day << _DAY_SHIFT)
         return False
     count_waiting(w, person, stratum_on(w, person, day), -1)
     w.status.first_doses += 1

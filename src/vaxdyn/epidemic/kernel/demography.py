@@ -56,9 +56,11 @@ def enter_strata(w: World, day: int, count: int) -> None:
         if joining == BLOCK_SIZE or index == count - 1:
             queues.wait_together(w, draws.COMMUNITY_THRESHOLD, joining)
             joining = 0
-        gets_a_type = w.rules.has_types and age == w.rules.adult_age
-        rates = w.rules.rate[:, person.doses]
-        if is_new or gets_a_type or rates[age] != rates[younger]:
+        if (
+            is_new
+            or w.rules.rate[age, person.doses] != w.rules.rate[younger, person.doses]
+            or (w.rules.has_types and age == w.rules.adult_age)
+        ):
             queues.book_if(w, attitudes.wants_dose(person), queues.DOSE_DUE, max(day, 1), slot)
         next_age = w.rules.next_stratum_age[age]
         if next_age > 0:

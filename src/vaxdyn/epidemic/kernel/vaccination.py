@@ -2,6 +2,8 @@
 dose, or that of their decision type.
 """
 
+from typing import Any
+
 import numpy as np
 
 from vaxdyn.epidemic.kernel import attitudes, campaigns, decision_types, draws, queues, uptake
@@ -13,17 +15,13 @@ BY_CLOCK, BY_CAMPAIGN = np.arange(2)
 
 
 @process
-def _wait_with_type(w: World, entry: int, day: int, occurrence: int) -> None:
-    """The contact bands' clocks come first, then the rates', then the types'."""
+def _join_type(w: World, entry: int, day: int, occurrence: int) -> None:
     person = w.people[queues.slot_of(entry)]
     opens = uptake.open_from(w, person, day)
     if day < opens:
         queues.book(w, queues.DOSE_DUE, opens, queues.slot_of(entry))
-        return
-    clock = w.rules.bands + w.uptake.shape[1] + decision_types.type_of(w, person)
-    stream = draws.stream_of(w.status.key, person.id)
-    threshold = draws.exponential(stream, draws.DOSE_THRESHOLD, occurrence)
-    queues.wait_on(w, clock, queues.in_ticks(threshold), entry)
+    else:
+        decision_types.wait_with_type(w, person, entry, occurrence)
 
 
 @process
@@ -44,7 +42,7 @@ def _join_clocks(w: World, day: int) -> None:
             if w.rules.decays_alone[person.doses]:
                 uptake.book_own_day(w, entry, day, occurrence)
             elif decision_types.governs(w, person):
-                _wait_with_type(w, entry, day, occurrence)
+                _join_type(w, entry, day, occurrence)
             else:
                 stream = draws.stream_of(w.status.key, person.id)
                 block.seeds[joining] = draws.seed_of(stream, occurrence)
@@ -73,7 +71,7 @@ def _give_dose(w: World, person: Person, slot: int, day: int) -> None:
 
 
 @process
-def _serve(w: World, day: int, count: int, called_by: int) -> None:
+def _serve(w: World, day: int, count: int, called_by: Any) -> None:
     """Give the batch's people their doses, or have them wait again."""
     for index in range(count):
         entry = queues.batch_entry(w, index)
@@ -82,12 +80,11 @@ def _serve(w: World, day: int, count: int, called_by: int) -> None:
         is_current = (queues.stamp_of(entry) == person.dose_stamp) & (day < person.death_day)
         if not (is_current & attitudes.wants_dose(person)):
             continue
-        if uptake.must_put_off(w, person, day) or (
-            decision_types.governs(w, person)
-            and not decision_types.claim_dose(w, slot, day, called_by == BY_CLOCK)
-        ):
+        if uptake.must_put_off(w, person, day):
             queues.book(w, queues.DOSE_DUE, day + 1, slot)
-        else:
+        elif not decision_types.governs(w, person) or decision_types.claim_dose(
+            w, person, slot, day, called_by == BY_CLOCK
+        ):
             # Someone whom a campaign called still has a place on a clock, which must lapse.
             if called_by == BY_CAMPAIGN:
                 person.dose_stamp += 1

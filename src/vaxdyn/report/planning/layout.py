@@ -10,7 +10,7 @@ from vaxdyn.planning.tables import NEARLY_BEST
 from vaxdyn.report.page import Block, Bullets, Chart, Page, Section, Table, Text
 from vaxdyn.report.planning import figures
 
-STAR = "A star marks an effect that these runs do not resolve."
+STAR = "A star marks an effect that these runs cannot tell from none."
 LABELS = ["campaign", "timing", "start"]
 
 
@@ -107,8 +107,8 @@ def _inputs(result: PlanResult) -> list[Block]:
     ]
     if result.run.facts["region"]:
         caption = (
-            "The fit and the records are shares of the eligible. The simulation also has nudges, "
-            "doses put off by illness, and young people who come of age."
+            "The fit and the records are shares of the eligible. The simulated line is the mean "
+            "over the fit's draws, with nudges and illness, and goes on past the data."
         )
         blocks.append(Chart("coverage", partial(figures.coverage, result), caption))
     return blocks

@@ -31,6 +31,9 @@ def monthly(result: SimulationResult) -> Figure:
     titles = {"infections": "Infections", "admissions": "Hospital admissions", "deaths": "Deaths"}
     for axes, (measure, title) in zip(panels, titles.items(), strict=True):
         rows = result.monthly[result.monthly["measure"] == f"{measure}_per_100k"]
+        # Part of a month would look like a fall.
+        is_whole = rows["days"] == rows["month"].dt.days_in_month
+        rows = rows[is_whole] if is_whole.any() else rows
         middles = rows["month"] + pd.Timedelta(days=14)
         _median_with_bands(axes, result, middles, rows, style.BLUE)
         axes.plot(middles, rows["observed"], color=style.INK, **RECORD)

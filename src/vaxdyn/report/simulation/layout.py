@@ -34,6 +34,9 @@ def page(result: SimulationResult) -> Page:
 
 def _outcomes(result: SimulationResult) -> list[Block]:
     caption = "Monthly counts after the burn-in."
+    is_whole = result.monthly["days"] == result.monthly["month"].dt.days_in_month
+    if not is_whole.all():
+        caption += " Part-months are left out." if is_whole.any() else " No month is complete."
     if result.monthly["observed"].notna().any() and wording.scenario_of(result).records.source:
         caption += f" Records: {wording.scenario_of(result).records.source}."
     return [
