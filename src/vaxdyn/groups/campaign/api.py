@@ -93,7 +93,7 @@ def fit(
             "model": loaded.as_settings(),
             "data": campaign.name,
             "reading": (reading or Reading()).given(),
-            "regions": [series.region for series in wanted],
+            "regions": [series.region for series in campaign.regions],
             "breaks": None if dates is None else [str(date) for date in dates],
             "search_breaks": most_breaks,
             "fit_refusers": fit_refusers,
