@@ -93,6 +93,8 @@ def pairing(columns, effects):
     quarters = paired_effect(averted.reshape(-1, 32).T)
     print("each 32 replicates:", quarters.low.round(), quarters.high.round())
     came = columns["hospital_nudge_date"]["reference"].notna().to_numpy()
+    others = columns["hospital_nudge_date"]["all-h100-b0"].notna().to_numpy()
+    print("without breakthrough nudges, the hospital nudge is lost in", (came & ~others).sum())
     extra = (columns["doses"][STRONGEST] - columns["doses"]["reference"]).to_numpy()
     rates = columns["infections_per_100k_py"]
     for label, rows in {"nudge came": came, "no nudge": ~came}.items():
@@ -137,5 +139,9 @@ if __name__ == "__main__":
     without_pairing(wide)
     pairing(wide, by_name)
     interval_coverage(wide)
+    averted = result.timeline.query(
+        f"scenario == '{STRONGEST}' and measure == 'infections_averted'"
+    )
+    print(averted.set_index("date")["mean"].loc[["2022-06-30", "2022-08-31"]])
     chosen = result.coverage[result.coverage["scenario"].isin(["reference", STRONGEST])]
     print(chosen.query("ages in ['18-64', '50-64', '65+']").round(4).to_string())

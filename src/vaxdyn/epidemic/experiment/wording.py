@@ -186,13 +186,17 @@ def about_sensitivity(result: ExperimentResult) -> list[str]:
             continue
         low, high = independent[measure].quantile([0.05, 0.95])
         first, second = rows.nlargest(2, "total_order").itertuples()
-        index = display.with_span(
+        total = display.with_span(
             first.total_order, first.total_order_low, first.total_order_high, ".2f"
+        )
+        alone = display.with_span(
+            first.first_order, first.first_order_low, first.first_order_high, "z.2f"
         )
         is_close = second.total_order_high >= first.total_order_low
         sentences.append(
             f"{subject}: {display.span(low, high, display.style_for([high - low]))} in 90% of runs "
             f"over the uncertain settings. The largest total index is that of {first.setting}, "
-            f"{index}" + (f", but it is not clear of {second.setting}." if is_close else ".")
+            f"{total}{f', but it is not clear of {second.setting}' if is_close else ''}. "
+            f"Alone, it explains {alone} of the variance."
         )
     return sentences
