@@ -196,7 +196,7 @@ def about_sensitivity(result: ExperimentResult) -> list[str]:
         sentences.append(
             f"{subject}: {display.span(low, high, display.style_for([high - low]))} in 90% of runs "
             f"over the uncertain settings. The largest total index is that of {first.setting}, "
-            f"{total}{f', but it is not clear of {second.setting}' if is_close else ''}. "
-            f"Alone, it explains {alone} of the variance."
+            f"{total}, and alone it explains {alone} of the variance."
+            + (f" Its lead over {second.setting} is not resolved." if is_close else "")
         )
     return sentences

@@ -74,7 +74,10 @@ def _maps(result: ExperimentResult, effect: str) -> list[Block]:
     noun = wording.SHORT[wording.TOTAL_OF[effect]]
     mapped = [grid for grid in result.run.facts["grids"] if len(grid["axes"]) > 1]
     for number, grid in enumerate(mapped[:MOST_GRIDS], 1):
-        caption = f"Above, each scenario's median {noun}. Below, its mean paired difference."
+        caption = (
+            f"Above, each scenario's median {noun}. Below, its mean paired difference, which is "
+            "far less noisy: where the two disagree, go by that."
+        )
         if (panels := len(grids.panels_of(grid))) > grids.MOST_PANELS:
             caption += f" Only the first {grids.MOST_PANELS} of {panels:,} maps are drawn."
         name = noun if number == 1 else f"{noun}-{number}"
@@ -97,5 +100,5 @@ def _sensitivity(result: ExperimentResult) -> list[Block]:
             "these ranges. A total index includes the reshuffling of luck that any change brings, "
             "so where chance is large, go by the first-order index."
         ),
-        Table(result.sensitivity, caption, dict.fromkeys(result.sensitivity.columns[2:], "z.2f")),
+        tables.indices(result),
     ]

@@ -81,3 +81,14 @@ def _in_percent(rows: pd.DataFrame) -> pd.DataFrame:
         [rows["resolved"], is_same], [paired.RESOLVED, paired.IDENTICAL], paired.NOT_RESOLVED
     )
     return (100 * rows[list(names)]).rename(columns=names).assign(verdict=verdict)
+
+
+def indices(result: ExperimentResult) -> Table:
+    rows = result.sensitivity
+    table = pd.DataFrame(
+        {"outcome": rows["measure"].map(wording.SHORT), "setting": rows["setting"]}
+    )
+    for order, heading in {"first_order": "first order", "total_order": "total"}.items():
+        ends = zip(rows[order], rows[f"{order}_low"], rows[f"{order}_high"], strict=True)
+        table[heading] = [display.with_span(index, low, high, "z.2f") for index, low, high in ends]
+    return Table(table, "Each index, with its 95% interval.")
