@@ -5,6 +5,7 @@ Blocks fenced as ```console take minutes, or need the public data or a cluster.
 
 import re
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -38,6 +39,7 @@ def name(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh", "python")], ids=name)
 def test_the_code_runs(page, cli):
+    shutil.copytree(ROOT / "examples", "examples")
     namespace = {}
     for language, code in blocks(page, "sh", "python"):
         if language == "python":

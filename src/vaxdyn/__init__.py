@@ -12,6 +12,7 @@ from vaxdyn.core.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from vaxdyn import groups as groups
+    from vaxdyn.core.builtin import init as init
     from vaxdyn.core.progress import quiet as quiet
     from vaxdyn.data.concern import ConcernResult as ConcernResult
     from vaxdyn.data.concern import fit_concern as fit_concern
@@ -44,6 +45,7 @@ _HOMES = {
     "ForecastResult": "uptake.forecast.result",
     "backtest": "uptake.forecast.backtest",
     "BacktestResult": "uptake.forecast.result",
+    "init": "core.builtin",
     "quiet": "core.progress",
     "prepare": "data.prepare",
     "PrepareResult": "data.prepare",
