@@ -1,0 +1,79 @@
+"""What users' programs and stored files rely on. Add to ``released/``, but never change it."""
+
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+import vaxdyn
+from vaxdyn.cli.app import app
+from vaxdyn.core.result import Result
+
+RELEASED = Path(__file__).parent / "released"
+FOLDERS = sorted(path.parent for path in RELEASED.glob("*/*/run.json"))
+# The command that reads each kind of settings file.
+READERS = {
+    "recipe": ["prepare", "--out", "campaign.csv"],
+    "model": ["groups", "simulate", "--no-report"],
+    "scenario": ["simulate", "--agents", 2000, "--replicates", 1, "--no-report"],
+    "experiment": ["experiment", "--agents", 2000, "--replicates", 2, "--no-report"],
+}
+
+
+def public_objects():
+    for module in (vaxdyn, vaxdyn.groups):
+        for name in module.__all__:
+            yield f"{module.__name__}.{name}", getattr(module, name)
+
+
+def result_classes():
+    classes = [found for _, found in public_objects() if inspect.isclass(found)]
+    return {found.kind: found for found in classes if issubclass(found, Result)}
+
+
+def commands(name, command):
+    yield name, [flag for option in command.params for flag in option.opts if flag[0] == "-"]
+    for part, inner in getattr(command, "commands", {}).items():
+        yield from commands(f"{name} {part}", inner)
+
+
+def surface():
+    """Each public name with its arguments, and each command with its flags."""
+    names = {}
+    for name, found in public_objects():
+        takes_arguments = inspect.isfunction(found) or found is vaxdyn.Reading
+        names[name] = list(inspect.signature(found).parameters) if takes_arguments else []
+    return names | dict(commands("vaxdyn", get_command(app)))
+
+
+def test_the_public_surface_is_the_recorded_one():
+    """An addition belongs in the record too, so that it is deliberate."""
+    recorded = json.loads((RELEASED / "surface.json").read_text())
+    assert {name: set(parts) for name, parts in surface().items()} == {
+        name: set(parts.split()) for name, parts in recorded.items()
+    }
+
+
+def test_every_kind_of_result_has_a_saved_one():
+    kinds = {json.loads((folder / "run.json").read_text())["kind"] for folder in FOLDERS}
+    assert kinds == set(result_classes())
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_a_saved_result_opens_whole(folder, tmp_path):
+    record = json.loads((folder / "run.json").read_text())
+    result = result_classes()[record["kind"]].load(folder)
+    assert result.summary()
+    assert "<img" in result._repr_html_()
+    result.save(tmp_path, report=False)
+    for name in record["tables"]:
+        saved, again = ((place / f"{name}.csv").read_text("utf-8") for place in (folder, tmp_path))
+        assert again == saved
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("*/*.toml")), ids=lambda path: path.name)
+def test_a_saved_settings_file_still_runs(path, cli):
+    outcome = cli(*READERS[path.stem], path)
+    assert outcome.status == 0, outcome.err
