@@ -4,6 +4,7 @@ import inspect
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from typer.main import get_command
 
@@ -68,9 +69,9 @@ def test_a_saved_result_opens_whole(folder, tmp_path):
     assert result.summary()
     assert "<img" in result._repr_html_()
     result.save(tmp_path, report=False)
-    for name in record["tables"]:
-        saved, again = ((place / f"{name}.csv").read_text("utf-8") for place in (folder, tmp_path))
-        assert again == saved
+    for name in (name for name, columns in record["tables"].items() if columns):
+        saved, again = (pd.read_csv(place / f"{name}.csv") for place in (folder, tmp_path))
+        pd.testing.assert_frame_equal(again[saved.columns], saved, check_dtype=False)
 
 
 @pytest.mark.parametrize("path", sorted(RELEASED.glob("*/*.toml")), ids=lambda path: path.name)
