@@ -3,10 +3,12 @@
 Blocks fenced as ```console take minutes, or need the public data or a cluster.
 """
 
+import os
 import re
 import shlex
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -38,7 +40,8 @@ def name(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh", "python")], ids=name)
-def test_the_code_runs(page, cli):
+def test_the_code_runs(page, cli, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     shutil.copytree(ROOT / "examples", "examples")
     namespace = {}
     for language, code in blocks(page, "sh", "python"):

@@ -4,6 +4,7 @@ import pytest
 from tests.groups.campaigns import ONE_GROUP, campaign, weekly_doses
 from tests.groups.twin import model
 from vaxdyn import groups
+from vaxdyn.data.campaign import SIMULATED
 from vaxdyn.report.groups.shared import shortened
 
 ODD_NAME = "=_<b>$x$ & 老"
@@ -45,7 +46,7 @@ def test_each_command_saves_a_result_that_loads_and_a_report_that_opens(
     assert loaded.summary() + "\n" == outcome.out
     page = open_report(tmp_path / "out" / "report.html", width=390)
     assert page.locator("img").count() >= 1
-    assert ("simulated, and describe no" in page.inner_text("body")) == (result == "FitResult")
+    assert (SIMULATED in page.inner_text("body")) == (result == "FitResult")
 
 
 def test_a_groups_name_stays_text(tmp_path):
