@@ -8,6 +8,7 @@ from pandas.testing import assert_frame_equal
 import vaxdyn
 from tests.epidemic.cases import busy, date, runs
 from tests.planning.cases import campaign, dose, model_curve, quiet, table_of
+from vaxdyn.epidemic.engine import run_replicate
 from vaxdyn.epidemic.scenario import read_scenario
 from vaxdyn.planning.design import Choices, Design
 from vaxdyn.planning.region import Region
@@ -44,6 +45,21 @@ def test_each_row_is_the_difference_of_two_whole_runs(small):
     assert row["infections_averted"] == without["infections"] - within["infections"] != 0
     assert row["counted_deaths_averted"] == without["deaths"] - within["deaths"]
     assert row["extra_doses"] == within["doses"] - without["doses"]
+
+
+def test_the_gain_in_the_wave_is_that_of_runs_that_end_with_it(small):
+    row = small.replicates.query("timing == 'proactive' and campaign == 'access'").iloc[0]
+    settings = campaign("access", 1, length_days=10, reach=0.9, strength=4.0)
+    base = busy().changed({"period.last_day": small.run.facts["wave_ends"]})
+    without, within = (
+        run_replicate(base.changed({"campaigns": one}), 0, row["replicate"]).totals()["infections"]
+        for one in ([], [settings | {"first_day": row["start"].date()}])
+    )
+    assert row["infections_averted_in_wave"] == without - within != row["infections_averted"]
+    means = small.replicates.groupby(["campaign", "timing"])["deaths_averted_in_wave"].mean()
+    gaps = small.contrasts.set_index(["campaign", "contrast"])["deaths_averted"]["access"]
+    expected = means["access", "proactive"] - means["access", "reactive"]
+    assert gaps["proactive less reactive, in the wave"] == pytest.approx(expected)
 
 
 def test_the_tables_follow_from_the_replicates(small):
@@ -201,3 +217,21 @@ def test_bad_input_gets_one_message(cli, fit, tmp_path, arguments, message):
     done = cli("plan", *arguments)
     assert done.status == 2 and message in done.err
     assert not (tmp_path / "results").exists()
+
+
+@pytest.mark.parametrize(
+    ("ends", "words"),
+    [
+        ((1, 5), "Coming ahead of the wave beats reacting to it, by 3.0 admissions (1.0 to 5.0)."),
+        ((-5, -1), "Reacting to the wave beats coming ahead of it, by 3.0 admissions (1.0 to 5.0)"),
+        ((-1, 3), "gains 1.0 admissions (-1.0 to 3.0; not resolved) over reacting"),
+    ],
+)
+def test_the_answer_says_whichever_timing_wins(small, ends, words):
+    contrasts = small.contrasts.assign(
+        admissions_averted=np.mean(ends),
+        admissions_averted_low=ends[0],
+        admissions_averted_high=ends[1],
+        admissions_resolved=ends[0] * ends[1] > 0,
+    )
+    assert words in " ".join(dataclasses.replace(small, contrasts=contrasts).summary().split())

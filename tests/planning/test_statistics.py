@@ -74,6 +74,7 @@ def test_the_signal_is_for_the_largest_wave_and_ignores_the_one_before():
     wave = find_wave(busy(), curve[None], starts, None)
     assert wave.signal.threshold_per_100k == 240
     assert date(55) < wave.heeded_from < date(66) and wave.crossing == date(88)
+    assert wave.last_day == date(100)
     assert find_wave(busy(), curve[None], starts[:1], None).crossing < date(25)
     assert find_wave(busy(), curve[None], starts, 900.0) is None
     assert find_wave(busy(), np.full((1, 121), 5.0), [date(10)], None) is None

@@ -46,9 +46,13 @@ def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[
     for key, value in overrides.items():
         if key == "community.age_bands" and isinstance(result.get("community"), Mapping):
             result["community"] = _within_bands(result["community"], value)
-        plain = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
-        result = files.overridden(_prepared(result, key.split("."), ""), {key: plain})
+        result = files.overridden(_prepared(result, key.split("."), ""), {key: plain(value)})
     return result
+
+
+def plain(value: Any) -> Any:
+    """NumPy's numbers as Python's, which strict settings insist on."""
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 def _replaces_whole(table: Mapping[str, Any], name: str) -> bool:

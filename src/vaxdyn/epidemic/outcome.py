@@ -94,13 +94,14 @@ class Outcome:
         """The people whom campaigns reached on each day, and the resistant whom they turned."""
         return {name: self.tally[name] for name in ("reached", "persuaded")}
 
-    def expected(self) -> dict[str, float]:
-        """The admissions and deaths to be expected from the infections after the burn-in.
+    def expected(self, until: int | None = None) -> dict[str, float]:
+        """The infections after the burn-in, and the admissions and deaths to expect from them.
 
-        They are far less noisy than the counts, and need ``parameters_of(expected=True)``.
+        Those are less noisy than the counts, and need ``parameters_of(expected=True)``.
         """
-        tally = self.tally[self.burn_in_days + 1 :]
-        return {name: float(tally[f"expected_{name}"].sum()) for name in ("admissions", "deaths")}
+        tally = self.tally[self.burn_in_days + 1 : until and until + 1]
+        sums = {name: float(tally[f"expected_{name}"].sum()) for name in ("admissions", "deaths")}
+        return {"infections": int(tally["infections"].sum()), **sums}
 
     def people_in(self, ages: str) -> Ints:
         """The living in one of the scenario's ``age_groups()``, by day and number of doses."""

@@ -14,7 +14,7 @@ from vaxdyn.core.files import PathLike
 from vaxdyn.core.result import Run
 from vaxdyn.core.schema import validated
 from vaxdyn.core.streams import check_seed
-from vaxdyn.epidemic import memory
+from vaxdyn.epidemic import changes, memory
 from vaxdyn.epidemic.engine import warm_up
 from vaxdyn.epidemic.scenario import Scenario
 from vaxdyn.epidemic.settings import FEWEST_AGENTS, MOST_AGENTS
@@ -80,15 +80,15 @@ def plan(
         workers: Threads. By default, one for each core.
         scheduler: A Dask scheduler's address or a Dask client, to use in place of threads.
     """
-    arguments = locals()
+    arguments = {name: changes.plain(value) for name, value in locals().items()}
     choices = validated(Choices, {name: arguments[name] for name in Choices.model_fields}, "")
-    seed, changes = check_seed(seed), dict(overrides or {})
+    seed, changed = check_seed(seed), dict(overrides or {})
     if agents is not None:
-        changes["population.agents"] = check_count("agents", agents, FEWEST_AGENTS, MOST_AGENTS)
+        changed["population.agents"] = check_count("agents", agents, FEWEST_AGENTS, MOST_AGENTS)
     if region is not None and from_fit is None:
         raise InputError("--region names a region of a fit. Give --from-fit as well.")
     place = None if from_fit is None else Region.of(from_fit, region)
-    setting = Setting.of(scenario, changes, place, own_second_dose=own_second_dose)
+    setting = Setting.of(scenario, changed, place, own_second_dose=own_second_dose)
     central, uncertainty = setting.scenario(), Uncertainty(setting.has_draws)
     design = Design.of(central, campaigns, choices, has_draws=setting.has_draws)
 
@@ -110,6 +110,7 @@ def plan(
             _arms_to_check(central, design, choices, windows, wave),
             first_replicate=sweep.numbers.stop,
             label="Checking the best",
+            wave_ends=wave.last_day if wave else None,
         )
 
     used = [one.model_copy(update={"strength": one.effect}) for one in design.campaigns]
@@ -125,13 +126,14 @@ def plan(
             seed=seed,
             inputs=setting.hashes,
             facts={
-                "region": place and place.name,
+                "region": place and place.label,
                 "simulated": bool(place and place.simulated),
                 "has_draws": setting.has_draws,
                 "runs": sum(len(one.numbers) * (1 + len(one.arms)) for one in (sweep, check)),
                 "check_replicates": design.checks,
                 "signal_level": wave.signal.threshold_per_100k if wave else choices.signal_level,
                 "signal_heeded_from": wave and str(wave.heeded_from),
+                "wave_ends": wave and str(wave.last_day),
             },
             warnings=inputs.warnings(setting, design, sweep),
         ),

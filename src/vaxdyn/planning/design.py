@@ -20,6 +20,8 @@ from vaxdyn.planning.uncertainty import REPLICATES_PER_DRAW
 MEASURES = ("infections", "admissions", "deaths")
 SWEEP, BEST, DELAYED, PROACTIVE, REACTIVE = "sweep", "best", "delayed", "proactive", "reactive"
 CHECKED_TIMINGS = (BEST, DELAYED, PROACTIVE, REACTIVE)
+AHEAD, AHEAD_IN_WAVE = "proactive less reactive", "proactive less reactive, in the wave"
+WEEK_OF_DELAY = "each week of delay"
 # The fresh runs give the answer's figures, so they get more replicates than the sweep.
 CHECKS_PER_REPLICATE = 2
 USUAL_RUNS = 2_000

@@ -11,7 +11,17 @@ from vaxdyn.core.schema import validated
 from vaxdyn.core.text import listed
 from vaxdyn.epidemic.campaigns import Campaign
 from vaxdyn.epidemic.wording import scenario_of
-from vaxdyn.planning.design import BEST, DELAY, MEASURES, PROACTIVE, REACTIVE, WEEK
+from vaxdyn.planning.design import (
+    AHEAD,
+    AHEAD_IN_WAVE,
+    BEST,
+    DELAY,
+    MEASURES,
+    PROACTIVE,
+    REACTIVE,
+    WEEK,
+    WEEK_OF_DELAY,
+)
 from vaxdyn.planning.second_dose import decays_from_rollout
 
 if TYPE_CHECKING:
@@ -74,11 +84,13 @@ def ranked(result: PlanResult) -> list[Row]:
 def _window(result: PlanResult, kind: str) -> str:
     window = _row(result.windows, campaign=kind, measure=result.run.settings["goal"])
     first, last, starts = window["first_start"], window["last_start"], result.timing["start"]
+    others = [day(pd.Timestamp(date)) for date in window["other_starts"].split()]
+    also = f" ({listed(others, most=2)} may be as good)" if others else ""
     if first == last:
-        return f"on {day(first)}" if starts.nunique() == 1 else f"around {day(first)}"
+        return f"on {day(first)}" if starts.nunique() == 1 else f"around {day(first)}{also}"
     if (first, last) == (starts.min(), starts.max()):
         return f"at any time from {day(first)} to {day(last)}, which these runs cannot narrow"
-    return f"between {day(first)} and {day(last)}"
+    return f"between {day(first)} and {day(last)}{also}"
 
 
 def answer(result: PlanResult) -> list[str]:
@@ -88,14 +100,14 @@ def answer(result: PlanResult) -> list[str]:
     lead = f"To avert the most {goal}, start {name} {_window(result, best['campaign'])}."
     if not gains(best, goal):
         lead = (
-            f"These runs do not show that any of the campaigns averts {goal}, whenever it starts."
+            f"These runs do not show that any of the campaigns averts {goal}, from any start tried."
         )
     amounts = listed([_amount(best, measure) for measure in MEASURES])
     return [
         lead,
         f"Started on {day(best['start'])}, {name} averts {amounts} among "
         f"{scenario.population.agents:,} people by {day(scenario.period.last_day)}. "
-        f"Brackets hold 95% intervals.{_delay(result, best, goal)}",
+        f"Brackets hold 95% intervals.{_delay(result, best, goal)}{_yield(best, goal)}",
         _against_reacting(result, best["campaign"], goal),
     ]
 
@@ -105,12 +117,22 @@ def other_kinds(result: PlanResult) -> list[str]:
 
 
 def _delay(result: PlanResult, best: Row, goal: str) -> str:
-    row = _row(result.contrasts, campaign=best["campaign"], contrast="each week of delay")
+    row = _row(result.contrasts, campaign=best["campaign"], contrast=WEEK_OF_DELAY)
     if not (row and gains(best, goal)):
         return ""
     return (
         f" Over the next {DELAY.days // WEEK} weeks, each week's delay costs {_amount(row, goal)}."
     )
+
+
+def _yield(best: Row, goal: str) -> str:
+    units = {"dose": "extra doses", "person_reached": "people reached"}
+    parts = [
+        f"{with_interval(best, name, 1_000, goal)} for each 1,000 {label}"
+        for unit, label in units.items()
+        if pd.notna(best[name := f"{goal}_averted_per_{unit}"])
+    ]
+    return f" On time, it averts {listed(parts)}." if parts and gains(best, goal) else ""
 
 
 def _other(result: PlanResult, row: Row, goal: str) -> str:
@@ -119,8 +141,24 @@ def _other(result: PlanResult, row: Row, goal: str) -> str:
         return f"{name} has no clear effect: it averts {_amount(row, goal)} from its best start."
     return (
         f"{name} is best started {_window(result, row['campaign'])}, and averts "
-        f"{_amount(row, goal)} from {day(row['start'])}."
-    )
+        f"{_amount(row, goal)} from {day(row['start'])}. {_verdict(result, row['campaign'], goal)}"
+    ).strip()
+
+
+def _verdict(result: PlanResult, kind: str, goal: str) -> str:
+    if not (gain := _row(result.contrasts, campaign=kind, contrast=AHEAD)):
+        return ""
+    name = f"{goal}_averted"
+    if not gain[f"{goal}_resolved"]:
+        return f"Coming ahead of the wave gains {_amount(gain, goal)} over reacting to it."
+    if gain[name] > 0:
+        return f"Coming ahead of the wave beats reacting to it, by {_amount(gain, goal)}."
+    loss = {
+        name: -gain[name],
+        f"{name}_low": -gain[f"{name}_high"],
+        f"{name}_high": -gain[f"{name}_low"],
+    }
+    return f"Reacting to the wave beats coming ahead of it, by {_amount(gain | loss, goal)}."
 
 
 def _against_reacting(result: PlanResult, kind: str, goal: str) -> str:
@@ -141,14 +179,22 @@ def _against_reacting(result: PlanResult, kind: str, goal: str) -> str:
     )
     if not (proactive := _row(result.options, campaign=kind, timing=PROACTIVE)):
         return text
-    gain = _row(result.contrasts, campaign=kind, contrast="proactive less reactive")
-    verdict = "These runs cannot tell which is better"
-    if gain[f"{goal}_resolved"]:
-        verdict = "Coming first is better" if gains(gain, goal) else "Reacting is better here"
     return (
         f"{text} Ahead of that wave, on {day(proactive['start'])}, it averts "
-        f"{_amount(proactive, goal)}. {verdict}: the difference is "
-        f"{with_interval(gain, f'{goal}_averted')}."
+        f"{_amount(proactive, goal)}. {_verdict(result, kind, goal)}{_in_wave(result, kind, goal)}"
+    )
+
+
+def _in_wave(result: PlanResult, kind: str, goal: str) -> str:
+    """People whom one wave spares stay susceptible, so a later wave may take the gain back."""
+    overall, early = (
+        _row(result.contrasts, campaign=kind, contrast=name) for name in (AHEAD, AHEAD_IN_WAVE)
+    )
+    if gains(overall, goal) or not gains(early, goal):
+        return ""
+    return (
+        f" But in that wave itself, to {day(pd.Timestamp(result.run.facts['wave_ends']))}, coming "
+        f"ahead is better by {_amount(early, goal)}."
     )
 
 

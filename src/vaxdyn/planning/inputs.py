@@ -94,7 +94,7 @@ def _scenarios_own(scenario: Scenario, *, has_fit: bool) -> list[Row]:
 def warnings(setting: Setting, design: Design, sweep: Trial) -> list[str]:
     found, region = [], setting.region
     if region and region.estimate["warnings"]:
-        found.append(f"The fit of {region.name} has a warning: {region.estimate['warnings']}")
+        found.append(f"The fit of {region.label} has a warning: {region.estimate['warnings']}")
     if region and not setting.has_draws:
         found.append(
             "The fit has no refits, so the intervals leave out its uncertainty. "

@@ -12,6 +12,7 @@ import pandas as pd
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike, sha256
 from vaxdyn.core.text import listed
+from vaxdyn.data.cleaning.track import ONLY_REGION
 from vaxdyn.data.matching import Regions
 from vaxdyn.epidemic.ages import band_of, years_of
 from vaxdyn.epidemic.scenario import Scenario
@@ -65,6 +66,11 @@ class Region:
         )
 
     @property
+    def label(self) -> str:
+        """For sentences: a table without a column of regions gives its one region no real name."""
+        return "the region" if self.name == ONLY_REGION else self.name
+
+    @property
     def first_day(self) -> datetime.date:
         """A row counts up to the end of its date, so the model's time starts the morning after."""
         return self.rows["date"].iloc[0].date() + datetime.timedelta(1)
@@ -84,7 +90,7 @@ class Region:
         if not 1 <= period.day_of(self.first_day) <= period.days:
             raise InputError(
                 f"{base.name}: runs from {period.date_of(1)} to {period.last_day}, and the fit of "
-                f"{self.name} begins on {self.first_day}. Give a scenario for those dates: "
+                f"{self.label} begins on {self.first_day}. Give a scenario for those dates: "
                 "'vaxdyn init georgia' writes one to edit."
             )
         changes, day = {}, self.first_day

@@ -1,5 +1,6 @@
 """Paired runs. A replicate runs once without a campaign, and each campaign branches off it."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -46,10 +47,11 @@ def run_trial(
     seed: int,
     workers: int,
     label: str,
+    wave_ends: datetime.date | None = None,
 ) -> Trial:
-    """One replicate for each of ``scenarios``."""
+    """One replicate for each of ``scenarios``. With ``wave_ends``, also count up to then."""
     numbers = range(first_replicate, first_replicate + len(scenarios))
-    work = partial(_run_replicate, arms=arms, seed=seed)
+    work = partial(_run_replicate, arms=arms, seed=seed, wave_ends=wave_ends)
     done = parallel_map(
         work, list(zip(scenarios, numbers, strict=True)), workers=workers, label=label
     )
@@ -61,12 +63,13 @@ def run_trial(
 
 
 def _run_replicate(
-    item: tuple[Scenario, int], *, arms: list[Arm], seed: int
+    item: tuple[Scenario, int], *, arms: list[Arm], seed: int, wave_ends: datetime.date | None
 ) -> tuple[dict[str, Floats], dict[str, Floats]]:
     scenario, number = item
     period, parameters = scenario.period, parameters_of(scenario, expected=True)
     trunk = Simulation(scenario, build_population(scenario, seed, number), parameters)
     first_days = [period.day_of(arm.campaign.first_day or period.first_day) for arm in arms]
+    gains_of = partial(_gains, wave_end=period.day_of(wave_ends) if wave_ends else None)
     gains, start_days = {}, np.empty(len(arms))
     for place in np.argsort(first_days, kind="stable"):
         campaigns = [*scenario.campaigns, arms[place].campaign]
@@ -76,12 +79,12 @@ def _run_replicate(
             replace(parameters, campaigns=records),
         )
         outcome = branch.advance().outcome()
-        gains[place], start_days[place] = _gains(outcome), outcome.campaign_days[-1] or np.nan
+        gains[place], start_days[place] = gains_of(outcome), outcome.campaign_days[-1] or np.nan
         del branch
     without = trunk.advance().outcome()
     changes = {
         name: np.array([gains[place][name] for place in range(len(arms))]) - value
-        for name, value in _gains(without).items()
+        for name, value in gains_of(without).items()
     }
     baseline = {
         "infections": without.tally["infections"],
@@ -91,14 +94,15 @@ def _run_replicate(
     return changes | {"start_day": start_days}, baseline
 
 
-def _gains(outcome: Outcome) -> dict[str, float]:
+def _gains(outcome: Outcome, wave_end: int | None) -> dict[str, float]:
     """Signed so that a run with a campaign, less the one without, gives what each name says."""
-    tally, expected = outcome.tally[outcome.burn_in_days + 1 :], outcome.expected()
+    tally = outcome.tally[outcome.burn_in_days + 1 :]
     doses = tally["doses"].sum(axis=0)
-    return {
-        "infections_averted": -tally["infections"].sum(),
-        "admissions_averted": -expected["admissions"],
-        "deaths_averted": -expected["deaths"],
+    gains = {f"{name}_averted": -total for name, total in outcome.expected().items()}
+    if wave_end:
+        early = outcome.expected(until=wave_end)
+        gains |= {f"{name}_averted_in_wave": -total for name, total in early.items()}
+    return gains | {
         "counted_admissions_averted": -tally["admissions"].sum(),
         "counted_deaths_averted": -tally["deaths"].sum(),
         "extra_doses": doses.sum(),

@@ -54,7 +54,7 @@ class Setting:
         if self.region is None:
             return self.base
         types = self.region.decision_types(point or self.region.parameters, self.base)
-        source = f"{self.base.name} with the fit of {self.region.name}"
+        source = f"{self.base.name} with the fit of {self.region.label}"
         return self.base.changed({"decision_types": types} | self.overrides, source=source)
 
     def scenarios(self, replicates: int) -> list[Scenario]:

@@ -17,9 +17,10 @@ from vaxdyn.planning.uncertainty import Uncertainty
 NEARLY_BEST = 0.9
 DIVISORS = {"dose": "extra_doses", "person_reached": "people_reached"}
 CONTRASTS = {
-    "proactive less reactive": (design.PROACTIVE, design.REACTIVE),
+    design.AHEAD: (design.PROACTIVE, design.REACTIVE),
+    design.AHEAD_IN_WAVE: (design.PROACTIVE, design.REACTIVE),
     "best less reactive": (design.BEST, design.REACTIVE),
-    "each week of delay": (design.BEST, design.DELAYED),
+    design.WEEK_OF_DELAY: (design.BEST, design.DELAYED),
 }
 
 Columns = dict[str, Any]
@@ -121,11 +122,15 @@ def contrasts(check: Trial, uncertainty: Uncertainty) -> pd.DataFrame:
     ]
     table = pd.DataFrame(rows, columns=["campaign", "contrast", "one", "other"])
     one, other = (table.pop(name).to_numpy(int) for name in ("one", "other"))
-    is_delay = [check.arms[place].timing == design.DELAYED for place in other]
+    is_delay, in_wave = (
+        table["contrast"] == name for name in (design.WEEK_OF_DELAY, design.AHEAD_IN_WAVE)
+    )
     units, found = np.where(is_delay, design.DELAY.days / WEEK, 1), {}
     for measure in MEASURES:
         averted = check.changes[f"{measure}_averted"]
-        found[measure] = uncertainty.effect((averted[:, one] - averted[:, other]) / units)
+        early = check.changes.get(f"{measure}_averted_in_wave", averted)
+        gaps = (values[:, one] - values[:, other] for values in (early, averted))
+        found[measure] = uncertainty.effect(np.where(in_wave, *gaps) / units)
     return table.astype(str).assign(**_by_measure("averted", found))
 
 

@@ -23,6 +23,8 @@ class Wave:
     """The trough before it, so that an earlier wave gives no false alarm."""
     crossing: datetime.date
     """When the mean of all runs gives the signal."""
+    last_day: datetime.date
+    """When that mean falls back below the signal's level, or the period ends."""
 
 
 def find_wave(
@@ -32,8 +34,8 @@ def find_wave(
     period = scenario.period
     window = np.ones(MEAN_OVER_DAYS) / MEAN_OVER_DAYS * PER_100K / scenario.population.agents
     first, stop = period.day_of(starts[0]), period.day_of(starts[-1] + FOLLOW_UP)
-    curve = np.convolve(hospitalised.mean(axis=0), window)[first : min(stop, period.days)]
-    rises = curve - np.minimum.accumulate(curve)
+    curve = np.convolve(hospitalised.mean(axis=0), window)[first : period.days]
+    rises = (curve - np.minimum.accumulate(curve))[: stop - first]
     if not rises.any():
         return None
     peak = int(rises.argmax())
@@ -45,8 +47,10 @@ def find_wave(
     earlier = curve[crossing::-1]
     wave_before = np.flatnonzero(earlier - np.minimum.accumulate(earlier) > LEAST_RISE * level)
     trough = crossing - int(earlier[: wave_before.min(initial=len(earlier))].argmin())
+    end = peak + np.flatnonzero(curve[peak:] < level).min(initial=len(curve) - peak)
     return Wave(
         Signal(threshold_per_100k=level, mean_over_days=MEAN_OVER_DAYS),
         period.date_of(first + trough + 1),
         period.date_of(first + crossing + 1),
+        period.date_of(first + int(end)),
     )

@@ -17,7 +17,7 @@ LABELS = ["campaign", "timing", "start"]
 def page(result: PlanResult) -> Page:
     facts = result.run.facts
     return Page(
-        title=f"When to run a campaign: {facts['region'] or scenario_of(result).name}",
+        title=f"When to run a campaign in {facts['region'] or scenario_of(result).name}",
         banner=findings.SIMULATED if facts["simulated"] else "",
         findings=[*findings.answer(result), *findings.assumptions(result)],
         sections=[
@@ -53,7 +53,7 @@ def _timing(result: PlanResult) -> list[Block]:
         ),
         Text(
             "Admissions and deaths are the sums of each infection's chance of them, given age and "
-            "protection. Such a sum has the same mean as a count, and far less noise."
+            "protection. Such a sum has the same mean as a count, and less noise."
         ),
     ]
 

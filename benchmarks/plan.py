@@ -1,0 +1,48 @@
+"""CPU time of a run under the second decision rule or with a campaign, beside a plain run.
+
+python benchmarks/plan.py      (under a minute)
+"""
+
+import datetime
+import statistics
+import time
+
+import vaxdyn
+from vaxdyn.epidemic.engine import run_replicate, warm_up
+from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.planning.region import Region
+from vaxdyn.planning.second_dose import with_own_second_dose
+from vaxdyn.planning.setting import Setting
+
+BASE, ROUNDS = "georgia-calibrated", 25
+
+
+def seconds(scenario, replicate):
+    start = time.process_time()
+    run_replicate(scenario, 1, replicate)
+    return time.process_time() - start
+
+
+def main():
+    warm_up()
+    plain = read_scenario(BASE)[0]
+    region = Region.of(vaxdyn.fit("example", regions="Coast", bootstrap=0), None)
+    types = Setting.of(BASE, {}, region, own_second_dose=False).scenario()
+    campaign = {"first_day": datetime.date(2021, 4, 1), "length_days": 28, "reach": 0.5}
+    household = {"decision_types.household_weight": 1.0}
+    for name, scenario in {
+        "second rule": types,
+        "second rule, imitating the household": types.changed(household),
+        "the same, with kappa 10": types.changed(household | {"decision_types.kappa_per_week": 10}),
+        "own second dose": with_own_second_dose(plain),
+        "persuasion": plain.changed({"campaigns": [campaign | {"kind": "persuasion"}]}),
+        "access": plain.changed({"campaigns": [campaign | {"kind": "access"}]}),
+    }.items():
+        # In turns, as a machine's speed drifts.
+        ratios = [seconds(scenario, n) / seconds(plain, n) for n in range(ROUNDS)]
+        low, median, high = statistics.quantiles(ratios)
+        print(f"{name:40}{median:5.2f} x (quartiles {low:.2f} to {high:.2f})")
+
+
+if __name__ == "__main__":
+    main()
