@@ -57,6 +57,12 @@ def test_the_public_surface_is_the_recorded_one():
     }
 
 
+def test_every_command_takes_the_common_options():
+    common = {"--out", "--seed", "--workers", "--no-report", "--quiet"}
+    flags = dict(commands("vaxdyn", get_command(app)))
+    assert {name for name in flags if not common <= set(flags[name])} == {"vaxdyn", "vaxdyn groups"}
+
+
 def test_every_kind_of_result_has_a_saved_one():
     kinds = {json.loads((folder / "run.json").read_text())["kind"] for folder in FOLDERS}
     assert kinds == set(result_classes())

@@ -88,6 +88,11 @@ def test_the_numeric_recursions_are_the_symbolic_ones():
         assert [float(value) for value in numeric] == pytest.approx(expected)
 
 
+def test_the_command_saves_what_it_prints(cli, tmp_path):
+    printed = cli("groups", "equation", 1, "--out", tmp_path / "new", "--quiet").out
+    assert (tmp_path / "new" / "equation.txt").read_text() == printed != ""
+
+
 def test_the_command_prints_the_equation(cli):
     assert cli("groups", "equation", 0).out == "kappa*xbar + kappa*y - kappa + y_1 = 0\n"
     assert r"\bar{x}" in cli("groups", "equation", 1, "--no-rationalists", "--latex").out

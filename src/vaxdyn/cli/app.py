@@ -28,19 +28,23 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
+UPTAKE = "Who gets vaccinated"
+EPIDEMIC = "What a campaign would change"
+INPUTS = "Making the inputs"
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command()(fit.fit)
-app.command()(study.study)
-app.command()(forecast.forecast)
-app.command()(forecast.backtest)
-app.command()(simulate.simulate)
-app.command()(calibrate.calibrate)
-app.command()(experiment.experiment)
-app.command()(plan.plan)
-app.command()(prepare.prepare)
-app.command()(prepare.concern)
-app.add_typer(groups.app, name="groups")
-app.command()(init.init)
+app.command(rich_help_panel=UPTAKE)(fit.fit)
+app.command(rich_help_panel=UPTAKE)(study.study)
+app.command(rich_help_panel=UPTAKE)(forecast.forecast)
+app.command(rich_help_panel=UPTAKE)(forecast.backtest)
+app.add_typer(groups.app, name="groups", rich_help_panel=UPTAKE)
+app.command(rich_help_panel=EPIDEMIC)(simulate.simulate)
+app.command(rich_help_panel=EPIDEMIC)(calibrate.calibrate)
+app.command(rich_help_panel=EPIDEMIC)(experiment.experiment)
+app.command(rich_help_panel=EPIDEMIC)(plan.plan)
+app.command(rich_help_panel=INPUTS)(init.init)
+app.command(rich_help_panel=INPUTS)(prepare.prepare)
+app.command(rich_help_panel=INPUTS)(prepare.concern)
 
 
 def _print_version(wanted: bool) -> None:
@@ -58,7 +62,10 @@ def _options(
         ),
     ] = False,
 ) -> None:
-    """Who gets vaccinated, why, and what a campaign would change."""
+    """Who gets vaccinated, why, and what a campaign would change.
+
+    For a first look, run 'vaxdyn fit', which fits a simulated campaign and writes a report.
+    """
 
 
 def run(arguments: list[str]) -> int:

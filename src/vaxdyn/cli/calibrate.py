@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @with_table_reading
 def calibrate(
     scenario: Annotated[
-        str, typer.Argument(metavar="[SCENARIO]", help="The built-in or TOML file to start from.")
+        str, typer.Argument(metavar="SCENARIO", help="The built-in or TOML file to start from.")
     ] = "georgia",
     targets: Annotated[
         Path | None,

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 MOST_WARNINGS_PRINTED = 12
 
 DataArgument = Annotated[
-    str, typer.Argument(metavar="[DATA]", help="A campaign table, a recipe, example or us-2021.")
+    str, typer.Argument(metavar="DATA", help="A campaign table, a recipe, example or us-2021.")
 ]
 Regions = Annotated[
     list[str] | None, typer.Option(metavar="NAME", help="Only this region. Repeat as needed.")
@@ -35,6 +35,12 @@ Scheduler = Annotated[
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report and no figures.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print no progress or notices.")]
+# Every command takes the common options, even if it has no use for some, so that one script can
+# pass them to all.
+UnusedSeed = Annotated[int, typer.Option(hidden=True)]
+UnusedWorkers = Annotated[int | None, typer.Option(hidden=True)]
+UnusedNoReport = Annotated[bool, typer.Option("--no-report", hidden=True)]
+UnusedQuiet = Annotated[bool, typer.Option("--quiet", hidden=True)]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change one setting. Repeat as needed."),

@@ -1,5 +1,6 @@
 """``vaxdyn groups``."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,10 +14,15 @@ from vaxdyn.cli.common import (
     Quiet,
     Regions,
     Seed,
+    UnusedNoReport,
+    UnusedQuiet,
+    UnusedSeed,
+    UnusedWorkers,
     Workers,
     deliver,
 )
 from vaxdyn.cli.reading import with_reading
+from vaxdyn.core.files import write_atomically
 from vaxdyn.core.settings import parse_assignments
 from vaxdyn.data.reading import Reading
 
@@ -37,9 +43,6 @@ Population = Annotated[
     float | None,
     typer.Option(metavar="N", help="People observed, for Poisson noise.", show_default=FROM_MODEL),
 ]
-# Every command takes these, so that one script can pass them to all. Three have no use for them.
-UnusedSeed = Annotated[int, typer.Option(hidden=True)]
-UnusedWorkers = Annotated[int | None, typer.Option(hidden=True)]
 Ordering = Annotated[
     bool | None,
     typer.Option(help="Whether the order of imitators' payoffs is known.", show_default=FROM_MODEL),
@@ -110,16 +113,28 @@ def identify(
 
 @app.command()
 def equation(
-    imitators: Annotated[int, typer.Argument(help="Imitator groups with distinct payoffs.")],
+    imitators: Annotated[
+        int, typer.Argument(metavar="N", help="Imitator groups with distinct payoffs.")
+    ],
     rationalists: Annotated[bool, typer.Option(help="Whether rationalists seek doses.")] = True,
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write it to equation.txt there.")
+    ] = None,
+    seed: UnusedSeed = 0,
+    workers: UnusedWorkers = None,
+    no_report: UnusedNoReport = False,
+    quiet: UnusedQuiet = False,
 ) -> None:
-    """Print the input-output equation. y_k is the k-th derivative of coverage."""
+    """Print the equation that the coverage curve obeys. y_k is its k-th derivative."""
     import sympy
 
     expression = groups.equation(imitators, rationalists=rationalists)
     text = sympy.latex(expression, symbol_names={sympy.Symbol("xbar"): r"\bar{x}"})
-    typer.echo(f"{text if latex else expression} = 0")
+    line = f"{text if latex else expression} = 0"
+    typer.echo(line)
+    if out is not None:
+        write_atomically(out / "equation.txt", f"{line}\n".encode())
 
 
 @app.command()

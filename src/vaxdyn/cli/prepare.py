@@ -15,12 +15,18 @@ from vaxdyn.data.reading import Reading
 
 def prepare(
     recipe: Annotated[
-        str, typer.Argument(help="A TOML file, or a built-in recipe ('vaxdyn init' lists them).")
+        str,
+        typer.Argument(
+            metavar="RECIPE", help="A TOML file, or a built-in recipe ('vaxdyn init' lists them)."
+        ),
     ],
     out: Annotated[
         Path, typer.Option(metavar="FILE", help="The table to write. Its account goes beside it.")
     ] = Path("campaign.csv"),
     overrides: common.Overrides = None,
+    seed: common.UnusedSeed = 0,
+    workers: common.UnusedWorkers = None,
+    no_report: common.UnusedNoReport = False,
     quiet: common.Quiet = False,
 ) -> None:
     """Make a campaign table from raw exports, with an account of every value changed."""
@@ -39,7 +45,10 @@ def prepare(
 @with_table_reading
 def concern(
     data: Annotated[
-        str, typer.Argument(help="A table of: region, date or survey_week, concerned, adults.")
+        str,
+        typer.Argument(
+            metavar="SURVEY", help="A table of region, date or survey_week, concerned and adults."
+        ),
     ],
     weeks_per_wave: Annotated[
         float, typer.Option(metavar="N", help="Weeks from one survey_week to the next.")
@@ -48,6 +57,8 @@ def concern(
         float, typer.Option(metavar="N", help="Weeks from the campaign's start to the first wave.")
     ] = 0.0,
     out: common.Out = None,
+    seed: common.UnusedSeed = 0,
+    workers: common.UnusedWorkers = None,
     no_report: common.NoReport = False,
     quiet: common.Quiet = False,
     *,
