@@ -168,7 +168,7 @@ def test_georgias_monthly_coverage_is_found_among_the_public_data(real_data):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({}, "cannot come before 2021-12-01"),
+        ({}, "cannot come before 1 December 2021"),
         ({"vaccination.doses_offered": 0}, "waits for a dose"),
     ],
 )

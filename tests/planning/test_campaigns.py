@@ -19,6 +19,7 @@ from tests.planning.cases import (
     two_types,
     weekly_coverage,
 )
+from vaxdyn.core.text import day
 from vaxdyn.epidemic.campaigns import KINDS, SIGNALS
 from vaxdyn.epidemic.engine import Simulation
 from vaxdyn.epidemic.parameters import parameters_of
@@ -178,6 +179,6 @@ def test_simulate_reports_a_files_campaigns(tmp_path):
     (tmp_path / "busy.toml").write_text(scenario.to_toml())
     assert read_scenario(tmp_path / "busy.toml")[0] == scenario
     result = vaxdyn.simulate(tmp_path / "busy.toml", replicates=2)
-    assert f"Campaign 1 (supply) started on {date(20)}" in result.summary()
+    assert f"Campaign 1 (supply) started on {day(date(20))}" in result.summary()
     assert "Campaign 2 (access) never started" in result.summary()
     assert result.daily["reached"].sum() > 1_000

@@ -1,5 +1,6 @@
 """Users' text made safe for terminals and file names."""
 
+import datetime
 import hashlib
 import re
 
@@ -28,6 +29,11 @@ def file_stems(names: list[str]) -> dict[str, str]:
 def count_of(number: int, noun: str) -> str:
     """'1 region' or '51 regions'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def day(date: datetime.date) -> str:
+    """'9 May 2021', for sentences."""
+    return f"{date.day} {date:%B %Y}"
 
 
 def listed(names: list[str], most: int = 8) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from vaxdyn.core.result import Result, text_table
 from vaxdyn.core.schema import validated
-from vaxdyn.core.text import count_of
+from vaxdyn.core.text import count_of, day
 from vaxdyn.epidemic.ages import AGES, years_of
 from vaxdyn.epidemic.scenario import Scenario
 
@@ -91,7 +91,7 @@ def about_nudge(result: SimulationResult) -> str:
     dates, runs = result.replicates["hospital_nudge_date"].dropna(), len(result.replicates)
     if dates.empty:
         return f"The hospital nudge never came: {_why_no_nudge(scenario_of(result))}."
-    when = f"{'around' if len(dates) > 1 else 'on'} {dates.median():%Y-%m-%d}"
+    when = f"{'around' if len(dates) > 1 else 'on'} {day(dates.median())}"
     if len(dates) == runs:
         return f"The hospital nudge came {when}."
     return (
@@ -106,8 +106,8 @@ def _why_no_nudge(scenario: Scenario) -> str:
         return "it waits for a dose to be offered, and none is"
     earliest = max(min(offers), scenario.attitudes.hospital_nudge.earliest_day or min(offers))
     if earliest > scenario.period.last_day:
-        return f"it cannot come before {earliest}, and the period ends first"
-    return f"the number in hospital did not rise through its threshold on or after {earliest}"
+        return f"it cannot come before {day(earliest)}, and the period ends first"
+    return f"the number in hospital did not rise through its threshold on or after {day(earliest)}"
 
 
 def about_campaigns(result: SimulationResult) -> list[str]:
@@ -119,7 +119,7 @@ def about_campaigns(result: SimulationResult) -> list[str]:
             why = "its signal did not come in time" if campaign.signal else "the period ends first"
             sentences.append(f"{name} never started: {why}.")
             continue
-        when = f"{'around' if dates.nunique() > 1 else 'on'} {dates.median():%Y-%m-%d}"
+        when = f"{'around' if dates.nunique() > 1 else 'on'} {day(dates.median())}"
         share = f", in {len(dates)} of {runs} replicates" if len(dates) < runs else ""
         sentences.append(f"{name} started {when}{share}.")
     return sentences

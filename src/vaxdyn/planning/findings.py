@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from vaxdyn.core.schema import validated
-from vaxdyn.core.text import listed
+from vaxdyn.core.text import day, listed
 from vaxdyn.epidemic.campaigns import Campaign
+from vaxdyn.epidemic.experiment.display import UNRESOLVED_MARK
 from vaxdyn.epidemic.wording import scenario_of
 from vaxdyn.planning.design import (
     AHEAD,
@@ -42,10 +43,6 @@ NONE = "none"
 Row = dict[str, Any]
 
 
-def day(date: Any) -> str:
-    return f"{date.day} {date:%B %Y}"
-
-
 def with_interval(row: Row, name: str, scale: float = 1.0, unit: str = "") -> str:
     """Such as '310 infections (260 to 360)', with no more digits than the interval bears."""
     mean, low, high = (scale * row[name + end] for end in ("", "_low", "_high"))
@@ -57,6 +54,7 @@ def with_interval(row: Row, name: str, scale: float = 1.0, unit: str = "") -> st
     digits = min(max(math.ceil(-math.log10(size / 5)), 0), 4) if size else 0
     figure, *ends = (f"{round(value, digits) + 0.0:,.{digits}f}" for value in (mean, low, high))
     interval = " to ".join(ends) if pd.notna(low) else "no interval"
+    unit = unit.removesuffix("s") if figure == "1" else unit
     return " ".join(filter(None, [figure, unit, f"({interval})"]))
 
 
@@ -250,7 +248,7 @@ def options_to_read(result: PlanResult) -> pd.DataFrame:
 
 
 def to_read(table: pd.DataFrame, labels: list[str], ending: str, scale: float = 1) -> pd.DataFrame:
-    """``labels``, and each measure with its interval. A star marks what is not resolved."""
+    """``labels``, and each measure with its interval. What is not resolved is marked."""
     rows, shown = (
         table.to_dict("records"),
         table[labels].rename(columns=lambda name: name.replace("_", " ")),
@@ -258,7 +256,8 @@ def to_read(table: pd.DataFrame, labels: list[str], ending: str, scale: float = 
     for measure in MEASURES:
         texts = [with_interval(row, f"{measure}_{ending}", scale) for row in rows]
         shown[measure] = [
-            text + " *" * (text not in ("-", NONE) and not row[f"{measure}_resolved"])
+            text
+            + f" {UNRESOLVED_MARK}" * (text not in ("-", NONE) and not row[f"{measure}_resolved"])
             for text, row in zip(texts, rows, strict=True)
         ]
     return shown

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from vaxdyn.core.result import Result, paragraphs, text_table
+from vaxdyn.epidemic.experiment.display import UNRESOLVED_MARK
 from vaxdyn.epidemic.wording import scenario_of
 from vaxdyn.planning import findings
 
@@ -39,7 +40,7 @@ class PlanResult(Result):
         return (
             f"{paragraphs(texts)}\n\n"
             f"Averted, in {self.run.facts['check_replicates']} fresh replicates "
-            f"(* not resolved)\n{text_table(findings.options_to_read(self))}"
+            f"({UNRESOLVED_MARK} means not resolved)\n{text_table(findings.options_to_read(self))}"
         )
 
     def _other_files(self) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from vaxdyn.core.result import Run
-from vaxdyn.core.text import count_of, listed
+from vaxdyn.core.text import count_of, day, listed
 from vaxdyn.uptake.outlook import TYPES
 from vaxdyn.uptake.variants import VARIANTS, assumes_share
 
@@ -39,10 +39,6 @@ def people(count: float) -> str:
     if count >= 1e6:
         return f"{count / 1e6:,.1f} million"
     return f"{float(f'{count:.2g}'):,.0f}"
-
-
-def day(date: pd.Timestamp) -> str:
-    return f"{date.day} {date:%B %Y}"
 
 
 def _variants(variants: list[str]) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from vaxdyn.core.result import paragraphs, text_table
-from vaxdyn.core.text import count_of, listed
+from vaxdyn.core.text import count_of, day, listed
 from vaxdyn.epidemic.calibration.tables import BY_RULE, EARLIER, FINAL, TOTAL, TYPICAL_MONTH, WEAKLY
 from vaxdyn.epidemic.calibration.tables import MONTH_TOLERANCE as LARGE_MISS
 
@@ -100,7 +100,8 @@ def about_nudge(result: CalibrationResult) -> str:
         return (
             "The hospital nudge never comes: the number in hospital does not cross its threshold."
         )
-    text = f"The hospital nudge comes in {nudge['runs']} of {runs} runs, around {nudge['date']}."
+    when = day(pd.Timestamp(nudge["date"]))
+    text = f"The hospital nudge comes in {nudge['runs']} of {runs} runs, around {when}."
     if KNIFE_EDGE[0] < nudge["runs"] / runs < KNIFE_EDGE[1]:
         text += (
             " The peak in hospital is close to its threshold, so an intervention that lowers the "

@@ -94,7 +94,7 @@ def _hospital(axes: Axes, result: PlanResult) -> list[Any]:
     scenario, level = scenario_of(result), result.run.facts["signal_level"]
     days = result.baseline.iloc[scenario.period.burn_in_days :]
     axes.fill_between(days["date"], days["hospitalised"], color=style.GREY, alpha=0.45, lw=0)
-    axes.set_title("People in hospital, without a campaign")
+    axes.set_title(f"In hospital without a campaign, among {scenario.population.agents:,} people")
     axes.set_ylim(bottom=0)
     style.number_axis(axes.yaxis)
     if not result.run.facts["signal_heeded_from"]:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from vaxdyn.epidemic.experiment.display import UNRESOLVED_MARK
 from vaxdyn.epidemic.wording import scenario_of
 from vaxdyn.planning import findings
 from vaxdyn.planning.design import DELAY, WEEK
@@ -10,7 +11,7 @@ from vaxdyn.planning.tables import NEARLY_BEST
 from vaxdyn.report.page import Block, Bullets, Chart, Page, Section, Table, Text
 from vaxdyn.report.planning import figures
 
-STAR = "A star marks an effect that these runs cannot tell from none."
+ABOUT_MARK = f"{UNRESOLVED_MARK} marks an effect that these runs cannot tell from none."
 LABELS = ["campaign", "timing", "start"]
 
 
@@ -49,7 +50,7 @@ def _timing(result: PlanResult) -> list[Block]:
         ),
         Table(
             findings.to_read(result.timing, ["campaign", "start"], "averted"),
-            f"Averted from each start. {STAR}",
+            f"Averted from each start. {ABOUT_MARK}",
         ),
         Text(
             "Admissions and deaths are the sums of each infection's chance of them, given age and "
@@ -67,11 +68,11 @@ def _options(result: PlanResult) -> list[Block]:
     )
     blocks: list[Block] = [
         Chart("options", partial(figures.options, result), caption),
-        Table(findings.options_to_read(result), f"Averted, with 95% intervals. {STAR}"),
+        Table(findings.options_to_read(result), f"Averted, with 95% intervals. {ABOUT_MARK}"),
     ]
     if len(result.contrasts):
         contrasts = findings.to_read(result.contrasts, ["campaign", "contrast"], "averted")
-        blocks.append(Table(contrasts, f"Paired differences in what is averted. {STAR}"))
+        blocks.append(Table(contrasts, f"Paired differences in what is averted. {ABOUT_MARK}"))
     return blocks
 
 
@@ -86,7 +87,7 @@ def _efficiency(result: PlanResult) -> list[Block]:
         Table(
             per_dose,
             "Averted for each 1,000 extra doses. A campaign that brings doses forward adds few, "
-            f"and there is no figure where they cannot be told from none. {STAR}",
+            f"and there is no figure where they cannot be told from none. {ABOUT_MARK}",
         ),
         Table(per_person, "Averted for each 1,000 people reached.", {"people reached": ",.0f"}),
     ]
@@ -97,7 +98,7 @@ def _delay(result: PlanResult) -> list[Block]:
     table = findings.to_read(result.delay, ["campaign", "start", "next_start"], "per_week")
     return [
         Chart("delay", partial(figures.delay, result), caption),
-        Table(table, f"The cost of each week's delay. {STAR}"),
+        Table(table, f"The cost of each week's delay. {ABOUT_MARK}"),
     ]
 
 

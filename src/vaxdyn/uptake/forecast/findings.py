@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from vaxdyn.core.result import Run
-from vaxdyn.core.text import count_of, listed
+from vaxdyn.core.text import count_of, day, listed
 from vaxdyn.data.cleaning.track import ONLY_REGION
 from vaxdyn.uptake.forecast.cautions import TESTED_WEEKS
 from vaxdyn.uptake.forecast.scoring import MODEL, REFERENCE
@@ -27,7 +27,7 @@ def forecast_findings(
     vague = end.rationalists_high - end.rationalists_low > VAGUE_SPLIT
     sentences = [
         f"Coverage{where} is forecast to go from {now.coverage:.1%} to {end.coverage:.1%} by "
-        f"{end.date:%Y-%m-%d} (90% interval {end.low:.1%} to {end.high:.1%}).",
+        f"{day(end.date)} (90% interval {end.low:.1%} to {end.high:.1%}).",
         f"Rationalists make up {100 * end.rationalists:.0f} points of the forecast, and imitators "
         f"{100 * end.imitators:.0f}. Fits that are about as good give rationalists "
         f"{100 * end.rationalists_low:.0f} to {100 * end.rationalists_high:.0f}"
@@ -76,7 +76,7 @@ def target_sentence(found: Mapping[str, Any], last_date: pd.Timestamp, run: Run)
     subject = f"The target of {100 * run.settings['target']:.4g}%"
     searched = count_of(run.facts["target_weeks"], "week")
     if found["status"] == Status.REACHED:
-        return f"{subject} had been reached by {date:%Y-%m-%d}."
+        return f"{subject} had been reached by {day(date)}."
     if found["status"] == Status.OUT_OF_REACH:
         return f"{subject} will not be reached unless refusers change their minds."
     if found["status"] == Status.UNLIKELY:
@@ -84,13 +84,11 @@ def target_sentence(found: Mapping[str, Any], last_date: pd.Timestamp, run: Run)
     elif found["status"] == Status.POSSIBLE:
         text = (
             f"{subject} is not expected within {searched}, though the top of the 90% interval "
-            f"reaches it on {earliest:%Y-%m-%d}."
+            f"reaches it on {day(earliest)}."
         )
     else:
-        end = f"over {searched} ahead" if pd.isna(latest) else f"{latest:%Y-%m-%d}"
-        text = (
-            f"{subject} is expected on {date:%Y-%m-%d} (90% interval {earliest:%Y-%m-%d} to {end})."
-        )
+        end = f"over {searched} ahead" if pd.isna(latest) else day(latest)
+        text = f"{subject} is expected on {day(date)} (90% interval {day(earliest)} to {end})."
     if pd.isna(date) or date > last_date + pd.Timedelta(weeks=TESTED_WEEKS):
         text += f" Beyond {TESTED_WEEKS} weeks, take this as a rough guide."
     return text
