@@ -2,6 +2,8 @@
 
 import inspect
 import json
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -78,6 +80,14 @@ def test_a_saved_result_opens_whole(folder, tmp_path):
     for name in (name for name, columns in record["tables"].items() if columns):
         saved, again = (pd.read_csv(place / f"{name}.csv") for place in (folder, tmp_path))
         pd.testing.assert_frame_equal(again[saved.columns], saved, check_dtype=False)
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_every_report_shows_the_warnings(folder):
+    kind = result_classes()[json.loads((folder / "run.json").read_text())["kind"]]
+    result = kind.load(folder)
+    warned = replace(result, run=replace(result.run, warnings=["Do not trust this."]))
+    assert "Do not trust this." in repr(import_module(kind.view).page(warned))
 
 
 @pytest.mark.parametrize("path", sorted(RELEASED.glob("*/*.toml")), ids=lambda path: path.name)

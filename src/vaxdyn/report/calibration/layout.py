@@ -11,6 +11,7 @@ from vaxdyn.report.page import Block, Bullets, Chart, Page, Section, Table, Text
 def page(result: CalibrationResult) -> Page:
     return Page(
         title=f"Calibration: {result.run.facts['name']}",
+        banner=" ".join(result.run.warnings),
         findings=wording.findings(result),
         sections=[
             Section("Fit against targets", _fit(result)),

@@ -23,8 +23,9 @@ def page(result: RecoverResult) -> Page:
         "shading a shortage.",
     )
     pools = shared.table(result.pools, "Those who act alike, as each interval begins.")
+    recovered = shared.table(result.recovered, formats=formats)
     sections = [
-        Section("Recovered", [Text(method), shared.table(result.recovered, formats=formats)]),
+        Section("Recovered", [*shared.warnings_block(result.run), Text(method), recovered]),
         Section("What the curve shows", [chart, pools]),
     ]
     if len(result.unrecovered):
@@ -55,7 +56,7 @@ def _pieces(result: RecoverResult) -> Figure:
         if shortage := result.run.facts["plentiful_from"]:
             panel.axvspan(0, shortage, color=GREY, alpha=0.15, linewidth=0)
     percent_axis(axes.yaxis)
-    axes.set(ylabel="Unvaccinated", ylim=(0, None))
+    axes.set(ylabel="Unvaccinated (% of everyone)", ylim=(0, None))
     payoffs.set(xlabel=shared.time_label(result.run), ylabel="Imitators' payoffs", ylim=(0, None))
     shared.legend_beside(figure, list(lines.values()), list(lines))
     return figure

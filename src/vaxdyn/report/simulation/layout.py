@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from vaxdyn.core.text import day
 from vaxdyn.epidemic import wording
 from vaxdyn.epidemic.result import SimulationResult
 from vaxdyn.report.page import Block, Bullets, Chart, Page, Section, Table, Text
@@ -14,9 +15,10 @@ def page(result: SimulationResult) -> Page:
     which = "the medians are" if len(result.replicates) > 1 else "the one run has"
     return Page(
         title=f"Simulated epidemic: {scenario.name}",
+        banner=" ".join(result.run.warnings),
         findings=[
-            f"Among {scenario.population.agents:,} people from {period.first_day} to "
-            f"{period.last_day}, {which} {median['infections']:,.0f} infections, "
+            f"Among {scenario.population.agents:,} people from {day(period.first_day)} to "
+            f"{day(period.last_day)}, {which} {median['infections']:,.0f} infections, "
             f"{median['admissions']:,.0f} hospital admissions and {median['deaths']:,.0f} deaths, "
             f"with {median['doses']:,.0f} doses given.",
             *wording.against_records(result),
