@@ -31,3 +31,20 @@ def test_any_text_stays_text_and_missing_numbers_sort_last(tmp_path, open_report
     for order in (["-2", "900", "12,346", "-"], ["12,346", "900", "-2", "-"]):
         shown.get_by_role("button", name="count").click()
         assert shown.locator("td.number").all_inner_texts() == order
+
+
+def test_whatever_is_cut_off_says_so(tmp_path, open_report):
+    short, long = (Table(pd.DataFrame({"row": range(rows)})) for rows in (22, 60))
+    blocks = [short, long, Chart("c", draw, "A figure.")]
+    page = Page(title="Cut", findings=[], sections=[Section("All", blocks)])
+    render.write(page, Run(settings={}), tmp_path)
+
+    shown = open_report(tmp_path / "report.html", width=380)
+    hides_rows = "boxes => boxes.map(box => box.scrollHeight > box.clientHeight)"
+    assert shown.locator(".scroll").evaluate_all(hides_rows) == [False, True, False]
+    says_so = ["60 rows" in text for text in shown.locator("figcaption").all_inner_texts()]
+    assert says_so == [False, True, False]
+    shown.wait_for_selector(".cut img")
+    assert shown.locator(".cut").count() == 1
+    shown.set_viewport_size({"width": 1200, "height": 900})
+    shown.wait_for_selector(".cut", state="detached")

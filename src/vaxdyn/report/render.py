@@ -20,6 +20,8 @@ from vaxdyn.report.page import Chart, Page, Table
 from vaxdyn.report.style import house_style
 
 MOST_TABLE_ROWS = 4000
+# A longer table scrolls in a box of its own.
+MOST_ROWS_UNFOLDED = 24
 _CONTROLS = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 # Without the date of saving, equal results give equal files.
 _SAVING: dict[str, dict[str, Any]] = {
@@ -111,5 +113,9 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(columns_of=_columns, kind_of=lambda block: type(block).__name__)
+    environment.globals.update(
+        most_rows_unfolded=MOST_ROWS_UNFOLDED,
+        columns_of=_columns,
+        kind_of=lambda block: type(block).__name__,
+    )
     return environment

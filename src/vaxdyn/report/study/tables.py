@@ -69,14 +69,14 @@ def correlations(frame: pd.DataFrame, *, exclusions: bool) -> Table:
         "intervals take the regions to be independent, which neighbours seldom are.",
         covariate=("Covariate", ""),
         regions=("Regions", ",d"),
-        r=("r", "z.2f"),
+        r=("Pearson's r", "z.2f"),
         r_low=("Low", "z.2f"),
         r_high=("High", "z.2f"),
         r_squared=("R squared", ".2f"),
-        p_adjusted=("p", ".2g"),
+        p_adjusted=("Adjusted p", ".2g"),
         spearman=("Spearman", "z.2f"),
         shapiro_residuals_p=("Shapiro p, residuals", ".2g"),
-        r_without_exclusions=("r, none excluded", "z.2f"),
+        r_without_exclusions=("Pearson's r, none excluded", "z.2f"),
     )
 
 

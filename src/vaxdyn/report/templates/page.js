@@ -24,3 +24,10 @@ for (const picker of document.querySelectorAll(".picker")) {
   select.addEventListener("change", show);
   show();
 }
+// Many browsers hide their scroll bars, and what is cut off would then look complete.
+const watcher = new ResizeObserver((changes) => {
+  for (const { target } of changes) {
+    target.parentNode.classList.toggle("cut", target.scrollWidth > target.clientWidth + 1);
+  }
+});
+for (const box of document.querySelectorAll(".scroll")) watcher.observe(box);
