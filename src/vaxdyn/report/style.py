@@ -21,6 +21,8 @@ PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, GREY, INK)
 TYPE_COLOURS = {"rationalists": BLUE, "imitators": ORANGE, "refusers": GREY}
 
 PAGE_WIDTH_INCHES = 9.0
+# Matplotlib lists its date formats as years, months, days and so on.
+_DAY_TICKS = 2
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
@@ -70,7 +72,10 @@ def canvas(
 def date_axis(axes: Axes, most_ticks: int = 8) -> None:
     locator = AutoDateLocator(minticks=3, maxticks=most_ticks)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]
+    labels = ConciseDateFormatter(locator, show_offset=False)  # type: ignore[no-untyped-call]
+    # A bare "15" would leave the month to be guessed.
+    labels.formats[_DAY_TICKS] = labels.zero_formats[_DAY_TICKS] = "%d %b"
+    axes.xaxis.set_major_formatter(labels)
 
 
 def percent_axis(axis: Axis) -> None:

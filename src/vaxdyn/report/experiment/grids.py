@@ -19,7 +19,15 @@ from vaxdyn.report import style
 
 MOST_PANELS = 4
 MOST_TICKS = 6
-_MARK: dict[str, Any] = {"marker": "x", "markersize": 3.5, "linestyle": "none", "color": style.INK}
+# The white edge keeps the mark in sight on the darkest cells.
+_MARK: dict[str, Any] = {
+    "marker": "X",
+    "markersize": 7,
+    "linestyle": "none",
+    "color": style.INK,
+    "markeredgecolor": "white",
+    "markeredgewidth": 0.8,
+}
 
 
 def panels_of(grid: dict[str, Any]) -> list[str]:

@@ -47,7 +47,7 @@ def _coverage(result: SimulateResult) -> Figure:
     for axes in (top, bottom):
         shared.mark_breaks(axes, model["breaks"][1:-1])
     percent_axis(top.yaxis)
-    top.set(ylabel="Vaccinated", xlim=(0, times.iloc[-1]))
+    top.set(ylabel="Vaccinated (% of everyone)", xlim=(0, times.iloc[-1]))
     bottom.set(ylabel="Payoff", xlabel=shared.time_label(result.run))
     shared.legend_beside(figure, [line, *layers[::-1]], ["everyone", *names[::-1]])
     return figure
