@@ -20,9 +20,11 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.core: pyproject.toml | $(BIN)/pip
+	@echo "Installing vaxdyn and its libraries into $(VENV). This happens once, and takes a minute or two."
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	@echo "Installing the test tools into $(VENV). This happens once, and takes a minute or two."
 	$(BIN)/pip install --quiet --editable ".[dev,cluster]"
 	touch $@ $(VENV)/.core

@@ -81,7 +81,7 @@ def _download(names: list[str]) -> None:
         except (OSError, ValueError) as error:
             raise InputError(
                 f"{US_2021}: {name} could not be downloaded ({_cause(error)}). "
-                f"Fetch {listed(names[index:])} from {_address()} and save in {_cache()}, "
+                f"Fetch {listed(names[index:])} from {_address()} and save them in {_cache()}, "
                 f"or in a folder '{US_2021}' under the one that VAXDYN_DATA names."
             ) from None
 

@@ -78,7 +78,8 @@ def _one_type(variants: pd.DataFrame, fits: pd.DataFrame) -> str:
         verdict = f"These data do not show that two types are needed: {rival.variant} does as well."
     else:
         where = _among(rival.regions_worse, rival.regions)
-        verdict = f"Even the closest, {rival.variant}, is clearly worse than two types {where}."
+        subject = f"Even the closest, {rival.variant}," if len(variants) > 1 else "That"
+        verdict = f"{subject} is clearly worse than two types {where}."
     return f"With one type alone, the mean RSS is multiplied by {listed(ratios)}. {verdict}"
 
 
