@@ -107,9 +107,7 @@ def build_population(scenario: Scenario, seed: int, replicate: int) -> Populatio
         )
     people, slots = blank_people(count), np.empty(count, np.int32)
     people.view(np.uint8)[:] = 0
-    kernel.settle(
-        age_codes, homes, deaths, sizes, np.empty((len(sizes), 2), np.int32), people, slots
-    )
+    kernel.settle(age_codes, homes, deaths, sizes, np.empty(len(sizes), np.int32), people, slots)
     return Population(
         seed, replicate, basis_of(scenario), key, people, slots, homes[:count], int(sizes @ sizes)
     )

@@ -5,12 +5,15 @@ from typing import Any
 import numpy as np
 
 from vaxdyn.epidemic.kernel import draws
-from vaxdyn.epidemic.kernel.jit import entry, inlined, process
+from vaxdyn.epidemic.kernel.jit import entry, inlined, prefetch, process
 from vaxdyn.epidemic.kernel.layout import LONG_AGO, MOST_DAYS, NEVER, OLDEST_AGE
 from vaxdyn.epidemic.kernel.people import age_on, day_of_turning
+from vaxdyn.epidemic.kernel.queues import LOOK_AHEAD
 
 # After this many misses there is next to no child, and a newborn may join anyone.
 _SEARCHES_FOR_A_CHILD = 2_000
+# More than the error of an exponential draw.
+_ROUNDING = 1e-6
 
 
 @process
@@ -62,9 +65,12 @@ def live(
     to_next_birth = draws.exponential(draws.stream_of(key, count), draws.BIRTH_TIME, 0)
     for day in range(1, last_day + 1):
         for person in range(mortal, count):
-            threshold = draws.exponential(draws.stream_of(key, person), draws.LIFESPAN, 0)
+            stream = draws.stream_of(key, person)
             deaths[person] = NEVER
-            if threshold < hazard_bounds[age_on(age_codes[person], day)]:
+            bound = hazard_bounds[age_on(age_codes[person], day)]
+            # An exponential draw is never below its uniform one, so most need no logarithm.
+            if draws.uniform(stream, draws.LIFESPAN, 0) < bound + _ROUNDING:
+                threshold = draws.exponential(stream, draws.LIFESPAN, 0)
                 death = _death_day(threshold, age_codes[person], day, last_day, death_hazards)
                 deaths[person] = death
                 if death != NEVER:
@@ -89,19 +95,22 @@ def settle(
     """Write everyone's record, housemates side by side. ``filled`` is scratch, by household."""
     end = 0
     for home in range(len(sizes)):
-        filled[home, 0], filled[home, 1] = end, 0
+        filled[home] = end
+        for before in range(sizes[home]):
+            people[end + before].housemates_before = before
+            people[end + before].housemates_after = sizes[home] - before - 1
         end += sizes[home]
     for person_id in range(len(people)):
         home = homes[person_id]
-        before = filled[home, 1]
-        filled[home, 1] += 1
-        slots[person_id] = filled[home, 0] + before
-        person = people[slots[person_id]]
+        slots[person_id] = filled[home]
+        filled[home] += 1
+    # With the slots known first, each record can be fetched before it is written.
+    for person_id in range(len(people)):
+        prefetch(people, slots[min(person_id + LOOK_AHEAD, len(people) - 1)])
+        person = people[np.uint64(slots[person_id])]
         person.id = person_id
         person.age_code = age_codes[person_id]
         person.death_day = deaths[person_id]
         person.susceptible_from = max(MOST_DAYS - np.int64(person.age_code), 0)
         person.onset_day = NEVER
         person.positive_day = person.earlier_positive_day = LONG_AGO
-        person.housemates_before = before
-        person.housemates_after = sizes[home] - before - 1
