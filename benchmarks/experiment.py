@@ -94,7 +94,8 @@ def memory():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (sharing, workers, memory)}
+    # Memory comes first, as a child process inherits its parent's peak.
+    parts = {part.__name__: part for part in (memory, sharing, workers)}
     with vaxdyn.quiet():
         for name in sys.argv[1:] or parts:
             parts[name]()
