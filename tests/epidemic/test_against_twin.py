@@ -39,7 +39,7 @@ def test_the_engine_and_the_twin_agree_in_distribution():
 
 
 def test_they_agree_when_the_first_course_is_kept():
-    twin = twin_totals(20, course="first_infection")
+    twin = twin_totals(40, course="first_infection")
     assert z_scores(engine_totals("first_infection"), twin).abs().max() < LARGEST_Z
     assert z_scores(engine_totals(), twin).abs().max() > LARGEST_Z
 

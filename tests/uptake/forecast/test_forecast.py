@@ -65,7 +65,7 @@ def test_any_campaign_gets_an_orderly_forecast(doses, days, eligible, refusers, 
 
 
 def test_neither_the_calendar_nor_the_size_of_a_region_matters():
-    moved = replace(SHORT_OF_DEMAND, dates=SHORT_OF_DEMAND.dates + 3333)
+    moved = replace(SHORT_OF_DEMAND, dates=SHORT_OF_DEMAND.dates + np.timedelta64(3333, "D"))
     counts = ["first_doses", "eligible", "population", "supply", "cases", "deaths"]
     moved = replace(moved, **{name: 4 * getattr(moved, name) for name in counts})
     assert final(moved) == pytest.approx(final(SHORT_OF_DEMAND), abs=1e-9)
@@ -138,10 +138,12 @@ def test_a_change_in_benefit_moves_the_forecast_as_it_moves_the_model():
 
 
 def test_a_change_in_benefit_waits_for_its_date():
-    date = SHORT_OF_DEMAND.dates[-1] + 21
+    date = SHORT_OF_DEMAND.dates[-1] + np.timedelta64(21, "D")
     table = forecast(SHORT_OF_DEMAND, benefit_change=0.5, benefit_from=date).forecast
     assert list(table.coverage > table.unchanged + 1e-9) == [False] * 3 + [True] * 5
-    late = forecast(SHORT_OF_DEMAND, benefit_change=0.5, benefit_from=date + 300)
+    late = forecast(
+        SHORT_OF_DEMAND, benefit_change=0.5, benefit_from=date + np.timedelta64(300, "D")
+    )
     assert any("after the forecast ends" in warning for warning in late.run.warnings)
 
 

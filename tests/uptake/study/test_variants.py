@@ -15,7 +15,7 @@ from vaxdyn.uptake.region import Assumptions, fit_region, problem_for
 from vaxdyn.uptake.variants import VARIANTS
 
 POLICY = {"policy_peak": 2.5, "policy_rise": 0.08, "policy_fall": 0.06}
-POLICY_DAY = example.FIRST_DATE + 7 * 22 + 3
+POLICY_DAY = example.FIRST_DATE + np.timedelta64(7 * 22 + 3, "D")
 CASES = {
     "rationalists-only": ({"rationalists": 0.92}, {}),
     "imitators-seeded": ({"rationalists": 0, "start_coverage": 0.02, "kappa": 2, "concern": 0}, {}),

@@ -42,7 +42,7 @@ def parse_dates(
     both = [spelling for spelling in dated if "week" in spelling.ways]
     period = "month" if all("month" in spelling.ways for spelling in both) else "week"
 
-    days = np.full(len(spellings), np.datetime64("NaT"), "datetime64[D]")
+    days = np.full(len(spellings), np.datetime64("NaT", "D"))
     examples: dict[str, str] = {}
     for index, spelling in enumerate(spellings):
         if spelling.ways:
