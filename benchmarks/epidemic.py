@@ -15,9 +15,9 @@ from multiprocessing import get_context
 import epidemic_peers as peers
 
 import vaxdyn
-from vaxdyn.epidemic.engine import Simulation, run_replicate, warm_up
-from vaxdyn.epidemic.population import build_population
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.engine.simulation import Simulation, run_replicate, warm_up
+from vaxdyn.epidemic.population.people import build_population
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 
 PEOPLE, DAYS, ALL_OF_GEORGIA = 100_000, 788, 10_700_000
 

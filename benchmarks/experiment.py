@@ -16,7 +16,7 @@ from pathlib import Path
 
 import vaxdyn
 from tests.cluster import running_cluster
-from vaxdyn.epidemic.engine import run_replicate, warm_up
+from vaxdyn.epidemic.engine.simulation import run_replicate, warm_up
 from vaxdyn.epidemic.experiment import sharing as shared_runs
 from vaxdyn.epidemic.experiment import tables
 from vaxdyn.epidemic.experiment.design import read_design

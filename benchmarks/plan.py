@@ -8,8 +8,8 @@ import statistics
 import time
 
 import vaxdyn
-from vaxdyn.epidemic.engine import run_replicate, warm_up
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.engine.simulation import run_replicate, warm_up
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 from vaxdyn.planning.region import Region
 from vaxdyn.planning.second_dose import with_own_second_dose
 from vaxdyn.planning.setting import Setting

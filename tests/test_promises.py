@@ -3,7 +3,6 @@
 import inspect
 import json
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +12,7 @@ from typer.main import get_command
 import vaxdyn
 from vaxdyn.cli.app import app
 from vaxdyn.core.result import Result
+from vaxdyn.report import registry
 
 RELEASED = Path(__file__).parent / "released"
 FOLDERS = sorted(path.parent for path in RELEASED.glob("*/*/run.json"))
@@ -53,10 +53,11 @@ def surface():
 
 def test_the_public_surface_is_the_recorded_one():
     """An addition belongs in the record too, so that it is deliberate."""
-    recorded = json.loads((RELEASED / "surface.json").read_text())
-    assert {name: set(parts) for name, parts in surface().items()} == {
-        name: set(parts.split()) for name, parts in recorded.items()
-    }
+    recorded = {}
+    for path in RELEASED.glob("surface*.json"):
+        for name, parts in json.loads(path.read_text()).items():
+            recorded.setdefault(name, set()).update(parts.split())
+    assert {name: set(parts) for name, parts in surface().items()} == recorded
 
 
 def test_every_command_takes_the_common_options():
@@ -87,7 +88,7 @@ def test_every_report_shows_the_warnings(folder):
     kind = result_classes()[json.loads((folder / "run.json").read_text())["kind"]]
     result = kind.load(folder)
     warned = replace(result, run=replace(result.run, warnings=["Do not trust this."]))
-    assert "Do not trust this." in repr(import_module(kind.view).page(warned))
+    assert "Do not trust this." in repr(registry.page(warned))
 
 
 @pytest.mark.parametrize("path", sorted(RELEASED.glob("*/*.toml")), ids=lambda path: path.name)

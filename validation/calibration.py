@@ -17,8 +17,8 @@ from scipy import optimize
 import vaxdyn
 from tests.epidemic.calibration.cases import monthly_probabilities, observe, windows
 from tests.epidemic.cases import runs
-from vaxdyn.epidemic.parameters import parameters_of
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.engine.parameters import parameters_of
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 
 FRESH_SEED = 2026
 MONTHS = pd.period_range("2020-07", "2022-08", freq="M")

@@ -9,8 +9,8 @@ import numpy as np
 
 import vaxdyn
 from tests.uptake.campaigns import TRUTH, frame, inputs, simulated
+from vaxdyn.stats.noise import autoregressive
 from vaxdyn.uptake import example
-from vaxdyn.uptake.noise import autoregressive
 from vaxdyn.uptake.region import Assumptions, problem_for
 
 SERIES, CAMPAIGNS, REGIONS = 100, 25, 10

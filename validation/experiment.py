@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import vaxdyn
-from vaxdyn.epidemic.experiment.paired import paired_effect, paired_ratio
+from vaxdyn.stats.paired import paired_effect, paired_ratio
 
 TARGETS = ("all", "older", "younger")
 STRONGEST = "all-h200-b0"

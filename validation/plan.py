@@ -14,10 +14,10 @@ import vaxdyn
 from tests.epidemic.cases import runs
 from tests.epidemic.twin import z_scores
 from tests.planning import cases, test_against_twin, test_statistics
-from vaxdyn.epidemic.engine import Simulation
-from vaxdyn.epidemic.kernel.layout import RATIONALIST
-from vaxdyn.epidemic.population import build_population
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.engine.simulation import Simulation
+from vaxdyn.epidemic.kernel.state import RATIONALIST
+from vaxdyn.epidemic.population.people import build_population
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 from vaxdyn.planning.findings import to_read
 from vaxdyn.planning.second_dose import with_own_second_dose
 from vaxdyn.planning.uncertainty import Uncertainty

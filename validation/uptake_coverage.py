@@ -14,8 +14,8 @@ import pandas as pd
 import vaxdyn
 from tests.uptake.campaigns import frame
 from vaxdyn.core.streams import stream
+from vaxdyn.stats.noise import autoregressive
 from vaxdyn.uptake import example
-from vaxdyn.uptake.noise import autoregressive
 
 REGIONS, REFITS = 400, 200
 # The noise's correlation, whether it multiplies the doses, and the columns left out.

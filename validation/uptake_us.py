@@ -116,7 +116,9 @@ def refits():
     """How far a refit's small search falls short of the full one."""
     random, gaps = np.random.default_rng(0), []
     for fit in fits():
-        targets = fit.doses + fit.noise.draw(250, random)
+        targets = (
+            fit.doses + np.pad(fit.noise.draw(250, random), [(0, 0), (1, 0)]) / fit.problem.weights
+        )
         for target, point in zip(targets[:10], refit(fit, targets, random)[0], strict=False):
             best = multistart(replace(fit.problem, observed=target), random).points[0]
             gaps.append(abs(point[0] - best[0]))

@@ -19,12 +19,12 @@ if TYPE_CHECKING:
     from vaxdyn.data.prepare import PrepareResult as PrepareResult
     from vaxdyn.data.prepare import prepare as prepare
     from vaxdyn.data.reading import Reading as Reading
-    from vaxdyn.epidemic.api import simulate as simulate
-    from vaxdyn.epidemic.calibration.api import calibrate as calibrate
-    from vaxdyn.epidemic.calibration.result import CalibrationResult as CalibrationResult
+    from vaxdyn.epidemic.calibrate.api import calibrate as calibrate
+    from vaxdyn.epidemic.calibrate.result import CalibrationResult as CalibrationResult
     from vaxdyn.epidemic.experiment.api import experiment as experiment
     from vaxdyn.epidemic.experiment.result import ExperimentResult as ExperimentResult
-    from vaxdyn.epidemic.result import SimulationResult as SimulationResult
+    from vaxdyn.epidemic.simulate.api import simulate as simulate
+    from vaxdyn.epidemic.simulate.result import SimulationResult as SimulationResult
     from vaxdyn.planning.api import plan as plan
     from vaxdyn.planning.result import PlanResult as PlanResult
     from vaxdyn.uptake.api import fit as fit
@@ -52,10 +52,10 @@ _HOMES = {
     "fit_concern": "data.concern",
     "ConcernResult": "data.concern",
     "Reading": "data.reading",
-    "simulate": "epidemic.api",
-    "calibrate": "epidemic.calibration.api",
-    "CalibrationResult": "epidemic.calibration.result",
-    "SimulationResult": "epidemic.result",
+    "simulate": "epidemic.simulate.api",
+    "calibrate": "epidemic.calibrate.api",
+    "CalibrationResult": "epidemic.calibrate.result",
+    "SimulationResult": "epidemic.simulate.result",
     "experiment": "epidemic.experiment.api",
     "ExperimentResult": "epidemic.experiment.result",
     "plan": "planning.api",

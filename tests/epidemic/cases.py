@@ -5,8 +5,8 @@ import functools
 
 import numpy as np
 
-from vaxdyn.epidemic.engine import run_replicate
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.engine.simulation import run_replicate
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 
 START = datetime.date(2021, 1, 1)
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from tests.epidemic.cases import busy, date, georgia, history, runs
-from vaxdyn.epidemic import engine
-from vaxdyn.epidemic.engine import Simulation, run_replicate
-from vaxdyn.epidemic.population import build_population
+from vaxdyn.epidemic.engine import simulation as engine
+from vaxdyn.epidemic.engine.simulation import Simulation, run_replicate
+from vaxdyn.epidemic.population.people import build_population
 
 STRONGER_NUDGES = {
     "attitudes.hospital_nudge.probability": 0.204,

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from tests.epidemic.cases import georgia, runs
 from vaxdyn import InputError
-from vaxdyn.epidemic import contacts, households
-from vaxdyn.epidemic.kernel.layout import MOST_DAYS, NEVER
-from vaxdyn.epidemic.population import build_population, daily_death_probability
+from vaxdyn.epidemic.kernel.state import MOST_DAYS, NEVER
+from vaxdyn.epidemic.population.people import build_population, daily_death_probability
+from vaxdyn.epidemic.scenario import contacts, households
 
 
 @pytest.fixture(scope="module")

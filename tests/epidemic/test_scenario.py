@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from tests.epidemic.cases import georgia
 from vaxdyn import InputError
-from vaxdyn.epidemic.ages import by_year
-from vaxdyn.epidemic.parameters import parameters_of
-from vaxdyn.epidemic.scenario import read_scenario
-from vaxdyn.epidemic.wording import idle_settings
+from vaxdyn.epidemic.engine.parameters import parameters_of
+from vaxdyn.epidemic.scenario.ages import by_year
+from vaxdyn.epidemic.scenario.scenario import read_scenario
+from vaxdyn.epidemic.simulate.wording import idle_settings
 
 FIRST_DOSE = "vaccination.doses.1"
 
@@ -123,7 +123,7 @@ def test_the_fingerprint_follows_what_bears_on_the_numbers():
     same = {"name": "other", "records.source": "x", "transmission.household_acts_per_day": 3.0}
     assert georgia().changed(same).fingerprint() == georgia().fingerprint()
     assert georgia().changed({"testing.sensitivity": 0.81}).fingerprint() != georgia().fingerprint()
-    code = "from vaxdyn.epidemic.scenario import *; print(read_scenario()[0].fingerprint())"
+    code = "from tests.epidemic.cases import georgia; print(georgia().fingerprint())"
     elsewhere = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert elsewhere.strip() == georgia().fingerprint()
 

@@ -4,7 +4,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import vaxdyn
-from vaxdyn.epidemic import memory
+from vaxdyn.epidemic.runner import memory
 
 SMALL = {"agents": 3_000, "replicates": 5, "seed": 4}
 QUICKLY = ("--agents", 2000, "--replicates", 2, "--no-report", "--quiet")

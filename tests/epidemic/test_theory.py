@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from tests.epidemic.cases import busy, closed, date, georgia, runs
-from vaxdyn.epidemic.engine import Simulation
-from vaxdyn.epidemic.kernel.layout import MOST_DAYS
-from vaxdyn.epidemic.population import build_population
+from vaxdyn.epidemic.engine.simulation import Simulation
+from vaxdyn.epidemic.kernel.state import MOST_DAYS
+from vaxdyn.epidemic.population.people import build_population
 
 
 def final_size(reproduction_number, seeded):

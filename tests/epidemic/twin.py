@@ -8,10 +8,10 @@ from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 
-from vaxdyn.epidemic import households
-from vaxdyn.epidemic.ages import by_year, years_of
-from vaxdyn.epidemic.contacts import pair_probabilities
-from vaxdyn.epidemic.pyramid import people_by_age
+from vaxdyn.epidemic.scenario import households
+from vaxdyn.epidemic.scenario.ages import by_year, years_of
+from vaxdyn.epidemic.scenario.contacts import pair_probabilities
+from vaxdyn.epidemic.scenario.pyramid import people_by_age
 
 S, E, A, P, C, H, R, DEAD = range(8)
 CHILD, WILLING, RESISTANT = range(3)

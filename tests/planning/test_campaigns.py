@@ -20,11 +20,11 @@ from tests.planning.cases import (
     weekly_coverage,
 )
 from vaxdyn.core.text import day
-from vaxdyn.epidemic.campaigns import KINDS, SIGNALS
-from vaxdyn.epidemic.engine import Simulation
-from vaxdyn.epidemic.parameters import parameters_of
-from vaxdyn.epidemic.population import build_population
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.engine.parameters import parameters_of
+from vaxdyn.epidemic.engine.simulation import Simulation
+from vaxdyn.epidemic.population.people import build_population
+from vaxdyn.epidemic.scenario.campaigns import KINDS, SIGNALS
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 from vaxdyn.planning.second_dose import with_own_second_dose
 
 

@@ -14,9 +14,9 @@ from tests.planning.cases import (
     two_types,
     weekly_coverage,
 )
-from vaxdyn.epidemic.engine import Simulation
-from vaxdyn.epidemic.kernel import layout
-from vaxdyn.epidemic.population import build_population
+from vaxdyn.epidemic.engine.simulation import Simulation
+from vaxdyn.epidemic.kernel import state as layout
+from vaxdyn.epidemic.population.people import build_population
 
 
 def largest_gap(scenario, curve, count=1):

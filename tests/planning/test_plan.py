@@ -8,8 +8,8 @@ from pandas.testing import assert_frame_equal
 import vaxdyn
 from tests.epidemic.cases import busy, date, runs
 from tests.planning.cases import campaign, dose, model_curve, quiet, table_of
-from vaxdyn.epidemic.engine import run_replicate
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.engine.simulation import run_replicate
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 from vaxdyn.planning.design import Choices, Design
 from vaxdyn.planning.region import Region
 from vaxdyn.planning.setting import Setting

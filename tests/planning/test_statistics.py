@@ -5,7 +5,7 @@ import pytest
 
 from tests.epidemic.cases import busy, date
 from tests.planning.cases import campaign
-from vaxdyn.epidemic.campaigns import Campaign
+from vaxdyn.epidemic.scenario.campaigns import Campaign
 from vaxdyn.planning import tables
 from vaxdyn.planning.design import MEASURES, SWEEP, Arm
 from vaxdyn.planning.running import Trial

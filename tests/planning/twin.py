@@ -6,7 +6,7 @@ Everyone flips a coin several times a day, and supply is rationed among all who 
 import numpy as np
 
 from tests.epidemic.twin import CHILD, DEAD, RESISTANT, WILLING, C, H, Twin
-from vaxdyn.epidemic.ages import years_of
+from vaxdyn.epidemic.scenario.ages import years_of
 
 FLIPS_PER_DAY = 3
 

@@ -2,7 +2,7 @@ import pandas as pd
 
 from vaxdyn.core.result import Run
 from vaxdyn.report import render
-from vaxdyn.report.page import Bullets, Chart, Code, Page, Section, Table, Text
+from vaxdyn.report.blocks import Bullets, Chart, Code, Page, Section, Table, Text
 from vaxdyn.report.style import canvas
 
 AWKWARD = "<b>x</b> $\\frac$ \x07"

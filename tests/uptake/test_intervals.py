@@ -6,8 +6,8 @@ from statsmodels.tsa.stattools import levinson_durbin
 
 import vaxdyn
 from tests.uptake.campaigns import TRUTH, frame, inputs, simulated
+from vaxdyn.stats.noise import CORRELATIONS, PROPORTIONAL_PARTS, autoregressive
 from vaxdyn.uptake import example, resampling
-from vaxdyn.uptake.noise import CORRELATIONS, PROPORTIONAL_PARTS, autoregressive
 from vaxdyn.uptake.region import Assumptions, fit_region
 
 

@@ -60,7 +60,7 @@ def calibrate(
 
     def compute() -> "Result":
         from vaxdyn.core.settings import parse_assignments
-        from vaxdyn.epidemic.calibration import api
+        from vaxdyn.epidemic.calibrate import api
 
         people = None if population is None else parse_count("--population", population)
         return api.calibrate(

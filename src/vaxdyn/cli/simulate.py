@@ -33,7 +33,7 @@ def simulate(
 
     def compute() -> "Result":
         from vaxdyn.core.settings import parse_assignments
-        from vaxdyn.epidemic import api
+        from vaxdyn.epidemic.simulate import api
 
         return api.simulate(
             scenario,

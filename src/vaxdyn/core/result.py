@@ -3,14 +3,10 @@
 import dataclasses
 import json
 import math
-import textwrap
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
-
-import pandas as pd
 
 from vaxdyn.core import folder as folders
 from vaxdyn.core import tables
@@ -37,24 +33,21 @@ class Run:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result(ABC):
+class Result:
     """A subclass adds one DataFrame field for each table, which is saved as ``<field>.csv``."""
 
     kind: ClassVar[str]
-    """The command that makes this result."""
-    view: ClassVar[str]
-    """The module whose ``page(result)`` lays out the report. It is named rather than imported,
-    so that the models do not depend on the report and Matplotlib loads only when it draws."""
+    """The command that makes this result. ``report.registry`` finds its report by this."""
 
     run: Run
 
-    @abstractmethod
     def summary(self) -> str:
         """The findings, as the command prints them."""
+        return _report().summary(self)
 
     def plot(self, name: str | None = None) -> "Figure":
         """One of the report's figures, by its file's name without the ending; else the first."""
-        return _renderer().figure(self._page(), name)
+        return _report().figure(self, name)
 
     def save(self, folder: PathLike, *, report: bool = True) -> Path:
         """Write the tables, ``run.json`` and, if ``report``, ``report.html`` and ``figures/``."""
@@ -66,7 +59,7 @@ class Result(ABC):
             for name, text in self._other_files().items():
                 (stage / name).write_text(text, encoding="utf-8")
             if report:
-                _renderer().write(self._page(), self.run, stage)
+                _report().write(self, stage)
             record = {
                 "format_version": folders.FORMAT_VERSION,
                 "kind": self.kind,
@@ -113,18 +106,16 @@ class Result(ABC):
     def _table_names(cls) -> list[str]:
         return [item.name for item in dataclasses.fields(cls) if item.name != "run"]
 
-    def _page(self) -> Any:
-        return import_module(self.view).page(self)
-
     def _repr_html_(self) -> str:
-        return _renderer().notebook_view(self._page(), self._table_names())
+        return _report().notebook_view(self, self._table_names())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with tables {', '.join(self._table_names())}>"
 
 
-def _renderer() -> Any:
-    return import_module("vaxdyn.report.render")
+def _report() -> Any:
+    """The one call upwards. By name, so that the models do not depend on the report."""
+    return import_module("vaxdyn.report.registry")
 
 
 def _plain(value: Any) -> Any:
@@ -138,35 +129,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float) and math.isnan(value):
         return None
     return value if isinstance(value, str | int | float | None) else str(value)
-
-
-def text_table(table: pd.DataFrame, formats: dict[str, str] | None = None) -> str:
-    """A table for ``summary()``. ``formats`` maps columns to format specs such as ``.1%``."""
-    cells = formatted(table, formats or {})
-    columns = []
-    for name, kind in tables.column_kinds(table).items():
-        texts = [name, *cells[name]]
-        width = max(map(len, texts))
-        columns.append([t.ljust(width) if kind == "text" else t.rjust(width) for t in texts])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
-
-
-def formatted(table: pd.DataFrame, formats: dict[str, str]) -> dict[str, list[str]]:
-    """Each column's cells as text for people to read. A missing value is a dash."""
-    return {
-        name: [_cell(value, kind, formats.get(name)) for value in table[name]]
-        for name, kind in tables.column_kinds(table).items()
-    }
-
-
-def _cell(value: Any, kind: str, spec: str | None) -> str:
-    if pd.isna(value):
-        return "-"
-    if spec is None and kind == "number":
-        spec = ",.0f" if 1e3 <= abs(value) < 1e12 else ".4g"
-    return format(value, spec or {"integer": ",d", "date": "%Y-%m-%d"}.get(kind, ""))
-
-
-def paragraphs(texts: list[str]) -> str:
-    """Sentences for ``summary()``, wrapped for a terminal."""
-    return "\n\n".join(textwrap.fill(text, 96, break_on_hyphens=False) for text in texts)

@@ -9,13 +9,14 @@ from scipy import optimize, special
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.result import Result, Run, paragraphs, text_table
+from vaxdyn.core.result import Result, Run
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.data import limits
 from vaxdyn.data.cells.column import key
 from vaxdyn.data.cleaning.track import ONLY_REGION
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import Table, TableLike, read_table
+from vaxdyn.report.terminal import paragraphs, text_table
 
 COLUMNS = ("region", "date", "survey_week", "concerned", "adults")
 TIME_SCALE_WEEKS = 2.0

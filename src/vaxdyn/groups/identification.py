@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vaxdyn.core.result import Result, Run, paragraphs, text_table
+from vaxdyn.core.result import Result, Run
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.groups.fisher import WELL, Information, Practical, practical_verdict, scale_of
 from vaxdyn.groups.model import Model, ModelSource, check_limit, load_model
@@ -17,6 +17,7 @@ from vaxdyn.groups.theory import conditions
 from vaxdyn.groups.theory.situation import Situation
 from vaxdyn.groups.theory.verdicts import Structural, Verdict, verdicts
 from vaxdyn.groups.wording import describe_data, model_warnings, percent
+from vaxdyn.report.terminal import paragraphs, text_table
 
 MOST_OBSERVATIONS = 20_000
 MOST_IMITATORS_IN_EQUATION = 2

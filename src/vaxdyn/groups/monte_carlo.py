@@ -11,7 +11,7 @@ import pandas as pd
 
 from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError, check_choice, check_count
-from vaxdyn.core.result import Result, Run, paragraphs, text_table
+from vaxdyn.core.result import Result, Run
 from vaxdyn.core.streams import check_seed
 from vaxdyn.core.text import listed
 from vaxdyn.groups.estimation import MOST_STEPS, Fit
@@ -23,6 +23,7 @@ from vaxdyn.groups.replicates import replicated
 from vaxdyn.groups.theory.situation import Situation
 from vaxdyn.groups.theory.verdicts import Verdict, verdicts
 from vaxdyn.groups.wording import HOW_TO_START, describe_data, percent
+from vaxdyn.report.terminal import paragraphs, text_table
 
 MOST_REPLICATES = 100_000
 MOST_OBSERVATIONS = 2000

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from vaxdyn.core.errors import InputError, VaxdynError
-from vaxdyn.core.result import Result, Run, paragraphs, text_table
+from vaxdyn.core.result import Result, Run
 from vaxdyn.core.text import count_of
 from vaxdyn.groups.exact.curve import Curve, ExactCurve
 from vaxdyn.groups.exact.flow import Real
@@ -23,6 +23,7 @@ from vaxdyn.groups.theory.outline import Outline, outline_of
 from vaxdyn.groups.theory.situation import Situation
 from vaxdyn.groups.theory.verdicts import Structural, Verdict, verdicts
 from vaxdyn.groups.wording import HOW_TO_START, spells, time_word
+from vaxdyn.report.terminal import paragraphs, text_table
 
 MOST_IMITATORS = 6
 BASE_DIGITS, DIGITS_PER_POOL = 80, 20

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vaxdyn.core.result import Result, Run, text_table
+from vaxdyn.core.result import Result, Run
 from vaxdyn.groups.model import Model, ModelSource, load_model
 from vaxdyn.groups.trajectory import trajectory
 from vaxdyn.groups.wording import model_warnings, spells, time_word
+from vaxdyn.report.terminal import text_table
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

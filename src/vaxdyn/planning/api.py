@@ -14,10 +14,11 @@ from vaxdyn.core.files import PathLike
 from vaxdyn.core.result import Run
 from vaxdyn.core.schema import validated
 from vaxdyn.core.streams import check_seed
-from vaxdyn.epidemic import changes, memory
-from vaxdyn.epidemic.engine import warm_up
-from vaxdyn.epidemic.scenario import Scenario
-from vaxdyn.epidemic.settings import FEWEST_AGENTS, MOST_AGENTS
+from vaxdyn.epidemic.engine.simulation import warm_up
+from vaxdyn.epidemic.runner import memory
+from vaxdyn.epidemic.scenario import changes
+from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.epidemic.scenario.settings import FEWEST_AGENTS, MOST_AGENTS
 from vaxdyn.planning import design as timings
 from vaxdyn.planning import inputs, tables
 from vaxdyn.planning.design import Arm, Choices, Design, Kinds, moved

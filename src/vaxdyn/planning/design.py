@@ -10,11 +10,11 @@ from pydantic import Field
 
 from vaxdyn.core.errors import InputError, check_choice
 from vaxdyn.core.schema import Settings, validated
-from vaxdyn.epidemic.ages import Band, Probability, years_of
-from vaxdyn.epidemic.campaigns import KINDS, Campaign
-from vaxdyn.epidemic.kernel.layout import MOST_CAMPAIGNS, MOST_DAYS
-from vaxdyn.epidemic.scenario import Scenario
-from vaxdyn.epidemic.settings import Date
+from vaxdyn.epidemic.kernel.state import MOST_CAMPAIGNS, MOST_DAYS
+from vaxdyn.epidemic.scenario.ages import Band, Probability, years_of
+from vaxdyn.epidemic.scenario.campaigns import KINDS, Campaign
+from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.epidemic.scenario.settings import Date
 from vaxdyn.planning.uncertainty import REPLICATES_PER_DRAW
 
 MEASURES = ("infections", "admissions", "deaths")

@@ -9,9 +9,9 @@ import pandas as pd
 
 from vaxdyn.core.schema import validated
 from vaxdyn.core.text import day, listed
-from vaxdyn.epidemic.campaigns import Campaign
 from vaxdyn.epidemic.experiment.display import UNRESOLVED_MARK
-from vaxdyn.epidemic.wording import scenario_of
+from vaxdyn.epidemic.scenario.campaigns import Campaign
+from vaxdyn.epidemic.simulate.wording import scenario_of
 from vaxdyn.planning.design import (
     AHEAD,
     AHEAD_IN_WAVE,

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from vaxdyn.epidemic.campaigns import KINDS
-from vaxdyn.epidemic.experiment.paired import FEWEST_DIFFERING
-from vaxdyn.epidemic.pyramid import people_by_age
-from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.scenario.campaigns import KINDS
+from vaxdyn.epidemic.scenario.pyramid import people_by_age
+from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.planning.design import Design
 from vaxdyn.planning.region import Region
 from vaxdyn.planning.running import Trial
 from vaxdyn.planning.second_dose import decays_from_rollout
 from vaxdyn.planning.setting import Setting
 from vaxdyn.planning.uncertainty import REPLICATES_PER_DRAW
+from vaxdyn.stats.paired import FEWEST_DIFFERING
 
 REGION, SCENARIO, ASSUMED, OVERRIDDEN = "the region's fit", "the scenario", "assumed", "your change"
 QUIET_DAYS = 30

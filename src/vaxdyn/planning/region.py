@@ -14,8 +14,8 @@ from vaxdyn.core.files import PathLike, sha256
 from vaxdyn.core.text import listed
 from vaxdyn.data.cleaning.track import ONLY_REGION
 from vaxdyn.data.matching import Regions
-from vaxdyn.epidemic.ages import band_of, years_of
-from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.scenario.ages import band_of, years_of
+from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.planning.second_dose import with_own_second_dose
 from vaxdyn.uptake.result import FitResult
 from vaxdyn.uptake.variants import DELAY_WEEKS, DELAYED_SUPPLY

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from vaxdyn.core.result import Result, paragraphs, text_table
+from vaxdyn.core.result import Result
 from vaxdyn.epidemic.experiment.display import UNRESOLVED_MARK
-from vaxdyn.epidemic.wording import scenario_of
+from vaxdyn.epidemic.simulate.wording import scenario_of
 from vaxdyn.planning import findings
+from vaxdyn.report.terminal import paragraphs, text_table
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -15,7 +16,7 @@ class PlanResult(Result):
     """Counts are among the simulated people. docs/plan.md describes the tables' columns."""
 
     kind = "plan"
-    view = "vaxdyn.report.planning.layout"
+    view = "vaxdyn.report.plan.layout"
 
     timing: pd.DataFrame
     """What each kind of campaign averts from each start date."""

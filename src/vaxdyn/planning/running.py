@@ -9,12 +9,12 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.core.parallel import parallel_map
-from vaxdyn.epidemic.campaigns import records_of
-from vaxdyn.epidemic.engine import Simulation
-from vaxdyn.epidemic.outcome import Outcome
-from vaxdyn.epidemic.parameters import parameters_of
-from vaxdyn.epidemic.population import build_population
-from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.engine.outcome import Outcome
+from vaxdyn.epidemic.engine.parameters import parameters_of
+from vaxdyn.epidemic.engine.simulation import Simulation
+from vaxdyn.epidemic.population.people import build_population
+from vaxdyn.epidemic.scenario.campaigns import records_of
+from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.planning.design import Arm
 
 # The run without a campaign, and the branch in hand.

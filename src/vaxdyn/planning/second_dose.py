@@ -4,10 +4,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.epidemic.ages import years_of
-from vaxdyn.epidemic.parameters import parameters_of
-from vaxdyn.epidemic.population import hazard_of
-from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.engine.parameters import parameters_of
+from vaxdyn.epidemic.population.people import hazard_of
+from vaxdyn.epidemic.scenario.ages import years_of
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 HALF_LIFE_DAYS = 7
 HIGHEST_COMPLETION = 0.999

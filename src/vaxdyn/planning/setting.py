@@ -6,7 +6,7 @@ from typing import Any
 
 from vaxdyn.core.errors import InputError
 from vaxdyn.core.files import PathLike
-from vaxdyn.epidemic.scenario import Scenario, read_scenario
+from vaxdyn.epidemic.scenario.scenario import Scenario, read_scenario
 from vaxdyn.planning.region import Region
 from vaxdyn.planning.second_dose import with_own_second_dose
 from vaxdyn.planning.uncertainty import REPLICATES_PER_DRAW

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vaxdyn.epidemic.experiment.paired import LEVEL, Effect, paired_effect
-from vaxdyn.epidemic.scenario import Scenario
-from vaxdyn.epidemic.tables import dates_of
+from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.epidemic.simulate.tables import dates_of
 from vaxdyn.planning import design
 from vaxdyn.planning.design import MEASURES, SWEEP, WEEK
 from vaxdyn.planning.region import Region
 from vaxdyn.planning.running import Trial
 from vaxdyn.planning.uncertainty import Uncertainty
+from vaxdyn.stats.intervals import LEVEL
+from vaxdyn.stats.paired import Effect, paired_effect
 
 NEARLY_BEST = 0.9
 DIVISORS = {"dose": "extra_doses", "person_reached": "people_reached"}

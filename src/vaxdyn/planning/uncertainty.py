@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.epidemic.experiment import paired
-from vaxdyn.epidemic.experiment.paired import Effect
+from vaxdyn.stats import paired
+from vaxdyn.stats.intervals import margin_of_mean
+from vaxdyn.stats.paired import Effect
 
 REPLICATES_PER_DRAW = 2
 _ROOTS = np.linspace(0.01, 3, 150)
@@ -36,7 +37,7 @@ class Uncertainty:
         luck = _by_draw(differences).var(axis=1, ddof=1).mean(axis=0) / REPLICATES_PER_DRAW
         spread = means.var(axis=0, ddof=1)
         between = _variance_between(spread, luck, len(means))
-        return _with_margin(effect, paired.margin_of(spread + len(means) * between, len(means)))
+        return _with_margin(effect, margin_of_mean(spread + len(means) * between, len(means)))
 
     def ratio(self, numerators: Floats, divisors: Floats) -> Effect:
         """Of the two means. It is NaN wherever the divisor cannot be told from zero."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.epidemic.campaigns import Signal
-from vaxdyn.epidemic.population import PER_100K
-from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.population.people import PER_100K
+from vaxdyn.epidemic.scenario.campaigns import Signal
+from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.planning.design import FOLLOW_UP
 
 MEAN_OVER_DAYS = 7

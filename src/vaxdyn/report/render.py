@@ -14,10 +14,11 @@ from matplotlib.figure import Figure
 
 from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError, check_choice
-from vaxdyn.core.result import Run, formatted
+from vaxdyn.core.result import Run
 from vaxdyn.core.tables import column_kinds
-from vaxdyn.report.page import Chart, Page, Table
+from vaxdyn.report.blocks import Chart, Page, Table
 from vaxdyn.report.style import house_style
+from vaxdyn.report.terminal import formatted
 
 MOST_TABLE_ROWS = 4000
 # A longer table scrolls in a box of its own.

@@ -17,7 +17,8 @@ from vaxdyn.uptake.search import neighbours
 
 def calibrated_draws(fit: RegionFit, count: int, random: np.random.Generator) -> Floats:
     """Parameter sets whose percentiles are the intervals."""
-    problem, errors = fit.problem, fit.noise.draw(count, random)
+    problem = fit.problem
+    errors = np.column_stack([np.zeros(count), fit.noise.draw(count, random) / problem.weights[1:]])
     points, losses = refit(fit, fit.doses + errors, random)
     if at.RATIONALISTS not in problem.box.free:
         return points

@@ -12,7 +12,7 @@ from vaxdyn.core.arrays import Floats
 from vaxdyn.core.builtin import FOLDER
 from vaxdyn.core.streams import stream
 from vaxdyn.data.campaign import Series
-from vaxdyn.uptake.noise import autoregressive
+from vaxdyn.stats.noise import autoregressive
 from vaxdyn.uptake.parameters import box_for
 from vaxdyn.uptake.problem import Problem
 

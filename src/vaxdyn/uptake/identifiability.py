@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vaxdyn.core.arrays import Flags, Floats
-from vaxdyn.uptake.noise import CORRELATIONS, Noise
+from vaxdyn.stats.noise import CORRELATIONS, Noise
 from vaxdyn.uptake.problem import Problem, Steps
 
 NUDGE = 1e-5

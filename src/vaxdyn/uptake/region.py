@@ -9,11 +9,11 @@ from vaxdyn.core.arrays import Floats
 from vaxdyn.core.streams import stream
 from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import Series
+from vaxdyn.stats.noise import Noise
 from vaxdyn.uptake.annealing import anneal
 from vaxdyn.uptake.kernel import layout as at
-from vaxdyn.uptake.noise import Noise
 from vaxdyn.uptake.parameters import Range, settled
-from vaxdyn.uptake.problem import Problem
+from vaxdyn.uptake.problem import Problem, Steps
 from vaxdyn.uptake.profile import Profile, profile
 from vaxdyn.uptake.search import (
     EXPLORE,
@@ -127,7 +127,7 @@ def fit_region(
         best=known[best],
         doses=doses[best],
         profile=shares,
-        noise=Noise.of(problem, known[best]),
+        noise=noise_of(problem, known[best]),
         variants=variants,
     )
 
@@ -137,6 +137,13 @@ def _simpler(variants: tuple[str, ...]) -> list[tuple[str, ...]]:
     wider = [name for name in variants if VARIANTS[name].relation is Relation.AROUND]
     within = [tuple(name for name in variants if name != dropped) for dropped in wider]
     return within or [()] * bool(variants)
+
+
+def noise_of(problem: Problem, point: Floats) -> Noise:
+    """Over the rows after the first, which no parameter affects. Residuals are weighted."""
+    fitted = problem.doses(point, Steps.POLISH)[0]
+    residuals = (problem.observed - fitted) * problem.weights
+    return Noise.of((fitted * problem.weights)[1:], residuals[1:], problem.jacobian(point)[1:])
 
 
 def _with_start_from(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tests.epidemic.cases import runs
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 
 MONTHS = pd.period_range("2021-01", "2021-06", freq="M")
 PROBABILITIES = [0.017, 0.019, 0.017, 0.014, 0.016, 0.020]

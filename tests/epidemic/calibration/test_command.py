@@ -9,9 +9,9 @@ import pytest
 
 import vaxdyn
 from tests.epidemic.calibration import cases
-from vaxdyn.epidemic.calibration import scenario_file
-from vaxdyn.epidemic.calibration.search import PARTS
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.calibrate import scenario_file
+from vaxdyn.epidemic.calibrate.search import PARTS
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 
 PLACE = """extends = "georgia"
 period = { first_day = 2021-02-01, last_day = 2021-06-30, burn_in_days = 31 }

@@ -7,8 +7,8 @@ import pytest
 import vaxdyn
 from tests.epidemic.calibration import cases
 from tests.epidemic.cases import runs
-from vaxdyn.epidemic.calibration import runs as running
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.calibrate import runs as running
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 
 
 def calibrate(targets, overrides=(), **options):

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from tests.epidemic.calibration import cases
-from vaxdyn.epidemic.calibration.kernel.doses import take_dose
-from vaxdyn.epidemic.calibration.kernel.waves import spread
-from vaxdyn.epidemic.calibration.runs import Runner
-from vaxdyn.epidemic.calibration.surrogate import Surrogate
-from vaxdyn.epidemic.calibration.targets import Months
-from vaxdyn.epidemic.calibration.uptake import Waiting
-from vaxdyn.epidemic.parameters import parameters_of
+from vaxdyn.epidemic.calibrate.kernel.doses import take_dose
+from vaxdyn.epidemic.calibrate.kernel.waves import spread
+from vaxdyn.epidemic.calibrate.runs import Runner
+from vaxdyn.epidemic.calibrate.surrogate import Surrogate
+from vaxdyn.epidemic.calibrate.targets import Months
+from vaxdyn.epidemic.calibrate.uptake import Waiting
+from vaxdyn.epidemic.engine.parameters import parameters_of
 
 POINTS = pd.DataFrame({"ages": ["65+", "65+", "18-64"], "dose": [1, 2, 1], "day": [60, 120, 150]})
 

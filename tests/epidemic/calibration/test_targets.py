@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 import vaxdyn
 from tests.epidemic.calibration import cases
-from vaxdyn.epidemic.calibration.target_file import read_targets
-from vaxdyn.epidemic.calibration.targets import as_records, from_records, matched
-from vaxdyn.epidemic.records import observed_by_month
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.calibrate.target_file import read_targets
+from vaxdyn.epidemic.calibrate.targets import as_records, from_records, matched
+from vaxdyn.epidemic.scenario.records import observed_by_month
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 
 LONG = "measure,month,target\n"
 

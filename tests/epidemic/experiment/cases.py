@@ -4,7 +4,7 @@ import dataclasses
 
 import pandas as pd
 
-from vaxdyn.epidemic.scenario import read_scenario
+from vaxdyn.epidemic.scenario.scenario import read_scenario
 
 # Few people, among whom the infection lasts and every nudge has something to do.
 LIVELY = {

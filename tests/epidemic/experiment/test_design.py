@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import vaxdyn
 from tests.epidemic.cases import georgia
 from tests.epidemic.experiment.cases import PAIR, RANGES, written
-from vaxdyn.epidemic.ages import by_year
 from vaxdyn.epidemic.experiment.change import Change
 from vaxdyn.epidemic.experiment.design import read_design
+from vaxdyn.epidemic.scenario.ages import by_year
 
 
 def nudges(scenario):

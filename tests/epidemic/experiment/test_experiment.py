@@ -5,10 +5,11 @@ from scipy import stats
 
 import vaxdyn
 from tests.epidemic.experiment.cases import LIVELY, PAIR, assert_same, lively, written
-from vaxdyn.epidemic import memory
-from vaxdyn.epidemic.engine import run_replicate
-from vaxdyn.epidemic.experiment import paired, running, sharing, tables
+from vaxdyn.epidemic.engine.simulation import run_replicate
+from vaxdyn.epidemic.experiment import running, sharing, tables
 from vaxdyn.epidemic.experiment.design import read_design
+from vaxdyn.epidemic.runner import memory
+from vaxdyn.stats import paired
 
 NO_CHANGES = """
 [[change]]

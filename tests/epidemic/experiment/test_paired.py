@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from vaxdyn.epidemic.experiment import paired
-from vaxdyn.epidemic.experiment.paired import paired_effect, paired_ratio, variance_cut
+from vaxdyn.stats import paired
+from vaxdyn.stats.paired import paired_effect, paired_ratio, variance_cut
 
 TRIALS = 4_000
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from tests.epidemic.cases import busy, georgia, history
 from tests.epidemic.experiment.cases import lively
-from vaxdyn.epidemic.engine import Simulation, run_replicate
+from vaxdyn.epidemic.engine.simulation import Simulation, run_replicate
 from vaxdyn.epidemic.experiment import sharing
 
 HOSPITAL, BREAKTHROUGH, SIDE_EFFECT = (

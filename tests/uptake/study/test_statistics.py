@@ -82,7 +82,7 @@ def test_lasting_errors_count_as_less_evidence():
 
 def test_the_noise_covariance_is_that_of_the_noise_models_draws():
     noise = fitted(simulated(spread=0.1)).noise
-    drawn = np.cov((noise.draw(20_000, np.random.default_rng(0))[:, 1:] * noise.weights).T)
+    drawn = np.cov(noise.draw(20_000, np.random.default_rng(0)).T)
     ours = noise_covariance(noise)[1:, 1:]
     assert np.linalg.norm(ours - drawn) < 0.1 * np.linalg.norm(drawn)
 

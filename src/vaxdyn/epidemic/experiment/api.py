@@ -14,13 +14,14 @@ from vaxdyn.core.progress import notify
 from vaxdyn.core.result import Run
 from vaxdyn.core.streams import check_seed
 from vaxdyn.core.text import listed
-from vaxdyn.epidemic.api import MOST_REPLICATES
-from vaxdyn.epidemic.experiment import paired, sensitivity, settings, store, tables
+from vaxdyn.epidemic.experiment import sensitivity, settings, store, tables
 from vaxdyn.epidemic.experiment.design import Design, read_design
 from vaxdyn.epidemic.experiment.identity import identity_of
 from vaxdyn.epidemic.experiment.result import ExperimentResult
 from vaxdyn.epidemic.experiment.running import Pace, run_replicates
-from vaxdyn.epidemic.settings import FEWEST_AGENTS, MOST_AGENTS
+from vaxdyn.epidemic.scenario.settings import FEWEST_AGENTS, MOST_AGENTS
+from vaxdyn.epidemic.simulate.api import MOST_REPLICATES
+from vaxdyn.stats import paired
 
 MOST_RUNS = 2_000_000
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.schema import validated
-from vaxdyn.epidemic import changes
-from vaxdyn.epidemic.ages import band_of, is_band, years_of
-from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.scenario import changes
+from vaxdyn.epidemic.scenario.ages import band_of, is_band, years_of
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from vaxdyn.core.schema import validated
 from vaxdyn.core.settings import Document, read_document
 from vaxdyn.epidemic.experiment.change import Change, flattened
 from vaxdyn.epidemic.experiment.settings import ExperimentFile, Grid
-from vaxdyn.epidemic.scenario import Scenario, read_scenario
+from vaxdyn.epidemic.scenario.scenario import Scenario, read_scenario
 
 REFERENCE = "reference"
 MOST_SCENARIOS = 5_000

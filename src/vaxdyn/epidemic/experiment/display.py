@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vaxdyn.epidemic.experiment import paired
-from vaxdyn.epidemic.wording import FEWEST_FOR_INTERVAL
+from vaxdyn.epidemic.simulate.wording import FEWEST_FOR_INTERVAL
+from vaxdyn.stats import paired
 
 UNRESOLVED_MARK = "?"
 MOST_DECIMALS = 6

@@ -9,9 +9,9 @@ from vaxdyn.core.errors import VaxdynError
 from vaxdyn.core.files import sha256
 from vaxdyn.core.text import listed
 from vaxdyn.core.version import VERSION
-from vaxdyn.epidemic.engine import run_replicate
+from vaxdyn.epidemic.engine.simulation import run_replicate
 from vaxdyn.epidemic.experiment.change import flattened
-from vaxdyn.epidemic.scenario import ENGINE_VERSION, Scenario, read_scenario
+from vaxdyn.epidemic.scenario.scenario import ENGINE_VERSION, Scenario, read_scenario
 
 FORMAT_VERSION = 1
 # A small epidemic that lasts, and in which every nudge comes.

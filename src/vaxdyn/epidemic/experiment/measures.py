@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from vaxdyn.epidemic.outcome import TOTALS, Outcome
-from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.engine.outcome import TOTALS, Outcome
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 DAYS_PER_WEEK = 7
 RATES = ("infections_per_100k_py", "deaths_per_100k_py")

@@ -8,12 +8,12 @@ import pyarrow as pa
 
 from vaxdyn.core.parallel import as_finished
 from vaxdyn.core.progress import notify
-from vaxdyn.epidemic import memory
 from vaxdyn.epidemic.experiment import sharing
 from vaxdyn.epidemic.experiment.design import Design
 from vaxdyn.epidemic.experiment.identity import check_engine, engine_signature
 from vaxdyn.epidemic.experiment.measures import SCHEMA, Row, measured
 from vaxdyn.epidemic.experiment.store import Shelf
+from vaxdyn.epidemic.runner import memory
 
 
 @dataclass(frozen=True)

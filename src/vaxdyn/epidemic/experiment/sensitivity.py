@@ -29,10 +29,10 @@ from vaxdyn.epidemic.experiment.identity import (
     identity_of,
 )
 from vaxdyn.epidemic.experiment.measures import RATES
-from vaxdyn.epidemic.experiment.paired import LEVEL
 from vaxdyn.epidemic.experiment.running import Pace, still_to_run
 from vaxdyn.epidemic.experiment.store import Shelf
-from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.stats.intervals import LEVEL
 
 CHANCE = "chance"
 INDEPENDENT_POINTS = ("A", "B")

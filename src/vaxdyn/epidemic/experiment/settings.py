@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from vaxdyn.core.schema import Settings
-from vaxdyn.epidemic.api import MOST_REPLICATES
 from vaxdyn.epidemic.experiment.change import flattened
-from vaxdyn.epidemic.scenario import DEFAULT_SCENARIO
+from vaxdyn.epidemic.scenario.scenario import DEFAULT_SCENARIO
+from vaxdyn.epidemic.simulate.api import MOST_REPLICATES
 
 FEWEST_SAMPLES = 16
 MOST_SAMPLES = 8_192

@@ -14,10 +14,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 
-from vaxdyn.epidemic.engine import Simulation
-from vaxdyn.epidemic.outcome import Outcome
-from vaxdyn.epidemic.population import Population, basis_of, build_population
-from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.engine.outcome import Outcome
+from vaxdyn.epidemic.engine.simulation import Simulation
+from vaxdyn.epidemic.population.people import Population, basis_of, build_population
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 # A trunk, a branch and a run that has left it.
 RUNS_IN_MEMORY = 3

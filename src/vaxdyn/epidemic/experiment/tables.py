@@ -9,13 +9,15 @@ import pandas as pd
 import pyarrow as pa
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.epidemic.experiment import measures, paired
+from vaxdyn.epidemic.engine.outcome import TOTALS
+from vaxdyn.epidemic.experiment import measures
 from vaxdyn.epidemic.experiment.design import Design
 from vaxdyn.epidemic.experiment.store import Shelf
 from vaxdyn.epidemic.experiment.timeline import Timeline
-from vaxdyn.epidemic.outcome import TOTALS
-from vaxdyn.epidemic.population import PER_100K
-from vaxdyn.epidemic.tables import spread
+from vaxdyn.epidemic.population.people import PER_100K
+from vaxdyn.epidemic.simulate.tables import spread
+from vaxdyn.stats import paired
+from vaxdyn.stats.intervals import LEVEL
 
 _SCALARS = (*measures.NUMBERS, "hospital_nudge_date", "died_out")
 _HARMS = ("infections", "admissions", "deaths")
@@ -126,7 +128,7 @@ def _difference(names: list[str], measure: str, values: Any, differing: Any) -> 
     each = reference - others
     effect, strict = (
         paired.paired_effect(each, level=level, differing=differing)
-        for level in (paired.LEVEL, _level_for_all(names))
+        for level in (LEVEL, _level_for_all(names))
     )
     table = _effect_table(names, measure, each, effect, strict)
     return table.assign(variance_cut=paired.variance_cut(reference, others))
@@ -160,7 +162,7 @@ def _effect_table(
 
 def _level_for_all(names: list[str]) -> float:
     """Bonferroni's level, at which one measure's intervals for all scenarios hold together."""
-    return 1 - (1 - paired.LEVEL) / max(len(names), 1)
+    return 1 - (1 - LEVEL) / max(len(names), 1)
 
 
 def _quotient(above: Any, below: Any) -> Floats:

@@ -7,7 +7,7 @@ import pyarrow as pa
 from vaxdyn.core.arrays import Floats
 from vaxdyn.epidemic.experiment.design import REFERENCE, Design
 from vaxdyn.epidemic.experiment.measures import week_starts
-from vaxdyn.epidemic.experiment.paired import margin_of
+from vaxdyn.stats.intervals import margin_of_mean
 
 
 class Timeline:
@@ -42,7 +42,7 @@ class Timeline:
 
     def table(self) -> pd.DataFrame:
         mean = self._sums / self._count
-        margin = margin_of(self._variance(mean), self._count)
+        margin = margin_of_mean(self._variance(mean), self._count)
         keys = pd.MultiIndex.from_product(
             [self._names, self._measures, self._dates], names=["scenario", "measure", "date"]
         )

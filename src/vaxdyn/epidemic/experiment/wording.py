@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from vaxdyn.core.result import paragraphs, text_table
 from vaxdyn.core.schema import validated
 from vaxdyn.core.text import count_of, listed
-from vaxdyn.epidemic.experiment import display, paired
+from vaxdyn.epidemic.experiment import display
 from vaxdyn.epidemic.experiment.design import REFERENCE
 from vaxdyn.epidemic.experiment.display import rows_of
 from vaxdyn.epidemic.experiment.sensitivity import INDEPENDENT_POINTS
-from vaxdyn.epidemic.scenario import Scenario
+from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.report.terminal import paragraphs, text_table
+from vaxdyn.stats import paired
 
 if TYPE_CHECKING:
     from vaxdyn.epidemic.experiment.result import ExperimentResult

@@ -8,8 +8,8 @@ from typing import Any
 
 from vaxdyn.epidemic.kernel import decision_types, draws, queues
 from vaxdyn.epidemic.kernel.jit import inlined, process
-from vaxdyn.epidemic.kernel.layout import NEVER, RESISTANT, WILLING, Person, World
 from vaxdyn.epidemic.kernel.people import age_on, cohort_on, stratum_on
+from vaxdyn.epidemic.kernel.state import NEVER, RESISTANT, WILLING, Person, World
 
 
 @inlined

@@ -7,10 +7,11 @@ nothing before it starts, and afterwards nothing but through the people whom it 
 import math
 from typing import Any
 
-from vaxdyn.epidemic.kernel import attitudes, decision_types, draws, layout, queues, uptake
+from vaxdyn.epidemic.kernel import attitudes, decision_types, draws, queues, uptake
+from vaxdyn.epidemic.kernel import state as layout
 from vaxdyn.epidemic.kernel.jit import inlined, process
-from vaxdyn.epidemic.kernel.layout import MOST_CAMPAIGNS, MOST_DAYS, NEVER, Person, World
 from vaxdyn.epidemic.kernel.people import age_on
+from vaxdyn.epidemic.kernel.state import MOST_CAMPAIGNS, MOST_DAYS, NEVER, Person, World
 
 
 @inlined

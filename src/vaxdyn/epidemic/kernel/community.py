@@ -12,8 +12,8 @@ import numpy as np
 from vaxdyn.epidemic.kernel import draws, queues
 from vaxdyn.epidemic.kernel.course import catch
 from vaxdyn.epidemic.kernel.jit import inlined, process
-from vaxdyn.epidemic.kernel.layout import AGAINST_INFECTION, SOURCES, Person, World
 from vaxdyn.epidemic.kernel.people import contact_risk, is_susceptible, relative_risk
+from vaxdyn.epidemic.kernel.state import AGAINST_INFECTION, SOURCES, Person, World
 
 
 @inlined

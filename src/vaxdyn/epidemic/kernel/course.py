@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from vaxdyn.epidemic.kernel import attitudes, draws, layout, queues
+from vaxdyn.epidemic.kernel import attitudes, draws, queues
+from vaxdyn.epidemic.kernel import state as layout
 from vaxdyn.epidemic.kernel.jit import choose, inlined, process
-from vaxdyn.epidemic.kernel.layout import NEVER, Person, World
 from vaxdyn.epidemic.kernel.people import age_on, relative_risk
+from vaxdyn.epidemic.kernel.state import NEVER, Person, World
 from vaxdyn.epidemic.kernel.stays import Course, course_at, draw_courses
 
 

@@ -14,7 +14,7 @@ from vaxdyn.epidemic.kernel import (
     vaccination,
 )
 from vaxdyn.epidemic.kernel.jit import entry, inlined
-from vaxdyn.epidemic.kernel.layout import HOSPITALISED, NEVER, World
+from vaxdyn.epidemic.kernel.state import HOSPITALISED, NEVER, World
 
 REACHED, BEFORE_HOSPITAL_NUDGE, POOL_IS_FULL = range(3)
 

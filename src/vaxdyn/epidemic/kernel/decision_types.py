@@ -8,7 +8,8 @@ import math
 
 from vaxdyn.epidemic.kernel import draws, queues
 from vaxdyn.epidemic.kernel.jit import inlined, process
-from vaxdyn.epidemic.kernel.layout import (
+from vaxdyn.epidemic.kernel.people import stratum_on
+from vaxdyn.epidemic.kernel.state import (
     IMITATOR,
     NO_ATTITUDE,
     RATIONALIST,
@@ -16,7 +17,6 @@ from vaxdyn.epidemic.kernel.layout import (
     Person,
     World,
 )
-from vaxdyn.epidemic.kernel.people import stratum_on
 
 WEEK = 7
 STEPS_PER_DAY = 32

@@ -4,7 +4,8 @@ import numpy as np
 
 from vaxdyn.epidemic.kernel import attitudes, community, decision_types, draws, queues
 from vaxdyn.epidemic.kernel.jit import inlined, process
-from vaxdyn.epidemic.kernel.layout import (
+from vaxdyn.epidemic.kernel.people import age_on, day_of_turning, stratum_on
+from vaxdyn.epidemic.kernel.state import (
     BLOCK_SIZE,
     MOST_DAYS,
     NO_ATTITUDE,
@@ -12,7 +13,6 @@ from vaxdyn.epidemic.kernel.layout import (
     Person,
     World,
 )
-from vaxdyn.epidemic.kernel.people import age_on, day_of_turning, stratum_on
 
 
 @inlined

@@ -12,7 +12,8 @@ import numpy as np
 from vaxdyn.epidemic.kernel import draws, queues
 from vaxdyn.epidemic.kernel.course import catch
 from vaxdyn.epidemic.kernel.jit import inlined, prefetch, process
-from vaxdyn.epidemic.kernel.layout import (
+from vaxdyn.epidemic.kernel.people import contact_risk, is_susceptible, relative_risk, source_kind
+from vaxdyn.epidemic.kernel.state import (
     AGAINST_INFECTION,
     BLOCK_SIZE,
     LARGEST_HOUSEHOLD,
@@ -20,7 +21,6 @@ from vaxdyn.epidemic.kernel.layout import (
     Person,
     World,
 )
-from vaxdyn.epidemic.kernel.people import contact_risk, is_susceptible, relative_risk, source_kind
 
 # An entry holds the housemate's slot, the source's slot, and the number of earlier exposures.
 _ATTEMPT_SHIFT = 2 * queues.SLOT_BITS

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from vaxdyn.epidemic.kernel.jit import inlined
-from vaxdyn.epidemic.kernel.layout import (
+from vaxdyn.epidemic.kernel.state import (
     CLINICAL,
     MOST_DAYS,
     NEVER,

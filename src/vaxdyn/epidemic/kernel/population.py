@@ -6,9 +6,9 @@ import numpy as np
 
 from vaxdyn.epidemic.kernel import draws
 from vaxdyn.epidemic.kernel.jit import entry, inlined, prefetch, process
-from vaxdyn.epidemic.kernel.layout import LONG_AGO, MOST_DAYS, NEVER, OLDEST_AGE
 from vaxdyn.epidemic.kernel.people import age_on, day_of_turning
 from vaxdyn.epidemic.kernel.queues import LOOK_AHEAD
+from vaxdyn.epidemic.kernel.state import LONG_AGO, MOST_DAYS, NEVER, OLDEST_AGE
 
 # After this many misses there is next to no child, and a newborn may join anyone.
 _SEARCHES_FOR_A_CHILD = 2_000

@@ -11,7 +11,7 @@ import numpy as np
 
 from vaxdyn.epidemic.kernel.draws import LARGEST_EXPONENTIAL, fill_exponentials
 from vaxdyn.epidemic.kernel.jit import inlined, prefetch, process
-from vaxdyn.epidemic.kernel.layout import World
+from vaxdyn.epidemic.kernel.state import World
 
 EVENTS = 10
 (

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from vaxdyn.epidemic.kernel import draws
 from vaxdyn.epidemic.kernel.jit import choose, inlined, process
-from vaxdyn.epidemic.kernel.layout import COURSE_FIELDS, NEVER
+from vaxdyn.epidemic.kernel.state import COURSE_FIELDS, NEVER
 from vaxdyn.epidemic.kernel.testing import day_of_positive_test
 
 _CHOICES = (draws.HAS_SYMPTOMS, draws.IS_ADMITTED)

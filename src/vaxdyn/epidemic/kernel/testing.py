@@ -3,7 +3,7 @@
 from typing import Any
 
 from vaxdyn.epidemic.kernel.jit import choose, inlined
-from vaxdyn.epidemic.kernel.layout import NEVER, Person, World
+from vaxdyn.epidemic.kernel.state import NEVER, Person, World
 
 
 @inlined

@@ -2,8 +2,8 @@
 
 from vaxdyn.epidemic.kernel import draws, queues
 from vaxdyn.epidemic.kernel.jit import inlined, process
-from vaxdyn.epidemic.kernel.layout import Person, World
 from vaxdyn.epidemic.kernel.people import age_on, cohort_on
+from vaxdyn.epidemic.kernel.state import Person, World
 from vaxdyn.epidemic.kernel.testing import tested_positive_lately
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from vaxdyn.epidemic.kernel import attitudes, campaigns, decision_types, draws, queues, uptake
 from vaxdyn.epidemic.kernel.jit import inlined, process
-from vaxdyn.epidemic.kernel.layout import BLOCK_SIZE, TYPES, Person, World
 from vaxdyn.epidemic.kernel.people import stratum_on
+from vaxdyn.epidemic.kernel.state import BLOCK_SIZE, TYPES, Person, World
 
 BY_CLOCK, BY_CAMPAIGN = np.arange(2)
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from vaxdyn.core.result import Result, paragraphs, text_table
+from vaxdyn.core.result import Result
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.data.campaign import SIMULATED
 from vaxdyn.groups.fisher import Practical
+from vaxdyn.report.terminal import paragraphs, text_table
 
 SHARE_FORMATS = dict.fromkeys(
     ["rationalists", "rationalists_low", "rationalists_high", "imitators", "refusers"], ".1%"

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT
 from vaxdyn.data.concern import SHAPES, ConcernResult
 from vaxdyn.report import style
-from vaxdyn.report.page import Block, Bullets, Chart, Page, Section, Table, Text
+from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Section, Table, Text
 
 MOST_REGIONS_LABELLED = 60
 _HEADINGS = {

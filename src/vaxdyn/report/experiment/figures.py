@@ -12,11 +12,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from vaxdyn.epidemic.experiment import paired, wording
+from vaxdyn.epidemic.experiment import wording
 from vaxdyn.epidemic.experiment.design import REFERENCE
 from vaxdyn.epidemic.experiment.display import rows_of
 from vaxdyn.epidemic.experiment.result import ExperimentResult
 from vaxdyn.report import style
+from vaxdyn.stats import paired
 
 MOST_SCENARIOS = 24
 PANELS_PER_ROW = 3

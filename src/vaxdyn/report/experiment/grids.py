@@ -11,11 +11,12 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from vaxdyn.epidemic.experiment import paired, wording
+from vaxdyn.epidemic.experiment import wording
 from vaxdyn.epidemic.experiment.design import REFERENCE
 from vaxdyn.epidemic.experiment.display import rows_of
 from vaxdyn.epidemic.experiment.result import ExperimentResult
 from vaxdyn.report import style
+from vaxdyn.stats import paired
 
 MOST_PANELS = 4
 MOST_TICKS = 6

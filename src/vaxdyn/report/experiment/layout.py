@@ -4,8 +4,8 @@ from functools import partial
 
 from vaxdyn.epidemic.experiment import wording
 from vaxdyn.epidemic.experiment.result import ExperimentResult
+from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Section, Table, Text
 from vaxdyn.report.experiment import figures, grids, tables
-from vaxdyn.report.page import Block, Bullets, Chart, Page, Section, Table, Text
 
 MOST_GRIDS = 4
 

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from vaxdyn.epidemic.experiment import display, paired, wording
+from vaxdyn.epidemic.experiment import display, wording
 from vaxdyn.epidemic.experiment.design import REFERENCE
 from vaxdyn.epidemic.experiment.display import rows_of
 from vaxdyn.epidemic.experiment.result import ExperimentResult
-from vaxdyn.report.page import Picker, Table
+from vaxdyn.report.blocks import Picker, Table
+from vaxdyn.stats import paired
 
 _MEDIANS = "A median has the central 50% of replicates in brackets."
 _MEANS = f"A mean has its 95% interval in brackets. {wording.MARK_NOTE}"

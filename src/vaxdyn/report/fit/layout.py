@@ -7,9 +7,9 @@ import pandas as pd
 from vaxdyn.core.result import Run
 from vaxdyn.core.text import file_stems
 from vaxdyn.data.campaign import SIMULATED
+from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Picker, Section, Table, Text
 from vaxdyn.report.fit import rankings, tiles
 from vaxdyn.report.fit.panels import Panels
-from vaxdyn.report.page import Block, Bullets, Chart, Page, Picker, Section, Table, Text
 from vaxdyn.uptake.findings import findings, with_interval
 from vaxdyn.uptake.result import FitResult
 

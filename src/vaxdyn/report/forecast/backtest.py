@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import SIMULATED
 from vaxdyn.report import style
+from vaxdyn.report.blocks import Bullets, Chart, Page, Section, Table
 from vaxdyn.report.fit.layout import PAPER_FORMATS
-from vaxdyn.report.page import Bullets, Chart, Page, Section, Table
 from vaxdyn.report.style import BLUE, GREEN, GREY, INK, ORANGE, VERMILION
 from vaxdyn.uptake.forecast.baselines import BASELINES
 from vaxdyn.uptake.forecast.findings import backtest_findings

@@ -6,9 +6,9 @@ import pandas as pd
 
 from vaxdyn.core.text import count_of, file_stems
 from vaxdyn.data.campaign import SIMULATED
+from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Picker, Section, Table, Text
 from vaxdyn.report.fit.layout import MOST_PANELS, PAPER_FORMATS
 from vaxdyn.report.forecast.fans import Fans, ranked
-from vaxdyn.report.page import Block, Bullets, Chart, Page, Picker, Section, Table, Text
 from vaxdyn.uptake.forecast.findings import forecast_findings, target_sentence
 from vaxdyn.uptake.forecast.result import ForecastResult, region_ends
 

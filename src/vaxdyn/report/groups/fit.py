@@ -12,8 +12,8 @@ from vaxdyn.data.campaign import SIMULATED
 from vaxdyn.groups.campaign.result import SHARE_FORMATS, FitResult
 from vaxdyn.groups.campaign.search import BIC_MARGIN
 from vaxdyn.groups.campaign.tables import RIVAL_MARGIN
+from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Picker, Section, Text
 from vaxdyn.report.groups import shared
-from vaxdyn.report.page import Block, Bullets, Chart, Page, Picker, Section, Text
 from vaxdyn.report.style import BLUE, GREY, INK, canvas, date_axis, number_axis, percent_axis
 
 MOST_REGIONS_DRAWN = 100

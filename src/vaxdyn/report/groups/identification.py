@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 
 from vaxdyn.groups.fisher import ROUGHLY, WELL, Practical
 from vaxdyn.groups.identification import BEYOND_MEASURE, IdentifyResult
+from vaxdyn.report.blocks import Block, Chart, Code, Page, Section, Text
 from vaxdyn.report.groups import shared
-from vaxdyn.report.page import Block, Chart, Code, Page, Section, Text
 from vaxdyn.report.style import GREEN, GREY, ORANGE, VERMILION, canvas
 
 COLOURS = {Practical.WELL: GREEN, Practical.ROUGHLY: ORANGE, Practical.NOT: VERMILION}

@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 
 from vaxdyn.groups.monte_carlo import MonteCarloResult, arm_title
 from vaxdyn.groups.theory.verdicts import Structural
+from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Section
 from vaxdyn.report.groups import shared
-from vaxdyn.report.page import Block, Bullets, Chart, Page, Section
 from vaxdyn.report.style import BLUE, INK, VERMILION, canvas
 
 NOISE_COLOURS = {"gaussian": BLUE, "poisson": VERMILION}

@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 
 from vaxdyn.groups.recovery import RecoverResult
+from vaxdyn.report.blocks import Chart, Page, Section, Text
 from vaxdyn.report.groups import shared
-from vaxdyn.report.page import Chart, Page, Section, Text
 from vaxdyn.report.style import GREY, TYPE_COLOURS, canvas, percent_axis
 
 

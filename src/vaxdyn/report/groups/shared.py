@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from vaxdyn.core.result import Run
 from vaxdyn.core.text import printable
 from vaxdyn.groups.wording import time_word
-from vaxdyn.report.page import Block, Bullets, Section, Table
+from vaxdyn.report.blocks import Block, Bullets, Section, Table
 from vaxdyn.report.style import GREY, TYPE_COLOURS
 
 LONGEST_LABEL = 58

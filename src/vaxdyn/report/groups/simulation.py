@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 
 from vaxdyn.groups.simulation import SimulateResult
+from vaxdyn.report.blocks import Block, Chart, Page, Section
 from vaxdyn.report.groups import shared
-from vaxdyn.report.page import Block, Chart, Page, Section
 from vaxdyn.report.style import BLUE, GREY, INK, VERMILION, canvas, percent_axis
 
 

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from vaxdyn.data.prepare import PrepareResult
 from vaxdyn.report import style
-from vaxdyn.report.page import Bullets, Chart, Page, Section, Table
+from vaxdyn.report.blocks import Bullets, Chart, Page, Section, Table
 
 MOST_LINES = 200
 

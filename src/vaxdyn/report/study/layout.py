@@ -7,8 +7,8 @@ import pandas as pd
 from vaxdyn.core.text import file_stems, listed
 from vaxdyn.data.campaign import SIMULATED
 from vaxdyn.data.cleaning.track import ONLY_REGION
+from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Picker, Section, Text
 from vaxdyn.report.fit.layout import PAPER_FORMATS, method_notes
-from vaxdyn.report.page import Block, Bullets, Chart, Page, Picker, Section, Text
 from vaxdyn.report.study import figures, tables
 from vaxdyn.uptake.study.comparison import BASE
 from vaxdyn.uptake.study.covariates import COVERAGE

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from vaxdyn.report.page import Table
+from vaxdyn.report.blocks import Table
 from vaxdyn.uptake.study.comparison import LARGE_MOVE
 
 _SHARE, _CHANGE = ",.1%", "+z,.1%"

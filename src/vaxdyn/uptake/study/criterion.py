@@ -8,8 +8,8 @@ what one parameter absorbs, as in the quasi-AIC.
 import numpy as np
 
 from vaxdyn.core.arrays import Floats
+from vaxdyn.stats.noise import LEAST_VARIANCE
 from vaxdyn.uptake.identifiability import Effects, noise_covariance
-from vaxdyn.uptake.noise import LEAST_VARIANCE
 from vaxdyn.uptake.region import RegionFit
 
 CLEAR_DIFFERENCE = 2.0

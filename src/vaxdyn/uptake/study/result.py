@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from vaxdyn.core.result import Result, paragraphs, text_table
+from vaxdyn.core.result import Result
 from vaxdyn.data.campaign import SIMULATED
+from vaxdyn.report.terminal import paragraphs, text_table
 from vaxdyn.uptake.study.findings import findings, strongest_first
 
 MOST_ROWS_PRINTED = 20

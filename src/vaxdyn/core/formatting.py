@@ -1,0 +1,52 @@
+"""The one formatter of numbers and intervals. A ``spec`` is Python's, such as ``.1%``."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+MISSING = "-"
+MOST_DECIMALS = 6
+# An interval is at least this many units of its last digit wide.
+UNITS_IN_INTERVAL = 5
+
+
+def number(value: Any, spec: str | None = None) -> str:
+    """By default with four digits, or whole from a thousand up. A missing value is a dash."""
+    if pd.isna(value):
+        return MISSING
+    if spec is None:
+        spec = ",.0f" if 1e3 <= abs(value) < 1e12 else ".4g"
+    return format(value, spec)
+
+
+def spec_for(values: Any, digits: int = 2) -> str:
+    """One spec for a column, which gives its typical value so many digits."""
+    sizes = np.abs(np.asarray(values, float))
+    sizes = sizes[sizes > 0]
+    decimals = digits - 1 - math.floor(math.log10(np.median(sizes))) if len(sizes) else 0
+    return f"z,.{min(max(decimals, 0), MOST_DECIMALS)}f"
+
+
+def span(low: float, high: float, spec: str) -> str:
+    """'260 to 360'."""
+    return f"{number(low, spec)} to {number(high, spec)}"
+
+
+def estimate(
+    value: float, low: float, high: float, spec: str = "", *, unit: str = "", label: str = ""
+) -> str:
+    """'310 infections (95% interval 260 to 360)', with a plural ``unit`` and a ``label``.
+
+    Without a spec, it has no more digits than the interval bears. An interval that is missing, or
+    too narrow to show at those digits, is left out.
+    """
+    if pd.isna(value):
+        return MISSING
+    spec = spec or spec_for((high - low if high > low else value) / UNITS_IN_INTERVAL, digits=1)
+    figure = number(value, spec)
+    parts = [figure, unit.removesuffix("s") if figure == "1" else unit]
+    if pd.notna(low) and {number(low, spec), number(high, spec)} != {figure}:
+        parts.append(f"({f'{label} {span(low, high, spec)}'.lstrip()})")
+    return " ".join(filter(None, parts))

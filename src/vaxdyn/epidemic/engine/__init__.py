@@ -1,0 +1,1 @@
+"""The Python side of the kernel: a scenario as arrays, a run in progress, and its counts."""

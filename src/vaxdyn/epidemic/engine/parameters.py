@@ -1,0 +1,225 @@
+"""A scenario as the flat arrays that the engine reads."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.epidemic.kernel import state as layout
+from vaxdyn.epidemic.population.people import PER_100K, daily_death_probability, hazard_of
+from vaxdyn.epidemic.scenario.ages import AGES, by_year, years_of
+from vaxdyn.epidemic.scenario.campaigns import records_of
+from vaxdyn.epidemic.scenario.contacts import pair_probabilities
+from vaxdyn.epidemic.scenario.decision_types import fill_types, offer_of
+from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.epidemic.scenario.settings import Uptake
+
+MOST_DOUBLINGS = 1_000
+
+
+class Offer(NamedTuple):
+    """One dose's rollout to one cohort."""
+
+    cohort: int
+    had: int
+    first_day: int
+    uptake: Uptake
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    rules: Any
+    """An array of one record."""
+    schedule: Any
+    household_hazard: Floats
+    uptake: Floats
+    own_uptake: Floats
+    offer: Any
+    campaigns: Any
+
+
+def parameters_of(scenario: Scenario, *, expected: bool = False) -> Parameters:
+    """With ``expected``, a run also sums each infection's chances: see ``Outcome.expected``."""
+    rules = np.zeros(1, layout.RULES)
+    cohorts, vaccination = scenario.cohorts(), scenario.vaccination
+    planned, count = _offers(scenario, cohorts), len(vaccination.doses[: vaccination.doses_offered])
+    offers = [offer for offer in planned if offer.had < count]
+    _fill_people(rules[0], scenario, cohorts)
+    _fill_doses(rules[0], scenario, offers)
+    _fill_rates(rules[0], cohorts, planned)
+    for fill in (_fill_transmission, _fill_disease, _fill_attitudes):
+        fill(rules[0], scenario)
+    if scenario.decision_types:
+        fill_types(rules[0], scenario.decision_types, scenario.period)
+    rules["tallies_expected"] = expected
+    schedule = _schedule(scenario)
+    at_home = _household_hazard(scenario, schedule["transmission"])
+    return Parameters(
+        rules,
+        schedule,
+        at_home,
+        _uptake(scenario, cohorts, offers),
+        _own_uptake(scenario, cohorts, offers),
+        offer_of(scenario.decision_types, scenario.period),
+        records_of(scenario.campaigns, scenario.population, scenario.period),
+    )
+
+
+def _fill_people(rules: Any, scenario: Scenario, cohorts: list[range]) -> None:
+    rules["last_day"] = scenario.period.days
+    rules["agents"] = scenario.population.agents
+    rules["adult_age"] = scenario.population.adult_age_years
+    for stratum, years in enumerate(scenario.strata()):
+        rules["stratum"][years.start : years.stop] = stratum
+        rules["next_stratum_age"][years.start : years.stop] = years.stop % AGES
+    for cohort, years in enumerate(cohorts):
+        rules["cohort"][years.start : years.stop] = cohort
+
+
+def _fill_transmission(rules: Any, scenario: Scenario) -> None:
+    settings, bands = scenario.transmission, scenario.community.age_bands
+    rules["bands"] = len(bands)
+    rules["band"] = by_year({band: index for index, band in enumerate(bands)})
+    chances = pair_probabilities(scenario.population, scenario.community)
+    rules["pair_probability"][: len(bands), : len(bands)] = chances
+    rules["initial_cases"] = round(settings.initial_cases_per_100k / PER_100K * rules["agents"])
+    rules["imported_hazard"] = hazard_of(settings.imported_cases_per_100k_per_day / PER_100K)
+    rules["infectiousness"] = _infectiousness(scenario)
+    rules["community_acts"] = settings.community_acts_per_day
+    rules["household_acts"] = settings.household_acts_per_day
+
+
+def _infectiousness(scenario: Scenario) -> Floats:
+    by_source = np.ones(layout.SOURCES)
+    by_source[layout.SILENT] = scenario.transmission.asymptomatic_infectiousness
+    return by_source
+
+
+def _fill_disease(rules: Any, scenario: Scenario) -> None:
+    disease, testing, days = scenario.disease, scenario.testing, scenario.disease.mean_days
+    rules["symptom_probability"] = by_year(disease.symptom_probability)
+    rules["admission_probability"] = (
+        by_year(disease.admission_probability) * disease.admission_scale
+    )
+    rules["hospital_death_hazard"] = hazard_of(
+        daily_death_probability(scenario) * disease.hospital_death_multiplier
+    )
+    # Each day in hospital ends in death, or else in discharge, or else in another day.
+    dying = -np.expm1(-rules["hospital_death_hazard"])
+    rules["death_if_admitted"] = dying / (dying + (1 - dying) / days.hospital)
+    rules["keeps_first_course"] = disease.course_drawn_at == "first_infection"
+    for field, mean in {
+        "latent_scale": days.latent,
+        "asymptomatic_scale": days.asymptomatic,
+        "presymptomatic_scale": days.presymptomatic,
+        "symptomatic_scale": days.symptomatic,
+        "before_admission_scale": days.symptomatic_before_admission,
+        "hospital_scale": days.hospital,
+        "immunity_scale": days.immune,
+    }.items():
+        rules[field] = 1 / hazard_of(1 / mean)
+    for field, tested in {
+        "general_positive_hazard": testing.general_probability_per_day,
+        "symptomatic_positive_hazard": testing.symptomatic_probability_per_day,
+    }.items():
+        rules[field] = hazard_of(tested * testing.sensitivity)
+
+
+def _offers(scenario: Scenario, cohorts: list[range]) -> list[Offer]:
+    doses = scenario.vaccination.doses
+    return [
+        Offer(cohort, had, scenario.period.day_of(date), doses[had].uptake[band])
+        for had, rollout in enumerate(scenario.rollouts())
+        for band, date in rollout.items()
+        for cohort, years in enumerate(cohorts)
+        if years.start in years_of(band)
+    ]
+
+
+def _fill_doses(rules: Any, scenario: Scenario, offers: list[Offer]) -> None:
+    vaccination = scenario.vaccination
+    rules["doses"] = len(vaccination.doses)
+    rules["side_effect_probability"] = vaccination.side_effect_probability
+    rules["wait_after_positive"] = vaccination.wait_after_positive_days
+    rules["peak_risk"] = 1.0
+    for had, dose in enumerate(vaccination.doses):
+        risk = dose.peak_relative_risk
+        rules["interval"][had] = dose.interval_days
+        rules["decays_alone"][had] = dose.decays_from == "previous_dose"
+        rules["peak_risk"][had + 1] = risk.infection, risk.symptoms, risk.admission
+    rules["offered_from"] = layout.NEVER
+    for cohort, had, first_day, _ in offers:
+        rules["offered_from"][cohort, had] = min(max(first_day, 1), layout.NEVER)
+
+
+def _fill_rates(rules: Any, cohorts: list[range], offers: list[Offer]) -> None:
+    """Neighbouring cohorts that take a dose alike share its clock. So a new age band for one dose
+    has nobody draw afresh for the others, which would spoil the pairing of two scenarios.
+    """
+    alike = {
+        (cohort, had): (first_day, uptake.probability_per_day, uptake.half_life_days)
+        for cohort, had, first_day, uptake in offers
+    }
+    doses = int(rules["doses"])
+    for had in range(doses):
+        for cohort, years in enumerate(cohorts):
+            if cohort == 0 or alike.get((cohort, had)) != alike.get((cohort - 1, had)):
+                rules["rate"][years.start :, had] = cohort * doses + had
+
+
+def _fill_attitudes(rules: Any, scenario: Scenario) -> None:
+    attitudes, hospital = scenario.attitudes, scenario.attitudes.hospital_nudge
+    rules["initially_willing"] = by_year(attitudes.initially_willing)
+    rules["side_effect_nudge"] = by_year(attitudes.side_effect_nudge.probability)
+    rules["breakthrough_nudge"] = by_year(attitudes.breakthrough_nudge.probability)
+    rules["breakthrough_doses"] = attitudes.breakthrough_nudge.least_doses
+    rules["hospital_nudge"] = by_year(hospital.probability)
+    rules["hospital_nudge_level"] = hospital.threshold_per_100k / PER_100K * rules["agents"]
+    rules["hospital_nudge_window"] = hospital.mean_over_days
+    earliest = scenario.period.day_of(hospital.earliest_day) if hospital.earliest_day else 1
+    rules["hospital_nudge_from"] = max(earliest, int(rules["offered_from"].min()))
+
+
+def _schedule(scenario: Scenario) -> Any:
+    period, settings = scenario.period, scenario.transmission
+    days = np.arange(period.days + 1 + layout.SCHEDULE_PADDING)
+    schedule = np.zeros(len(days), layout.SCHEDULE)
+    per_act = schedule["transmission"]
+    per_act[1:] = settings.probability_per_act
+    for window in settings.windows:
+        first, last = period.day_of(window.first_day), period.day_of(window.last_day)
+        per_act[max(first, 1) : max(last + 1, 0)] = window.probability_per_act
+    doublings = days / scenario.vaccination.protection_half_life_days
+    schedule["waning"] = np.exp2(np.minimum(doublings, MOST_DOUBLINGS))
+    return schedule
+
+
+def _household_hazard(scenario: Scenario, per_act: Floats) -> Floats:
+    acts = scenario.transmission.household_acts_per_day
+    return hazard_of(1 - (1 - np.outer(_infectiousness(scenario), per_act)) ** acts).cumsum(axis=1)
+
+
+def _uptake(scenario: Scenario, cohorts: list[range], offers: list[Offer]) -> Floats:
+    days = np.arange(scenario.period.days + 1)
+    chances = np.zeros((len(days), len(cohorts), len(scenario.vaccination.doses)))
+    for cohort, had, first_day, uptake in offers:
+        if scenario.vaccination.doses[had].decays_from == "previous_dose":
+            continue
+        offered = slice(max(first_day, 1), None)
+        halvings = (days[offered] - first_day) / uptake.half_life_days
+        chances[offered, cohort, had] = uptake.probability_per_day * np.exp2(-halvings)
+    return hazard_of(chances).reshape(len(days), -1)
+
+
+def _own_uptake(scenario: Scenario, cohorts: list[range], offers: list[Offer]) -> Floats:
+    doses, days = scenario.vaccination.doses, np.arange(scenario.period.days + 1)
+    alone = [dose.decays_from == "previous_dose" for dose in doses]
+    if not any(alone):
+        return np.zeros((0, 0))
+    summed = np.zeros((len(cohorts), len(doses), len(days) + 1))
+    for cohort, had, _, uptake in offers:
+        if alone[had]:
+            chances = uptake.probability_per_day * np.exp2(-days / uptake.half_life_days)
+            summed[cohort, had, 1:] = hazard_of(chances).cumsum()
+    return summed.reshape(-1, len(days) + 1)

@@ -1,0 +1,188 @@
+"""One replicate of one scenario, which can be paused, copied and continued."""
+
+import copy
+import functools
+from typing import Any
+
+import numpy as np
+
+from vaxdyn.core.errors import InputError
+from vaxdyn.epidemic.engine.outcome import Outcome
+from vaxdyn.epidemic.engine.parameters import Parameters, parameters_of
+from vaxdyn.epidemic.kernel import day as kernel
+from vaxdyn.epidemic.kernel import queues
+from vaxdyn.epidemic.kernel import state as layout
+from vaxdyn.epidemic.population.people import Population, basis_of, blank_people, build_population
+from vaxdyn.epidemic.scenario.scenario import Scenario, read_scenario
+from vaxdyn.epidemic.scenario.settings import FEWEST_AGENTS
+
+# A ring with a bucket for about this many people keeps the daily sifting of one bucket short.
+PEOPLE_PER_BUCKET = 256
+# A day books fewer entries than this for each person, besides one for each pair of housemates.
+ENTRIES_PER_PERSON_DAY = 8
+# And this many more for each campaign.
+ENTRIES_PER_CAMPAIGN = 4
+# The pool starts with room for this many entries for each person, and grows if it must.
+ENTRIES_PER_PERSON = 4
+
+
+class Simulation:
+    """A run in progress. Days are numbered as by ``Period.day_of``, and day 0 is the start."""
+
+    def __init__(
+        self, scenario: Scenario, population: Population, parameters: Parameters | None = None
+    ) -> None:
+        """``parameters``, if given, is ``parameters_of(scenario)``, made once for many runs."""
+        if basis_of(scenario) != population.basis:
+            raise ValueError("The population was built for other people, households or dates.")
+        self.scenario, self.population = scenario, population
+        self._parameters = parameters or parameters_of(scenario)
+        days, strata = scenario.period.days, len(scenario.strata())
+        dose_clocks = self._parameters.uptake.shape[1] + layout.TYPES
+        clocks = len(scenario.community.age_bands) + dose_clocks
+        ring_bits = max(scenario.population.agents // PEOPLE_PER_BUCKET, 8).bit_length()
+
+        status = np.zeros(1, layout.STATUS)
+        status["key"], status["day"] = population.key, -1
+        status["living"], status["hospital_nudge_day"] = scenario.population.agents, layout.NEVER
+        status["campaign_days"] = layout.NEVER
+        status["pool_used"], status["ring_bits"] = queues.CHUNK, ring_bits
+        status["first_clock_bucket"] = calendar = (days + 1) * queues.EVENTS
+        doses = len(scenario.vaccination.doses)
+        # All that changes in a run, besides the pool. ``fork`` copies whatever is here.
+        self._state = {
+            "status": status,
+            "people": _copy(population.people),
+            "tally": np.zeros(days + 2, layout.TALLY),
+            "by_doses": np.zeros((days + 1, strata, doses + 1), np.int32),
+            "by_attitude": np.zeros((days + 1, strata, layout.ATTITUDES), np.int32),
+            "clocks": np.zeros(clocks, layout.CLOCK),
+            "tops": np.zeros(calendar + (clocks << ring_bits), np.int32),
+        }
+        self._pool = np.zeros(queues.CHUNK, np.int64)
+        self._move_pool(ENTRIES_PER_PERSON * len(population.people))
+
+    @property
+    def day(self) -> int:
+        """The last day that is complete."""
+        return int(self._status["day"])
+
+    @property
+    def people(self) -> Any:
+        """Everyone's record, as ``kernel.layout.PERSON`` describes it."""
+        return self._state["people"]
+
+    @property
+    def _status(self) -> Any:
+        return self._state["status"][0]
+
+    def advance(
+        self, until: int | None = None, *, stop_before_hospital_nudge: bool = False
+    ) -> "Simulation":
+        """Simulate to the end of day ``until``, or of the last day."""
+        last_day = self.scenario.period.days
+        until = last_day if until is None else min(until, last_day)
+        while (
+            kernel.advance(self._world(), self.population.slots, until, stop_before_hospital_nudge)
+            == kernel.POOL_IS_FULL
+        ):
+            self._move_pool(2 * int(self._status["pool_used"]))
+        return self
+
+    def fork(
+        self, scenario: Scenario | None = None, parameters: Parameters | None = None
+    ) -> "Simulation":
+        """An independent copy, which follows ``scenario`` from the next day on.
+
+        If no decision so far would have gone otherwise under that scenario, the copy ends exactly
+        as its own run would. An infection's course and its exposures at home count as decided
+        on the day when it begins.
+        """
+        twin = copy.copy(self)
+        if scenario is not None:
+            twin.scenario, twin._parameters = scenario, parameters or parameters_of(scenario)
+            if twin._frame() != self._frame():
+                raise ValueError(
+                    "A fork must keep the people, dates, age bands, doses and decision types."
+                )
+        twin._state = {name: _copy(array) for name, array in self._state.items()}
+        twin._move_pool(int(self._status["pool_limit"]))
+        return twin
+
+    def outcome(self) -> Outcome:
+        """The daily counts so far."""
+        rows, nudge_day = slice(self.day + 1), int(self._status["hospital_nudge_day"])
+        starts = self._status["campaign_days"][: len(self.scenario.campaigns)].tolist()
+        return Outcome(
+            replicate=self.population.replicate,
+            burn_in_days=self.scenario.period.burn_in_days,
+            strata=self.scenario.strata(),
+            hospital_nudge_day=None if nudge_day == layout.NEVER else nudge_day,
+            tally=_copy(self._state["tally"][rows]),
+            by_doses=self._state["by_doses"][rows].copy(),
+            by_attitude=self._state["by_attitude"][rows].copy(),
+            campaign_days=tuple(day if day <= self.day else None for day in starts),
+        )
+
+    def _frame(self) -> tuple[Any, ...]:
+        """The settings that the state itself is built on."""
+        scenario, types = self.scenario, self.scenario.decision_types
+        return (
+            basis_of(scenario),
+            scenario.period,
+            scenario.strata(),
+            scenario.cohorts(),
+            scenario.community.age_bands,
+            [(dose.interval_days, dose.decays_from) for dose in scenario.vaccination.doses],
+            self._parameters.rules["rate"].tobytes(),
+            types and (types.rationalists, types.refusers),
+        )
+
+    def _move_pool(self, limit: int) -> None:
+        """Give the pool room for ``limit`` words and the worst day. Unused room costs no memory."""
+        each = ENTRIES_PER_PERSON_DAY + ENTRIES_PER_CAMPAIGN * len(self.scenario.campaigns)
+        entries = each * len(self.people) + self.population.household_pairs
+        worst_day = (entries // (queues.CHUNK - 1) + len(self._state["tops"])) * queues.CHUNK
+        if limit + worst_day > np.iinfo(self._state["tops"].dtype).max:
+            raise InputError(
+                "population.agents: too many people for households this large. Use fewer agents."
+            )
+        used = int(self._status["pool_used"])
+        pool = np.empty(limit + worst_day, np.int64)
+        pool[:used] = self._pool[:used]
+        self._pool, self._status["pool_limit"] = pool, limit
+
+    def _world(self) -> layout.World:
+        joining_today = (3 + len(self.scenario.campaigns)) * len(self.people) + queues.LOOK_AHEAD
+        return layout.World(
+            rules=self._parameters.rules[0],
+            schedule=self._parameters.schedule,
+            household_hazard=self._parameters.household_hazard,
+            uptake=self._parameters.uptake,
+            own_uptake=self._parameters.own_uptake,
+            offer=self._parameters.offer,
+            campaigns=self._parameters.campaigns,
+            **self._state | {"status": self._status},
+            pool=self._pool,
+            batch=np.empty(int(self._status["pool_limit"]) + joining_today, np.int64),
+            block=np.zeros(1, layout.BLOCK)[0],
+            caught=np.empty(len(self.people), np.int32),
+        )
+
+
+def _copy(array: Any) -> Any:
+    """NumPy copies records field by field, and bytes far faster."""
+    twin = blank_people(len(array)) if array.dtype == layout.PERSON else np.empty_like(array)
+    twin.view(np.uint8)[:] = array.view(np.uint8)
+    return twin
+
+
+@functools.cache
+def warm_up() -> None:
+    """Compile or load the engine now, so that the wait is not taken for the pace of the work."""
+    run_replicate(read_scenario(overrides={"population.agents": FEWEST_AGENTS})[0], 0, 1)
+
+
+def run_replicate(scenario: Scenario, seed: int, replicate: int) -> Outcome:
+    """One whole run. It depends on its arguments alone, and it and they can be pickled."""
+    return Simulation(scenario, build_population(scenario, seed, replicate)).advance().outcome()

@@ -1,0 +1,1 @@
+"""One replicate's people and their households."""

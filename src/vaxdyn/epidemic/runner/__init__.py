@@ -1,0 +1,1 @@
+"""The one runner of replicates, for simulate, calibrate, experiment and plan."""

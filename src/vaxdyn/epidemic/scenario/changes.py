@@ -1,0 +1,112 @@
+"""Changes to settings, in which a new age band takes its ages away from the bands before it.
+
+So ``attitudes.hospital_nudge.probability.18-29 = 0.2`` works whatever bands the base scenario has.
+"""
+
+import copy
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from vaxdyn.core import settings as files
+from vaxdyn.epidemic.scenario.ages import ALL_AGES, band_of, is_band, years_of
+from vaxdyn.epidemic.scenario.settings import PERCENT_ROUNDING
+
+# The tables whose keys are age bands. Part of a band has the whole band's value in these...
+_DIVISIBLE = {
+    "deaths_per_100k_per_year",
+    "symptom_probability",
+    "admission_probability",
+    "initially_willing",
+    "probability",
+    "uptake",
+}
+# ...but not in these, where a band that is partly replaced is dropped.
+_INDIVISIBLE = {"age_percent", "band_contacts_per_day", "share_within_band"}
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any], name: str = "") -> dict[str, Any]:
+    """A file's settings on top of those of the file that it extends."""
+    if _replaces_whole(changes, name):
+        return dict(changes)
+    result = _with_room_for(changes, base, name)
+    if name == "community":
+        result = _within_bands(result, changes.get("age_bands"))
+    for key, value in changes.items():
+        earlier = _as_table(result.get(key), key)
+        both_tables = isinstance(value, Mapping) and isinstance(earlier, Mapping)
+        result[key] = merged(earlier, value, key) if both_tables else value
+    return result
+
+
+def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Apply ``{"a.b": value}``, in order."""
+    result = dict(values)
+    for key, value in overrides.items():
+        if key == "community.age_bands" and isinstance(result.get("community"), Mapping):
+            result["community"] = _within_bands(result["community"], value)
+        result = files.overridden(_prepared(result, key.split("."), ""), {key: plain(value)})
+    return result
+
+
+def plain(value: Any) -> Any:
+    """NumPy's numbers as Python's, which strict settings insist on."""
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+
+
+def _replaces_whole(table: Mapping[str, Any], name: str) -> bool:
+    """An empty table of bands clears the earlier one, and a whole pyramid needs none of it."""
+    if name == "age_percent" and all(isinstance(value, int | float) for value in table.values()):
+        return abs(sum(table.values()) - 100) <= PERCENT_ROUNDING
+    return name in _INDIVISIBLE and not table
+
+
+def _within_bands(community: Mapping[str, Any], bands: Any) -> dict[str, Any]:
+    """Without the earlier targets of bands that a new list of them leaves out."""
+    result = dict(community)
+    for name in _INDIVISIBLE & set(result):
+        if isinstance(bands, list) and isinstance(result[name], Mapping):
+            result[name] = {band: value for band, value in result[name].items() if band in bands}
+    return result
+
+
+def _prepared(holder: Any, path: list[str], name: str) -> Any:
+    """``holder`` with room made for each age band along ``path``."""
+    if not path:
+        return holder
+    step, rest = path[0], path[1:]
+    holder = _as_table(holder, name)
+    if isinstance(holder, list):
+        return [
+            _prepared(item, rest, "") if str(position) == step else item
+            for position, item in enumerate(holder, 1)
+        ]
+    if isinstance(holder, Mapping):
+        holder = _with_room_for([step], holder, name)
+        if step in holder:
+            holder[step] = _prepared(holder[step], rest, step)
+    return holder
+
+
+def _as_table(value: Any, name: str) -> Any:
+    return {ALL_AGES: value} if name in _DIVISIBLE and isinstance(value, int | float) else value
+
+
+def _with_room_for(keys: Iterable[str], table: Mapping[str, Any], name: str) -> dict[str, Any]:
+    result = dict(table)
+    if name not in _DIVISIBLE | _INDIVISIBLE:
+        return result
+    for band in filter(is_band, keys):
+        new = years_of(band)
+        for old_band in [key for key in result if key != band and is_band(key)]:
+            old = years_of(old_band)
+            if old.start >= new.stop or new.start >= old.stop:
+                continue
+            value = result.pop(old_band)
+            if name in _DIVISIBLE:
+                parts = [range(old.start, new.start), range(new.stop, old.stop)]
+                result |= {band_of(part): copy.deepcopy(value) for part in parts if part}
+                if old.start <= new.start and new.stop <= old.stop:
+                    result[band] = value
+    return result

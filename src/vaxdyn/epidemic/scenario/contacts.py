@@ -1,0 +1,124 @@
+"""The community: the chance that two people meet on a day, by their age bands.
+
+The thesis's random graph model has only age-band terms and one-day ties, so each pair meets
+independently. The log of its chance is a sum of one term for each target: the mean degree, a
+band's degree, and a band's share of contacts within itself. The terms are solved for here.
+"""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.epidemic.scenario.ages import years_of
+from vaxdyn.epidemic.scenario.pyramid import people_by_age
+from vaxdyn.epidemic.scenario.settings import Community, People
+
+TOLERANCE = 1e-6
+
+Targets = tuple[tuple[int, float], ...]
+
+
+def band_sizes(people: People, community: Community) -> Floats:
+    starts = [years_of(band).start for band in community.age_bands]
+    return np.add.reduceat(people_by_age(people), starts).astype(float)
+
+
+def partners(sizes: Floats) -> Floats:
+    """Ordered pairs of different people, by their two bands. ``sizes`` may have a row a day."""
+    return sizes[..., :, None] * (sizes[..., None, :] - np.eye(sizes.shape[-1]))
+
+
+def pair_probabilities(people: People, community: Community) -> Floats:
+    """By band and band, or a ``ValueError`` that names the targets which cannot be met."""
+    bands, sizes = community.age_bands, band_sizes(people, community)
+    if sizes.min() < 2:
+        raise ValueError(
+            f"community.age_bands: '{bands[sizes.argmin()]}' holds fewer than two people. "
+            "Merge it with another band."
+        )
+    degrees, shares = (
+        tuple((bands.index(band), target) for band, target in table.items())
+        for table in (community.band_contacts_per_day, community.share_within_band)
+    )
+    solve = functools.partial(_solve, tuple(sizes), community.contacts_per_day)
+    if (chances := solve(degrees, shares)) is None:
+        raise ValueError(_blame(solve, degrees))
+    if chances.max() > 1:
+        raise ValueError(
+            f"community.contacts_per_day: is more than {people.agents:,} people can have with this "
+            "mixing. Lower it, or raise population.agents."
+        )
+    return chances
+
+
+def _blame(solve: Callable[[Targets, Targets], Floats | None], degrees: Targets) -> str:
+    if solve(degrees, ()) is None:
+        return (
+            "community.band_contacts_per_day: no population with these ages has these contacts "
+            "and also the mean in community.contacts_per_day. Bring them closer to that mean."
+        )
+    return (
+        "community.share_within_band: no population with these ages and contacts can mix like "
+        "this, as each contact that leaves one band must arrive in another. Make the shares more "
+        "alike, or change community.band_contacts_per_day."
+    )
+
+
+@functools.lru_cache(maxsize=64)
+def _solve(
+    band_sizes: tuple[float, ...], mean_degree: float, degrees: Targets, shares: Targets
+) -> Floats | None:
+    from scipy.optimize import least_squares
+
+    sizes = np.array(band_sizes)
+    pairs, unit = partners(sizes), np.eye(len(sizes))
+    if mean_degree == 0:
+        return None if any(target for _, target in degrees) else np.zeros_like(pairs)
+    terms = np.array(
+        [
+            np.ones_like(pairs),
+            *(unit[band][:, None] + unit[band] for band, _ in degrees),
+            *(np.diag(unit[band]) for band, _ in shares),
+        ]
+    )
+
+    def chances(weights: Floats) -> Floats:
+        return mean_degree / sizes.sum() * np.exp(np.tensordot(weights, terms, 1).clip(-200, 200))
+
+    def misses(weights: Floats) -> list[float]:
+        contacts = chances(weights) * pairs
+        ends = contacts.sum(axis=1)
+        return [
+            ends.sum() / sizes.sum() / mean_degree - 1,
+            *((ends[band] / sizes[band] - target) / mean_degree for band, target in degrees),
+            *(contacts[band, band] / ends[band] - target for band, target in shares),
+        ]
+
+    fit = least_squares(misses, np.zeros(len(terms)), xtol=1e-14, ftol=1e-14, gtol=1e-14)
+    if np.abs(fit.fun).max() > TOLERANCE:
+        return None
+    # Rounding hides the solver's last digits, which differ between machines.
+    solution = chances(fit.x.round(7))
+    solution.flags.writeable = False
+    return solution
+
+
+def realised(
+    chances: Floats, sizes: Floats, community: Community, random: np.random.Generator
+) -> dict[str, float]:
+    """The targets' statistics in networks drawn for ``sizes``, which has a row for each day."""
+    crowding = sizes[0].sum() / np.maximum(sizes.sum(axis=1), 1)
+    pairs = np.triu(partners(sizes)) / (1 + np.eye(len(chances)))
+    meeting = np.minimum(chances * crowding[:, None, None], 1)
+    edges = random.binomial(pairs.astype(np.int64), meeting).sum(axis=0)
+    contacts = edges + edges.T
+    ends, person_days = contacts.sum(axis=1), sizes.sum(axis=0)
+    statistics = {"contacts_per_day": float(ends.sum() / person_days.sum())}
+    for index, band in enumerate(community.age_bands):
+        statistics[f"band_contacts_per_day.{band}"] = float(ends[index] / person_days[index])
+    for index, band in enumerate(community.age_bands):
+        within = contacts[index, index] / ends[index] if ends[index] else np.nan
+        statistics[f"share_within_band.{band}"] = float(within)
+    return statistics

@@ -1,0 +1,263 @@
+"""The tables of a scenario file. ``builtin/scenarios/georgia.toml`` explains every setting."""
+
+import datetime
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from vaxdyn.core.schema import Settings
+from vaxdyn.epidemic.kernel.state import MOST_BANDS, MOST_DAYS, MOST_DOSES, OLDEST_AGE
+from vaxdyn.epidemic.scenario.ages import (
+    Band,
+    Banded,
+    Per100k,
+    Per100kByAge,
+    Probability,
+    ProbabilityByAge,
+    in_order,
+)
+
+FEWEST_AGENTS = 200
+MOST_AGENTS = 50_000_000
+PERCENT_ROUNDING = 1.0
+
+
+def _not_a_number(value: Any) -> Any:
+    if isinstance(value, int | float):
+        raise ValueError(f"should be a date like 2021-01-31, not {value!r}.")
+    return value
+
+
+def _in_our_time(date: datetime.date) -> datetime.date:
+    if not 1800 <= date.year <= 2200:
+        raise ValueError(f"{date} is not between 1800 and 2200. Check the year.")
+    return date
+
+
+Date = Annotated[datetime.date, BeforeValidator(_not_a_number), AfterValidator(_in_our_time)]
+Amount = Annotated[float, Field(ge=0, le=1e6, strict=True)]
+Days = Annotated[int, Field(ge=0, le=MOST_DAYS, strict=True)]
+MeanStay = Annotated[float, Field(ge=1, le=365, strict=True)]
+LongDays = Annotated[float, Field(ge=1, le=1e9, strict=True)]
+Acts = Annotated[float, Field(ge=0, le=100, strict=True)]
+Degree = Annotated[float, Field(ge=0, le=1_000, strict=True)]
+Age = Annotated[int, Field(ge=1, le=OLDEST_AGE, strict=True)]
+DoseNumber = Annotated[int, Field(ge=1, le=MOST_DOSES, strict=True)]
+
+
+class Period(Settings):
+    first_day: Date
+    last_day: Date
+    burn_in_days: Days
+
+    @model_validator(mode="after")
+    def _is_a_period(self) -> Self:
+        if self.last_day < self.first_day:
+            raise ValueError(f"last_day {self.last_day} is before first_day {self.first_day}.")
+        if self.days > MOST_DAYS:
+            raise ValueError(
+                f"lasts {self.days:,} days with its burn-in, and the limit is {MOST_DAYS:,}. "
+                "Bring last_day forward."
+            )
+        return self
+
+    @property
+    def days(self) -> int:
+        """The number of simulated days, with the burn-in."""
+        return self.day_of(self.last_day)
+
+    def day_of(self, date: datetime.date) -> int:
+        """The engine's number for a date. The first day of the burn-in is 1."""
+        return (date - self.first_day).days + self.burn_in_days + 1
+
+    def date_of(self, day: int) -> datetime.date:
+        return self.first_day + datetime.timedelta(day - self.burn_in_days - 1)
+
+
+class People(Settings):
+    agents: Annotated[int, Field(ge=FEWEST_AGENTS, le=MOST_AGENTS, strict=True)]
+    adult_age_years: Age
+    age_percent: Annotated[dict[str, Annotated[float, Field(ge=0, le=100, strict=True)]], Banded]
+    births_per_100k_per_year: Annotated[float, Field(ge=0, le=10_000, strict=True)]
+    deaths_per_100k_per_year: Per100kByAge
+
+    @field_validator("age_percent")
+    @classmethod
+    def _is_a_pyramid(cls, percents: dict[str, float]) -> dict[str, float]:
+        if abs(sum(percents.values()) - 100) > PERCENT_ROUNDING:
+            raise ValueError(f"adds up to {sum(percents.values()):.6g}. Make it add up to 100.")
+        if open_bands := [band for band in percents if band.endswith("+")]:
+            raise ValueError(
+                f"people are spread evenly over a band, so give '{open_bands[0]}' a last age."
+            )
+        return percents
+
+
+class Households(Settings):
+    mean_size: Annotated[float, Field(ge=1, le=20, strict=True)]
+    senior_age_years: Age
+    share_with_child: Probability
+    share_with_younger_adult: Probability
+    share_with_senior: Probability
+    share_of_children_with_younger_adult: Probability
+
+
+class Community(Settings):
+    age_bands: Annotated[list[Band], Field(min_length=1, max_length=MOST_BANDS)]
+    contacts_per_day: Degree
+    band_contacts_per_day: Annotated[dict[str, Degree], Banded] = Field(default_factory=dict)
+    share_within_band: Annotated[dict[str, Probability], Banded] = Field(default_factory=dict)
+
+    @field_validator("age_bands")
+    @classmethod
+    def _in_order(cls, bands: list[str]) -> list[str]:
+        return in_order(bands)
+
+
+class Window(Settings):
+    first_day: Date
+    last_day: Date
+    probability_per_act: Probability
+
+    @model_validator(mode="after")
+    def _is_a_period(self) -> Self:
+        if self.last_day < self.first_day:
+            raise ValueError(f"last_day {self.last_day} is before first_day {self.first_day}.")
+        return self
+
+
+class Transmission(Settings):
+    initial_cases_per_100k: Per100k
+    imported_cases_per_100k_per_day: Per100k = 0.0
+    probability_per_act: Probability
+    asymptomatic_infectiousness: Probability
+    community_acts_per_day: Acts
+    household_acts_per_day: Acts
+    windows: list[Window] = Field(default_factory=list)
+
+    @field_validator("windows")
+    @classmethod
+    def _do_not_overlap(cls, windows: list[Window]) -> list[Window]:
+        numbered = sorted(enumerate(windows, 1), key=lambda pair: pair[1].first_day)
+        for (first, earlier), (second, later) in pairwise(numbered):
+            if later.first_day <= earlier.last_day:
+                raise ValueError(
+                    f"windows {first} and {second} overlap: one lasts to {earlier.last_day}, and "
+                    f"the other starts on {later.first_day}. Give each day one window at most."
+                )
+        return windows
+
+
+class MeanDays(Settings):
+    latent: MeanStay
+    asymptomatic: MeanStay
+    presymptomatic: MeanStay
+    symptomatic: MeanStay
+    symptomatic_before_admission: MeanStay
+    hospital: MeanStay
+    immune: LongDays
+
+
+class Disease(Settings):
+    symptom_probability: ProbabilityByAge
+    admission_probability: ProbabilityByAge
+    admission_scale: Amount = 1.0
+    hospital_death_multiplier: Amount
+    course_drawn_at: Literal["each_infection", "first_infection"] = "each_infection"
+    mean_days: MeanDays
+
+
+class Testing(Settings):
+    symptomatic_probability_per_day: Probability
+    general_probability_per_day: Probability
+    sensitivity: Probability
+
+
+class Uptake(Settings):
+    first_day: Date | None = None
+    probability_per_day: Probability
+    half_life_days: LongDays
+
+
+class RelativeRisk(Settings):
+    infection: Probability
+    symptoms: Probability
+    admission: Probability
+
+
+class Dose(Settings):
+    interval_days: Days = 0
+    decays_from: Literal["rollout", "previous_dose"] | None = None
+    peak_relative_risk: RelativeRisk
+    uptake: Annotated[dict[str, Uptake], Banded]
+
+
+class Vaccination(Settings):
+    doses_offered: Annotated[int, Field(ge=0, le=MOST_DOSES, strict=True)] | None = None
+    protection_half_life_days: LongDays
+    side_effect_probability: Probability
+    wait_after_positive_days: Days
+    doses: Annotated[list[Dose], Field(max_length=MOST_DOSES)]
+
+
+class Nudge(Settings):
+    probability: ProbabilityByAge
+
+
+class BreakthroughNudge(Nudge):
+    least_doses: DoseNumber
+
+
+class HospitalNudge(Nudge):
+    threshold_per_100k: Annotated[float, Field(gt=0, le=100_000, strict=True)]
+    mean_over_days: Annotated[int, Field(ge=1, le=365, strict=True)]
+    earliest_day: Date | None = None
+
+
+class Attitudes(Settings):
+    initially_willing: ProbabilityByAge
+    side_effect_nudge: Nudge
+    breakthrough_nudge: BreakthroughNudge
+    hospital_nudge: HospitalNudge
+
+
+class Output(Settings):
+    extra_age_groups: list[Band] = Field(default_factory=list)
+
+
+def _are_runs_of_months(runs: dict[str, list[float]]) -> dict[str, list[float]]:
+    reached = 0
+    for first, counts in sorted(runs.items()):
+        try:
+            start = datetime.date.fromisoformat(f"{first}-01")
+        except ValueError:
+            raise ValueError(f"'{first}' is not a month. Write one like 2021-01.") from None
+        if 12 * start.year + start.month < reached:
+            raise ValueError(f"an earlier list runs on into {first}. Give each month one figure.")
+        reached = 12 * start.year + start.month + len(counts)
+    return runs
+
+
+ByMonth = Annotated[dict[str, list[Amount]], AfterValidator(_are_runs_of_months)]
+"""Lists of figures for months in a row, each under its first month."""
+
+
+class Records(Settings):
+    """What was observed, for comparison. It has no effect on a run."""
+
+    source: str = ""
+    infections_per_100k: ByMonth = Field(default_factory=dict)
+    admissions_per_100k: ByMonth = Field(default_factory=dict)
+    deaths_per_100k: ByMonth = Field(default_factory=dict)
+    coverage_day: Date | None = None
+    coverage: dict[Band, dict[Annotated[str, Field(pattern="^[1-8]$")], Probability]] = Field(
+        default_factory=dict
+    )
+    coverage_file: str = ""
+
+    @model_validator(mode="after")
+    def _is_dated(self) -> Self:
+        if self.coverage and not self.coverage_day:
+            raise ValueError("coverage_day is missing. Add the date of the coverage figures.")
+        return self

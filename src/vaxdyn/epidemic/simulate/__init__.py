@@ -1,0 +1,1 @@
+"""``simulate``: many replicates of one scenario."""

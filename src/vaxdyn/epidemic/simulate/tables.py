@@ -1,0 +1,173 @@
+"""Replicates' outcomes as the tidy tables of a result."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vaxdyn.core.arrays import Dates, Floats
+from vaxdyn.core.streams import stream
+from vaxdyn.epidemic.engine.outcome import TOTALS, Outcome
+from vaxdyn.epidemic.population.people import PER_100K
+from vaxdyn.epidemic.scenario import contacts
+from vaxdyn.epidemic.scenario.records import MONTHLY_MEASURES, observed_by_month
+from vaxdyn.epidemic.scenario.scenario import Scenario
+
+QUANTILES = {"median": 0.5, "low_50": 0.25, "high_50": 0.75, "low_95": 0.025, "high_95": 0.975}
+SHARE_DECIMALS = 5
+
+Series = dict[str, Any]
+"""For each measure, an array by replicate and day."""
+
+
+def spread(values: Any) -> dict[str, Floats]:
+    """The median and the central 50% and 95% of the replicates, which are the first axis."""
+    levels = list(QUANTILES.values())
+    quantiles = np.quantile(values, levels, axis=0)
+    # The version that skips blanks is far slower, and is needed only if some replicates have them.
+    blank = np.isnan(values)
+    if (blank.any(axis=0) != blank.all(axis=0)).any():
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "All-NaN")
+            quantiles = np.nanquantile(values, levels, axis=0)
+    return dict(zip(QUANTILES, quantiles.round(SHARE_DECIMALS + 1), strict=True))
+
+
+def dates_of(scenario: Scenario) -> Dates:
+    """The date of each day, from day 0."""
+    start = np.datetime64(scenario.period.date_of(0))
+    return np.arange(start, start + np.timedelta64(scenario.period.days + 1, "D")).astype("M8[s]")
+
+
+def coverage_name(ages: str, dose: int) -> str:
+    return f"coverage_{ages}_dose_{dose}"
+
+
+def willing_name(ages: str) -> str:
+    return f"willing_{ages}"
+
+
+def daily_series(scenario: Scenario, outcomes: Sequence[Outcome]) -> Series:
+    groups = scenario.age_groups()
+
+    def measures(outcome: Outcome) -> Series:
+        series: Series = {"living": outcome.living(), **outcome.states(), **outcome.flows()}
+        if scenario.campaigns:
+            series |= outcome.campaign_flows()
+        for ages in groups:
+            by_dose = outcome.coverage(ages).T.round(SHARE_DECIMALS)
+            series |= {coverage_name(ages, dose): row for dose, row in enumerate(by_dose, 1)}
+        for ages in filter(scenario.has_adults, groups):
+            series[willing_name(ages)] = outcome.willing(ages).round(SHARE_DECIMALS)
+        return series
+
+    each = [measures(outcome) for outcome in outcomes]
+    kinds = {name: np.int64 if row.dtype.kind == "i" else float for name, row in each[0].items()}
+    return {name: np.array([one[name] for one in each], kind) for name, kind in kinds.items()}
+
+
+def replicates(scenario: Scenario, outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {"scenario": scenario.name, "replicate": outcome.replicate, **outcome.totals()}
+        for outcome in outcomes
+    )
+    dates = np.append(dates_of(scenario), np.datetime64("NaT", "s"))
+    table["hospital_nudge_date"] = dates[[o.hospital_nudge_day or -1 for o in outcomes]]
+    for index in range(len(scenario.campaigns)):
+        starts = [outcome.campaign_days[index] or -1 for outcome in outcomes]
+        table[f"campaign_{index + 1}_date"] = dates[starts]
+    return table
+
+
+def totals(by_replicate: pd.DataFrame) -> pd.DataFrame:
+    measures = [*TOTALS, "infections_per_100k_py", "deaths_per_100k_py"]
+    return pd.DataFrame({"measure": measures, **spread(by_replicate[measures].to_numpy(float))})
+
+
+def coverage(scenario: Scenario, series: Series) -> pd.DataFrame:
+    """On the last day."""
+    doses = range(1, len(scenario.vaccination.doses) + 1)
+    cells = [(ages, dose) for ages in scenario.age_groups() for dose in doses]
+    final = np.array([series[coverage_name(*cell)][:, -1] for cell in cells]).T
+    table = pd.DataFrame(cells, columns=["ages", "dose"]).astype({"ages": str, "dose": int})
+    table = table.assign(**spread(final.reshape(len(series["living"]), len(cells))))
+    table.insert(0, "scenario", scenario.name)
+    return table.rename(columns={"median": "coverage"})
+
+
+def daily(scenario: Scenario, outcomes: Sequence[Outcome], series: Series) -> pd.DataFrame:
+    dates = dates_of(scenario)
+    return pd.DataFrame(
+        {
+            "replicate": np.repeat([outcome.replicate for outcome in outcomes], len(dates)),
+            "date": np.tile(dates, len(outcomes)),
+            **{name: values.ravel() for name, values in series.items()},
+        },
+        copy=False,
+    )
+
+
+def daily_intervals(scenario: Scenario, series: Series) -> pd.DataFrame:
+    dates = dates_of(scenario)
+    parts = [
+        pd.DataFrame({"measure": name, "date": dates, **spread(series[name])}) for name in series
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def monthly(scenario: Scenario, series: Series) -> pd.DataFrame:
+    """Per 100,000 living people, after the burn-in. A part of a month has no record beside it."""
+    first = scenario.period.burn_in_days + 1
+    months, starts, lengths = np.unique(
+        dates_of(scenario)[first:].astype("M8[M]"), return_index=True, return_counts=True
+    )
+    full_lengths = (months + np.timedelta64(1, "M")).astype("M8[D]") - months.astype("M8[D]")
+    is_whole = lengths == full_lengths.astype(int)
+    living = np.add.reduceat(series["living"][:, first:], starts, axis=1) / lengths
+    observed, parts = observed_by_month(scenario), []
+    for measure in MONTHLY_MEASURES:
+        counts = np.add.reduceat(series[measure][:, first:], starts, axis=1)
+        rates = counts * PER_100K / np.maximum(living, 1)
+        records = [observed.get((measure, month), np.nan) for month in months]
+        columns = {
+            "measure": f"{measure}_per_100k",
+            "month": months.astype("M8[s]"),
+            "days": lengths,
+            "mean": rates.mean(axis=0),
+            **spread(rates),
+            "observed": np.where(is_whole, records, np.nan),
+        }
+        parts.append(pd.DataFrame(columns))
+    return pd.concat(parts, ignore_index=True)
+
+
+def coverage_records(scenario: Scenario, series: Series, observed: pd.DataFrame) -> pd.DataFrame:
+    simulated = [
+        np.median(series[coverage_name(ages, dose)][:, scenario.period.day_of(date.date())])
+        for date, ages, dose in zip(
+            observed["date"], observed["ages"], observed["dose"], strict=True
+        )
+    ]
+    return observed.assign(simulated=np.array(simulated, float)).reset_index(drop=True)
+
+
+def network(
+    scenario: Scenario, outcome: Outcome, at_home: dict[str, float], seed: int
+) -> pd.DataFrame:
+    """One replicate's households, and its community on the first day and over all days."""
+    community = scenario.community
+    chances = contacts.pair_probabilities(scenario.population, community)
+    sizes = np.array([outcome.people_in(band).sum(axis=1) for band in community.age_bands], float).T
+    random = stream(seed, "network", outcome.replicate)
+    at_start, over_run = (
+        contacts.realised(chances, days, community, random) for days in (sizes[:1], sizes)
+    )
+    targets = scenario.households.model_dump() | {"share_of_children_with_adult": 1.0}
+    rows = [(f"households.{name}", targets[name], value, np.nan) for name, value in at_home.items()]
+    for name, value in at_start.items():
+        setting, _, band = name.partition(".")
+        target = getattr(community, setting).get(band, np.nan) if band else getattr(community, name)
+        rows.append((f"community.{name}", target, value, over_run[name]))
+    return pd.DataFrame(rows, columns=["statistic", "target", "at_start", "over_run"])

@@ -1,0 +1,1 @@
+"""Noise models, resampling, intervals, paired effects and scores. Arrays in, arrays out."""
