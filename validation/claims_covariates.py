@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from vaxdyn.data.states import state_code
+from vaxdyn.data.regions.states import state_code
 
 
 def covariates():

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from vaxdyn import groups as groups
     from vaxdyn.core.builtin import init as init
     from vaxdyn.core.progress import quiet as quiet
-    from vaxdyn.data.concern import ConcernResult as ConcernResult
-    from vaxdyn.data.concern import fit_concern as fit_concern
-    from vaxdyn.data.prepare import PrepareResult as PrepareResult
-    from vaxdyn.data.prepare import prepare as prepare
+    from vaxdyn.data.concern.api import fit_concern as fit_concern
+    from vaxdyn.data.concern.result import ConcernResult as ConcernResult
+    from vaxdyn.data.prepare.api import prepare as prepare
+    from vaxdyn.data.prepare.result import PrepareResult as PrepareResult
     from vaxdyn.data.reading import Reading as Reading
     from vaxdyn.epidemic.calibrate.api import calibrate as calibrate
     from vaxdyn.epidemic.calibrate.result import CalibrationResult as CalibrationResult
@@ -47,10 +47,10 @@ _HOMES = {
     "BacktestResult": "uptake.forecast.result",
     "init": "core.builtin",
     "quiet": "core.progress",
-    "prepare": "data.prepare",
-    "PrepareResult": "data.prepare",
-    "fit_concern": "data.concern",
-    "ConcernResult": "data.concern",
+    "prepare": "data.prepare.api",
+    "PrepareResult": "data.prepare.result",
+    "fit_concern": "data.concern.api",
+    "ConcernResult": "data.concern.result",
     "Reading": "data.reading",
     "simulate": "epidemic.simulate.api",
     "calibrate": "epidemic.calibrate.api",

@@ -30,11 +30,12 @@ def prepare(
     quiet: common.Quiet = False,
 ) -> None:
     """Make a campaign table from raw exports, with an account of every value changed."""
-    from vaxdyn.data import prepare as library
+    from vaxdyn.data.prepare import api
+    from vaxdyn.data.prepare.result import output_paths
 
-    library.output_paths(out)
+    output_paths(out)
     with progress.quiet(quiet):
-        result = library.prepare(recipe, overrides=parse_assignments("--set", overrides))
+        result = api.prepare(recipe, overrides=parse_assignments("--set", overrides))
         table, account = result.write(out)
         typer.echo(printable(result.summary()))
         for warning in result.run.warnings:
@@ -65,7 +66,7 @@ def concern(
     reading: Reading,
 ) -> None:
     """Fit the exponent at which concern about side effects fades, from a repeated survey."""
-    from vaxdyn.data.concern import fit_concern
+    from vaxdyn.data.concern.api import fit_concern
 
     common.deliver(
         "concern",

@@ -9,6 +9,8 @@ from vaxdyn.core.arrays import Dates, Floats
 DEFAULT_CONCERN_EXPONENT = -0.39
 """The mean over the US states in Aghaeeyan, Ramazi and Lewis (2023)."""
 
+ONLY_REGION = "all"
+"""The name of the one region in a table that names none."""
 SIMULATED = "The data are simulated, from known parameters. They describe no real place."
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from vaxdyn.core import progress
 from vaxdyn.core.errors import check_choice
-from vaxdyn.data.campaign import Campaign
-from vaxdyn.data.cleaning.track import ONLY_REGION, TOTAL_NAME
+from vaxdyn.data.campaign import ONLY_REGION, Campaign
+from vaxdyn.data.cleaning.timeseries import TOTAL_NAME
 from vaxdyn.data.load import Data, load_campaign
-from vaxdyn.data.matching import Regions
 from vaxdyn.data.reading import Reading
+from vaxdyn.data.regions.matching import Regions
 
 Names = str | Iterable[str] | None
 

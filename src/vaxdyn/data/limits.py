@@ -22,3 +22,8 @@ def check_limit(source: str, count: int, most: int, things: str) -> None:
             f"{source}: has {count:,} {things}, and the limit is {most:,}. "
             "Split the table, or leave out what is not needed."
         )
+
+
+def check_shape(source: str, rows: int, columns: int) -> None:
+    check_limit(source, rows, ROWS, "rows")
+    check_limit(source, columns, COLUMNS, "columns")

@@ -10,10 +10,10 @@ import pandas as pd
 from vaxdyn.core import builtin
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.data.campaign import Campaign
-from vaxdyn.data.campaign_table import read_campaign_table
+from vaxdyn.data.cleaning.records import CleanRecords, Day, Records
 from vaxdyn.data.datasets import US_2021, us_2021_files
+from vaxdyn.data.plain.records import read_campaign_table
 from vaxdyn.data.reading import Reading
-from vaxdyn.data.records import CleanRecords, Day, Records
 from vaxdyn.data.table import TableLike, read_table
 
 Data: TypeAlias = TableLike | Campaign

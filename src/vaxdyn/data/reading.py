@@ -18,27 +18,41 @@ _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe":
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """What a file cannot say for itself. Whatever is left out is worked out from the file."""
+    """What a file cannot say for itself. Whatever is left out is worked out from the file.
+
+    Args:
+        columns: The file's heading for each of our columns, as ``{"date": "Week ending"}``.
+        eligible: The people who may be vaccinated, in every region. Like the next three, it
+            replaces the column of that name.
+        population: All residents.
+        refusers: The share of the eligible who refuse.
+        concern_exponent: The decay of concern about side effects.
+        date_order: 'dmy', 'mdy' or 'ymd', for dates such as 01/02/03.
+        decimal: The decimal mark, 'point' or 'comma', for numbers such as 1.234.
+        encoding: The code page of a text file that is not Unicode, such as 'cp1252'.
+        delimiter: 'comma', 'semicolon', 'tab', 'pipe' or any one character.
+        sheet: A workbook's sheet, by name or by position from 1.
+        missing: Further ways in which the file writes an unknown value, such as '*' or '-999'.
+
+    Example:
+        >>> import vaxdyn
+        >>> reading = vaxdyn.Reading(eligible=2_000_000)
+        >>> fit = vaxdyn.fit("example", reading=reading, regions="Coast", bootstrap=0)
+        >>> int(fit.estimates["eligible"][0])
+        2000000
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
-    """The file's heading for each of our columns, as ``{"first_doses": "people_vaccinated"}``."""
     eligible: float | None = None
-    """Like the next three, a value for all regions, which replaces the column of that name."""
     population: float | None = None
     refusers: float | None = None
     concern_exponent: float | None = None
     date_order: str | None = None
-    """'dmy', 'mdy' or 'ymd', for dates such as 01/02/03."""
     decimal: str | None = None
-    """The decimal mark, 'point' or 'comma', for numbers such as 1.234."""
     encoding: str | None = None
-    """The code page of a text file that is not Unicode, such as 'cp1252'."""
     delimiter: str | None = None
-    """'comma', 'semicolon', 'tab', 'pipe' or any one character."""
     sheet: str | None = None
-    """A workbook's sheet, by name or by position from 1."""
     missing: Sequence[str] = ()
-    """Further ways in which the file writes an unknown value, such as '*' or '-999'."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -14,17 +15,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vaxdyn.core.arrays import Dates, Flags, Floats, Ints
-from vaxdyn.core.errors import InputError
+from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike, read_bytes, sha256
 from vaxdyn.core.tables import unguard_formula
 from vaxdyn.core.text import listed
 from vaxdyn.data import limits
 from vaxdyn.data.cells.column import CellError, Column, key, quoted, tidy
 from vaxdyn.data.cells.dates import parse_dates
-from vaxdyn.data.cells.numbers import Numerals, numerals, settle_mark
-from vaxdyn.data.formats import typed
-from vaxdyn.data.formats.delimited import read_delimited
-from vaxdyn.data.formats.grid import Grid
+from vaxdyn.data.cells.grid import Grid
+from vaxdyn.data.cells.numbers import NumberCells, number_cells, settle_mark
+from vaxdyn.data.formats import frames, registry
 from vaxdyn.data.reading import Reading
 
 TableLike: TypeAlias = PathLike | pd.DataFrame
@@ -34,10 +34,6 @@ LARGEST_NUMBER = 1e100
 LIKE_A_HEADING = 0.65
 _USUAL_HEADINGS = ("region", "date", "state")
 _GUARDED_DIGITS = re.compile(r'="(\d+)"')
-_REFUSED = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as xlsx or CSV",
-    b"\x1f\x8b": "a compressed file. Unpack it first",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +92,7 @@ class Table:
 
     def is_numeric(self, name: str) -> bool:
         """Whether most cells that are not blank are numbers. ``numbers`` objects to the rest."""
-        cells = numerals(self._column(name), self.reading.missing)
+        cells = number_cells(self._column(name), self.reading.missing)
         return bool(cells.not_numbers.sum() < (~cells.blank).sum() / 2)
 
     def numbers(
@@ -104,26 +100,22 @@ class Table:
     ) -> Floats:
         """A blank is NaN, and '12%' is 0.12. Say if the cells are ``counts`` or in ``percent``."""
         column = self._column(name)
-        try:
+        with self._located(name):
             values = self._numbers(name, column, counts=counts, percent=percent)
             if (huge := np.abs(values) > LARGEST_NUMBER).any():
                 row = int(huge.argmax())
                 raise CellError(row, f"{column.cell(row)} is too large a number. Correct it.")
             if not blanks and np.isnan(values).any():
                 raise CellError(int(np.isnan(values).argmax()), "has no number. Fill it in.")
-        except CellError as fault:
-            raise self.fault(fault.row, name, str(fault)) from None
         return values
 
     def dates(self, name: str, *, blanks: bool = False) -> Dates:
         """Whole days. A blank, if allowed, is NaT."""
-        try:
+        with self._located(name):
             days = self._dates(name)
             if not blanks and np.isnat(days).any():
                 row = int(np.isnat(days).argmax())
                 raise CellError(row, "has no date. Fill it in, or delete the row.")
-        except CellError as fault:
-            raise self.fault(fault.row, name, str(fault)) from None
         return days
 
     def rows(self, keep: Flags) -> "Table":
@@ -141,6 +133,13 @@ class Table:
 
     def fault(self, row: int, name: str, cause: str) -> InputError:
         return InputError(f"{self.place(row)}, column '{self.find(name)}': {cause}")
+
+    @contextmanager
+    def _located(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except CellError as fault:
+            raise self.fault(fault.row, name, str(fault)) from None
 
     def _pointer(self, name: str) -> str:
         """The flag that would take a missing column from the likeliest heading."""
@@ -204,7 +203,7 @@ class Table:
         scale = 100.0 if percent else 1.0
         if not column.is_text and not self.reading.missing:
             return column.values.to_numpy().astype(float) / scale
-        cells = numerals(column, self.reading.missing)
+        cells = number_cells(column, self.reading.missing)
         if (wrong := cells.not_numbers | (cells.percent & counts)).any():
             row = int(wrong.argmax())
             raise CellError(
@@ -215,7 +214,7 @@ class Table:
         values = cells.values(self.reading.decimal_mark or self._mark(name, cells, counts=counts))
         return np.where(cells.percent, values, values / scale)
 
-    def _mark(self, name: str, cells: Numerals, *, counts: bool) -> str:
+    def _mark(self, name: str, cells: NumberCells, *, counts: bool) -> str:
         if shown := cells.marks_shown():
             return min(shown, key=lambda mark: shown[mark])
         if not cells.either_way.any():
@@ -235,7 +234,7 @@ class Table:
         count = len(self.whole.lines)
         rows = np.unique(np.linspace(0, count - 1, min(count, ROWS_SAMPLED)).astype(np.int64))
         samples = (column.take(rows) for column in self.whole.columns if column.is_text)
-        columns = (numerals(sample, self.reading.missing) for sample in samples)
+        columns = (number_cells(sample, self.reading.missing) for sample in samples)
         return {mark for c in columns if not c.not_numbers.any() for mark in c.marks_shown()}
 
 
@@ -249,13 +248,13 @@ def read_table(
     reading = reading or Reading()
     if isinstance(source, pd.DataFrame):
         name = "DataFrame"
-        grid = typed.read_frame(source, name)
-        hashes = {name: typed.fingerprint(grid)}
+        grid = frames.read_frame(source, name)
+        hashes = {name: frames.fingerprint(grid)}
     elif isinstance(source, str | os.PathLike):
         path, name = Path(source), str(source)
         content = read_bytes(path, most=limits.FILE_BYTES)
         expected = [*(expect or _USUAL_HEADINGS), *map(str, reading.columns.values())]
-        grid = _grid(content, name, reading, expected)
+        grid = registry.read(content, name, reading, expected)
         hashes = {path.name: sha256(content)}
     else:
         raise InputError(f"A table must be a path or a DataFrame, not {type(source).__name__}.")
@@ -264,20 +263,12 @@ def read_table(
     return Table(name, grid, reading, hashes, [f"{name}: {note}." for note in grid.notes], grid)
 
 
+def check_columns(reading: Reading, kind: str, known: Collection[str]) -> None:
+    for name in reading.columns:
+        if key(name) not in map(key, known):
+            raise InputError(f"--column: a {kind} has no '{name}'. {suggest(name, known)}")
+
+
 def _as_typed(text: str) -> str:
     """Without what keeps a spreadsheet from running a cell or dropping its zeros: '=1 or ="01"."""
     return digits[1] if (digits := _GUARDED_DIGITS.fullmatch(text)) else unguard_formula(text)
-
-
-def _grid(content: bytes, name: str, reading: Reading, expected: list[str]) -> Grid:
-    """A file's kind is told by its first bytes, as its name may be wrong."""
-    if content.startswith(b"PK\x03\x04"):
-        from vaxdyn.data.formats.workbook import read_workbook
-
-        return read_workbook(content, name, reading.sheet, expected)
-    if content.startswith(b"PAR1\x15"):
-        return typed.read_parquet(content, name)
-    for start, cause in _REFUSED.items():
-        if content.startswith(start):
-            raise InputError(f"{name}: is {cause}.")
-    return read_delimited(content, name, reading, expected)

@@ -12,8 +12,8 @@ import pandas as pd
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike, sha256
 from vaxdyn.core.text import listed
-from vaxdyn.data.cleaning.track import ONLY_REGION
-from vaxdyn.data.matching import Regions
+from vaxdyn.data.campaign import ONLY_REGION
+from vaxdyn.data.regions.matching import Regions
 from vaxdyn.epidemic.scenario.ages import band_of, years_of
 from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.planning.second_dose import with_own_second_dose

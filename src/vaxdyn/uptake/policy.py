@@ -10,8 +10,8 @@ import numpy as np
 from vaxdyn.core.errors import InputError
 from vaxdyn.data.campaign import Campaign
 from vaxdyn.data.datasets import US_2021, us_2021_file
-from vaxdyn.data.matching import Regions, left_out, read_by_region
 from vaxdyn.data.reading import Reading
+from vaxdyn.data.regions.matching import Regions, left_out, read_by_region
 from vaxdyn.data.table import TableLike
 
 PolicyDates = TableLike | datetime.date | Mapping[str, str | datetime.date]
@@ -53,7 +53,7 @@ def _from_table(source: TableLike, regions: Regions, reading: Reading | None) ->
         )
     pairs = zip(matched.regions, table.dates(heading, blanks=True), strict=True)
     dates = {region: day for region, day in pairs if not np.isnat(day)}
-    notes = [*table.notes, *left_out(table.name, matched.strangers)]
+    notes = [*table.notes, *left_out(table.name, matched.unmatched)]
     return Policy(dates=dates, hashes=table.hashes, notes=notes)
 
 

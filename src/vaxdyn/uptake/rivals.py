@@ -6,7 +6,7 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.core.streams import stream
-from vaxdyn.data.cleaning.completion import AMPLE_WEEKS
+from vaxdyn.data.cleaning.imputation import AMPLE_WEEKS
 from vaxdyn.uptake.kernel import layout as at
 from vaxdyn.uptake.parameters import settled
 from vaxdyn.uptake.problem import Steps

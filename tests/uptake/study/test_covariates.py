@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vaxdyn import InputError
-from vaxdyn.data.matching import Regions
-from vaxdyn.data.states import STATES
+from vaxdyn.data.regions.matching import Regions
+from vaxdyn.data.regions.states import STATES
 from vaxdyn.uptake.study.covariates import read_covariates
 
 US = Regions(["CA", "DC", "GA", "NY", "VT"])

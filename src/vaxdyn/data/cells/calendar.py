@@ -35,19 +35,19 @@ _FILLER = re.compile(
 _ISO_WEEK = re.compile(r"(\d{4})[-_ /]?(?:w|week|wk|kw) ?(\d{1,2})(?:-?([1-7]))?")
 _PARTS = re.compile(r"[-/., \u5e74\u6708\u65e5\ub144\uc6d4\uc77c]+")
 
-Meanings = dict[str, date]
+PossibleDates = dict[str, date]
 """The date under each way of reading. 'dmy', 'mdy' and 'ymd' are orders of a date's three
 numbers, 'month' and 'week' are readings of 2021-05, and the other keys leave no doubt."""
 
 
-def meanings(text: str) -> Meanings:
+def possible_dates(text: str) -> PossibleDates:
     """Every date that ``text`` can stand for. A week or a month stands for its last day."""
     plain = "".join(
         sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign)
     )
     plain = _FILLER.sub("", re.sub(TIME_OF_DAY, "", unicodedata.normalize("NFC", plain)).lower())
     found = {}
-    for way, make in _ways(plain.strip()).items():
+    for way, make in _formats(plain.strip()).items():
         try:
             if FIRST_YEAR <= (day := make()).year <= LAST_YEAR:
                 found[way] = day
@@ -56,7 +56,7 @@ def meanings(text: str) -> Meanings:
     return found
 
 
-def _ways(text: str) -> dict[str, Callable[[], date]]:
+def _formats(text: str) -> dict[str, Callable[[], date]]:
     if week := _ISO_WEEK.fullmatch(text):
         return {"iso week": lambda: _week_day(week[1], week[2], week[3] or "7")}
     if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in SERIALS:
@@ -68,11 +68,11 @@ def _ways(text: str) -> dict[str, Callable[[], date]]:
     numbers = [part for part in parts if part.isascii() and part.isdecimal()]
     words = [part for part in parts if part not in numbers]
     if len(words) == 1 and (month := _month(words[0])):
-        return _ways_with_name(month, numbers)
-    return {} if words else _ways_of_numbers(numbers)
+        return _formats_with_name(month, numbers)
+    return {} if words else _formats_of_numbers(numbers)
 
 
-def _ways_with_name(month: str, numbers: list[str]) -> dict[str, Callable[[], date]]:
+def _formats_with_name(month: str, numbers: list[str]) -> dict[str, Callable[[], date]]:
     if len(numbers) == 1:
         return {"named month": lambda: _month_end(numbers[0], month)}
     if len(numbers) != 2:
@@ -81,7 +81,7 @@ def _ways_with_name(month: str, numbers: list[str]) -> dict[str, Callable[[], da
     return {"named": lambda: _day(year, month, day)}
 
 
-def _ways_of_numbers(numbers: list[str]) -> dict[str, Callable[[], date]]:
+def _formats_of_numbers(numbers: list[str]) -> dict[str, Callable[[], date]]:
     if len(numbers) == 2 and 4 in map(len, numbers):
         year, part = sorted(numbers, key=len, reverse=True)
         return {"month": lambda: _month_end(year, part), "week": lambda: _week_day(year, part, "7")}

@@ -41,9 +41,10 @@ class Column:
     def is_text(self) -> bool:
         return bool(self.values.type == pa.string())
 
-    def take(self, rows: Ints) -> "Column":
+    def take(self, rows: Ints | slice) -> "Column":
         stored = self.stored_as_number
-        return Column(self.values.take(rows), None if stored is None else stored[rows])
+        values = self.values[rows] if isinstance(rows, slice) else self.values.take(rows)
+        return Column(values, None if stored is None else stored[rows])
 
     def strings(self) -> pa.ChunkedArray:
         if self.is_text:

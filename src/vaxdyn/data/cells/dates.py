@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from vaxdyn.core.arrays import Dates, Ints
-from vaxdyn.data.cells.calendar import TIME_OF_DAY, Meanings, meanings
+from vaxdyn.data.cells.calendar import TIME_OF_DAY, PossibleDates, possible_dates
 from vaxdyn.data.cells.column import UNKNOWN, CellError, Column, distinct, quoted, tidy
 from vaxdyn.data.reading import DATE_ORDERS
 
@@ -28,7 +28,7 @@ class _Spelling:
     text: str
     row: int
     """The first row that is written so."""
-    ways: Meanings
+    dates: PossibleDates
 
 
 def parse_dates(
@@ -36,20 +36,20 @@ def parse_dates(
 ) -> tuple[Dates, list[str]]:
     """The dates, with NaT for a blank, and notes on how any doubtful form was read."""
     spellings, rows = _spellings(column, missing)
-    dated = [spelling for spelling in spellings if spelling.ways]
+    dated = [spelling for spelling in spellings if spelling.dates]
     _check_years_given(dated)
     chosen, notes = _order(dated, order)
-    both = [spelling for spelling in dated if "week" in spelling.ways]
-    period = "month" if all("month" in spelling.ways for spelling in both) else "week"
+    both = [spelling for spelling in dated if "week" in spelling.dates]
+    period = "month" if all("month" in spelling.dates for spelling in both) else "week"
 
     days = np.full(len(spellings), np.datetime64("NaT", "D"))
     examples: dict[str, str] = {}
     for index, spelling in enumerate(spellings):
-        if spelling.ways:
+        if spelling.dates:
             way = next(
-                (w for w in (chosen, period) if w in spelling.ways), next(iter(spelling.ways))
+                (w for w in (chosen, period) if w in spelling.dates), next(iter(spelling.dates))
             )
-            days[index] = spelling.ways[way]
+            days[index] = spelling.dates[way]
             if way in _NOTES:
                 note = f"{quoted(spelling.text)} was read as {_NOTES[way]}, dated {days[index]}"
                 examples.setdefault(way, note)
@@ -68,16 +68,16 @@ def _spellings(column: Column, missing: Sequence[str]) -> tuple[list[_Spelling],
     for day, row in zip(days, first_rows.tolist(), strict=True):
         text = tidy(day)
         blank = text.casefold() in UNKNOWN or text in missing
-        spellings.append(_Spelling(text, row, {} if blank else meanings(text)))
-        if not (blank or spellings[-1].ways):
+        spellings.append(_Spelling(text, row, {} if blank else possible_dates(text)))
+        if not (blank or spellings[-1].dates):
             raise CellError(row, f"{column.cell(row)} is not a date. Write it like 2021-03-14.")
     return spellings, rows
 
 
 def _check_years_given(dated: list[_Spelling]) -> None:
     """A spreadsheet saves 10 January as 10-Jan, which could pass for January 2010."""
-    months = [spelling for spelling in dated if "named month" in spelling.ways]
-    years = {spelling.ways["named month"].year for spelling in months}
+    months = [spelling for spelling in dated if "named month" in spelling.dates]
+    years = {spelling.dates["named month"].year for spelling in months}
     short = [spelling for spelling in months if sum(map(str.isdigit, spelling.text)) == 2]
     if short and len(years) > 2 + len(months) / 4:
         raise CellError(
@@ -89,22 +89,24 @@ def _check_years_given(dated: list[_Spelling]) -> None:
 
 def _order(dated: list[_Spelling], given: str | None) -> tuple[str, list[str]]:
     """The order of day, month and year in dates such as 01/02/03."""
-    open_ended = [spelling for spelling in dated if spelling.ways.keys() & _ORDER_NAMES]
-    if not open_ended:
+    unordered = [spelling for spelling in dated if spelling.dates.keys() & _ORDER_NAMES]
+    if not unordered:
         return "", []
-    orders = _possible_orders(open_ended, given)
+    orders = _possible_orders(unordered, given)
     if given:
         return given, []
-    _check_none_swapped(dated, open_ended)
+    _check_none_swapped(dated, unordered)
 
     notes = []
     if "ymd" in orders and len(orders) > 1:
-        orders = _without_scattered(orders, open_ended)
-        example = open_ended[0]
-        notes = [f"{quoted(example.text)} was read as {example.ways[orders[0]]} (see --date-order)"]
-    for spelling in open_ended:
-        if len({spelling.ways[order] for order in orders}) > 1:
-            options = (f"--date-order {order} for {spelling.ways[order]}" for order in orders)
+        orders = _without_scattered(orders, unordered)
+        example = unordered[0]
+        notes = [
+            f"{quoted(example.text)} was read as {example.dates[orders[0]]} (see --date-order)"
+        ]
+    for spelling in unordered:
+        if len({spelling.dates[order] for order in orders}) > 1:
+            options = (f"--date-order {order} for {spelling.dates[order]}" for order in orders)
             names = " or ".join(_ORDER_NAMES[order] for order in orders)
             raise CellError(
                 spelling.row,
@@ -114,11 +116,11 @@ def _order(dated: list[_Spelling], given: str | None) -> tuple[str, list[str]]:
     return orders[0], notes
 
 
-def _possible_orders(open_ended: list[_Spelling], given: str | None) -> list[str]:
+def _possible_orders(unordered: list[_Spelling], given: str | None) -> list[str]:
     orders = [given] if given else list(DATE_ORDERS)
     reason = f"--date-order says {given}. Correct the date or the option"
-    for spelling in open_ended:
-        left = [order for order in orders if order in spelling.ways]
+    for spelling in unordered:
+        left = [order for order in orders if order in spelling.dates]
         if not left:
             raise CellError(
                 spelling.row,
@@ -131,26 +133,26 @@ def _possible_orders(open_ended: list[_Spelling], given: str | None) -> list[str
     return orders
 
 
-def _without_scattered(orders: list[str], open_ended: list[_Spelling]) -> list[str]:
+def _without_scattered(orders: list[str], unordered: list[_Spelling]) -> list[str]:
     """Drop a reading that takes days for years, and so scatters the rows over decades."""
-    years = {order: len({spelling.ways[order].year for spelling in open_ended}) for order in orders}
+    years = {order: len({spelling.dates[order].year for spelling in unordered}) for order in orders}
     year_last = min(count for order, count in years.items() if order != "ymd")
     if years["ymd"] > year_last:
         return [order for order in orders if order != "ymd"]
     return ["ymd"] if years["ymd"] < year_last else orders
 
 
-def _check_none_swapped(dated: list[_Spelling], open_ended: list[_Spelling]) -> None:
+def _check_none_swapped(dated: list[_Spelling], unordered: list[_Spelling]) -> None:
     """A spreadsheet in the wrong locale converts the dates that it can, swapping day and month."""
-    converted = [spelling for spelling in dated if spelling.ways.keys() & {"iso", "serial"}]
+    converted = [spelling for spelling in dated if spelling.dates.keys() & {"iso", "serial"}]
     if (
         len(converted) > 2
-        and all(day.day <= MONTHS for spelling in converted for day in spelling.ways.values())
-        and not any({"dmy", "mdy"} <= spelling.ways.keys() for spelling in open_ended)
+        and all(day.day <= MONTHS for spelling in converted for day in spelling.dates.values())
+        and not any({"dmy", "mdy"} <= spelling.dates.keys() for spelling in unordered)
     ):
         raise CellError(
             converted[0].row,
-            f"dates after the 12th of a month are text, as {quoted(open_ended[0].text)}, and the "
+            f"dates after the 12th of a month are text, as {quoted(unordered[0].text)}, and the "
             f"others are converted, as {quoted(converted[0].text)}, so a spreadsheet may have "
             "swapped day and month. Export them again, or give --date-order if they are right.",
         )

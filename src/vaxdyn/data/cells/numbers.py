@@ -30,7 +30,7 @@ def _pattern(mark: str) -> str:
 
 
 @dataclass(frozen=True)
-class Numerals:
+class NumberCells:
     """A column of text, sorted by what each cell could mean."""
 
     column: Column
@@ -73,7 +73,7 @@ class Numerals:
         return np.where(self.percent, values / 100, values)
 
 
-def numerals(column: Column, missing: Iterable[str]) -> Numerals:
+def number_cells(column: Column, missing: Iterable[str]) -> NumberCells:
     texts = pc.utf8_trim_whitespace(column.strings())
     blank = pc.is_in(texts, pa.array(["", *missing], pa.string())).to_numpy()
     percent = np.zeros(len(texts), bool)
@@ -83,7 +83,7 @@ def numerals(column: Column, missing: Iterable[str]) -> Numerals:
     elif column.stored_as_number is not None:
         digits = digits | column.stored_as_number
     if (blank | digits).all():
-        return Numerals(column, texts, blank, percent, ~blank, dict.fromkeys(_OTHER, percent))
+        return NumberCells(column, texts, blank, percent, ~blank, dict.fromkeys(_OTHER, percent))
 
     if not (blank | digits | _matches(texts, _PLAIN)).all():
         texts = _in_ascii(texts)
@@ -93,7 +93,7 @@ def numerals(column: Column, missing: Iterable[str]) -> Numerals:
             for pattern, replacement in _REWRITES:
                 texts = pc.replace_substring_regex(texts, pattern, replacement)
     fits = {mark: _matches(texts, _pattern(mark)) & ~digits & ~blank for mark in _OTHER}
-    return Numerals(column, texts, blank, percent, digits & ~blank, fits)
+    return NumberCells(column, texts, blank, percent, digits & ~blank, fits)
 
 
 def _matches(texts: pa.ChunkedArray, pattern: str) -> Flags:
@@ -118,7 +118,7 @@ def _unraised(text: str) -> str:
 
 
 def settle_mark(
-    cells: Numerals, *, shown_elsewhere: set[str], between_commas: bool, counts: bool
+    cells: NumberCells, *, shown_elsewhere: set[str], between_commas: bool, counts: bool
 ) -> tuple[str, str]:
     """The decimal mark of a column in which no cell shows it, and a note if it was assumed."""
     unsure = cells.either_way

@@ -9,7 +9,8 @@ import pandas as pd
 
 from vaxdyn.core.arrays import Flags, Floats, Ints
 from vaxdyn.core.text import count_of, listed
-from vaxdyn.data.cleaning.track import ONLY_REGION, Track, day_text
+from vaxdyn.data.campaign import ONLY_REGION
+from vaxdyn.data.cleaning.timeseries import TimeSeries, day_text
 
 MOST_REGIONS_NAMED = 4
 EARLIEST = np.iinfo(np.int64).min
@@ -146,16 +147,16 @@ class Log:
             entry = _Entry(rule, self.region, column, None, np.nan, np.nan, int(count))
             self.account.entries.append(entry)
 
-    def drop(self, rule: Rule, column: str, track: Track, rows: Flags) -> Track:
-        """``track`` without the flagged rows."""
+    def drop(self, rule: Rule, column: str, series: TimeSeries, rows: Flags) -> TimeSeries:
+        """``series`` without the flagged rows."""
         if not rows.any():
-            return track
-        self.enter(rule, column, track.days[rows], track.values[rows])
-        return track[~rows]
+            return series
+        self.enter(rule, column, series.days[rows], series.values[rows])
+        return series[~rows]
 
-    def change(self, rule: Rule, column: str, track: Track, values: Floats) -> Track:
-        """``track`` with other values."""
-        rows = (values != track.values) & ~np.isnan(values)
+    def change(self, rule: Rule, column: str, series: TimeSeries, values: Floats) -> TimeSeries:
+        """``series`` with other values."""
+        rows = (values != series.values) & ~np.isnan(values)
         if rows.any():
-            self.enter(rule, column, track.days[rows], track.values[rows], values[rows])
-        return Track(track.days, values, track.zero_before)
+            self.enter(rule, column, series.days[rows], series.values[rows], values[rows])
+        return TimeSeries(series.days, values, series.zero_before)

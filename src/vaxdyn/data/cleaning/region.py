@@ -6,9 +6,9 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT
-from vaxdyn.data.cleaning import falls, leaps, weeks
+from vaxdyn.data.cleaning import decreases, jumps, weeks
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.track import FLOWS, Reports, Track, UnusableError
+from vaxdyn.data.cleaning.timeseries import INCIDENT, Reports, TimeSeries, UnusableError
 
 FEWEST_ROWS = 3
 EXPONENT_RANGE = (-10.0, 2.0)
@@ -25,30 +25,32 @@ def cleaned(reports: Reports, rules: Rules, log: Log) -> Reports:
     """All counts on one set of dates. Those but first doses may still be unknown on some."""
     _check_constants(reports.constants)
     counts, eligible = reports.counts, reports.constants["eligible"]
-    supply = falls.known(counts["supply"], "supply", log) if "supply" in counts else None
+    supply = decreases.known(counts["supply"], "supply", log) if "supply" in counts else None
 
-    doses = falls.known(counts["first_doses"], "first_doses", log)
+    doses = decreases.known(counts["first_doses"], "first_doses", log)
     _check_doses(doses, eligible)
-    doses = falls.mend_doses(leaps.from_start(doses, supply, log), log)
+    doses = decreases.monotone_doses(jumps.from_start(doses, supply, log), log)
     if rules.spread_dumps:
-        doses = leaps.spread_dumps(leaps.without_repeats(doses, log), eligible, log)
+        doses = jumps.spread_dumps(jumps.without_repeats(doses, log), eligible, log)
     days = weeks.chosen_days(doses, rules.week_ends, log)
-    first_doses = Track(days, weeks.sampled(doses, days, "first_doses", log))
+    first_doses = TimeSeries(days, weeks.sampled(doses, days, "first_doses", log))
     _check_doses(first_doses, eligible)
     weeks.report_gaps(days, log)
 
     result = {"first_doses": first_doses}
     if supply is not None:
         unreported = (supply.values == 0) & (doses.at(supply.days) > 0)
-        supply = falls.without_slips(log.drop(Rule.UNREPORTED, "supply", supply, unreported), log)
-        supply = Track(days, weeks.sampled(supply, days, "supply", log))
-        result["supply"] = falls.never_falling(supply, log)
-    for name in FLOWS:
+        supply = decreases.without_outliers(
+            log.drop(Rule.UNREPORTED, "supply", supply, unreported), log
+        )
+        supply = TimeSeries(days, weeks.sampled(supply, days, "supply", log))
+        result["supply"] = decreases.never_falling(supply, log)
+    for name in INCIDENT:
         if name in counts:
-            flow = log.change(Rule.NEGATIVE, name, counts[name], np.maximum(counts[name].values, 0))
+            new = log.change(Rule.NEGATIVE, name, counts[name], np.maximum(counts[name].values, 0))
             if name == "cases" and rules.zero_cases_take_next:
-                flow = log.change(Rule.ZERO_CASES, name, flow, _next_above_zero(flow.values))
-            result[name] = Track(days, weeks.summed(flow, days, name, log))
+                new = log.change(Rule.ZERO_CASES, name, new, _next_above_zero(new.values))
+            result[name] = TimeSeries(days, weeks.summed(new, days, name, log))
     return replace(reports, counts=result)
 
 
@@ -71,7 +73,7 @@ def _check_constants(constants: dict[str, float]) -> None:
         )
 
 
-def _check_doses(doses: Track, eligible: float) -> None:
+def _check_doses(doses: TimeSeries, eligible: float) -> None:
     if len(doses) < FEWEST_ROWS:
         raise UnusableError(
             f"first_doses is known on too few dates ({len(doses)}). Give at least {FEWEST_ROWS}, "

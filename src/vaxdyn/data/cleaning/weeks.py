@@ -4,7 +4,7 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats, Ints
 from vaxdyn.data.cleaning.account import EARLIEST, Log, Rule
-from vaxdyn.data.cleaning.track import WEEK, Track, UnusableError, day_text
+from vaxdyn.data.cleaning.timeseries import DOSES, WEEK, TimeSeries, UnusableError, day_text
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SUNDAY = WEEKDAYS.index("sunday")
@@ -12,38 +12,38 @@ _WEEKDAY_OF_DAY_ZERO = WEEKDAYS.index("thursday")
 CLOSEST_DAYS = 5
 DAILY_SHARE = 0.25
 """Rows are gathered into weeks if at least this share of them are closer than that."""
-LONGEST_BRIDGE = 10
+LONGEST_INTERPOLATION = 10
 """The most days between two reports across which a week's end is interpolated."""
 GAP = 1.6
 LONG_GAP, LONG_GAP_DAYS = 2.5, 28
 LONGEST_GAP_DAYS = 3 * 366
 
 
-def chosen_days(doses: Track, week_ends: int, log: Log) -> Ints:
+def chosen_days(doses: TimeSeries, week_ends: int, log: Log) -> Ints:
     gaps = np.diff(doses.days)
     if np.count_nonzero(gaps < CLOSEST_DAYS) >= max(3, DAILY_SHARE * len(gaps)):
         return _week_ends(doses, week_ends, log)
     if len(gaps) > 2 and gaps[-1] < WEEK - 1 and (gaps[-3:-1] == WEEK).all():
-        doses = log.drop(Rule.PARTIAL_WEEK, "first_doses", doses, doses.days == doses.days[-1])
+        doses = log.drop(Rule.PARTIAL_WEEK, DOSES, doses, doses.days == doses.days[-1])
     crowded = np.zeros(len(doses), bool)
     last = doses.days[0]
     for row in range(1, len(doses)) if (gaps < CLOSEST_DAYS).any() else ():
         crowded[row] = doses.days[row] - last < CLOSEST_DAYS
         last = last if crowded[row] else doses.days[row]
-    return log.drop(Rule.CROWDED, "first_doses", doses, crowded).days
+    return log.drop(Rule.CROWDED, DOSES, doses, crowded).days
 
 
-def _week_ends(doses: Track, weekday: int, log: Log) -> Ints:
+def _week_ends(doses: TimeSeries, weekday: int, log: Log) -> Ints:
     days = doses.days
     first = days[0] + (weekday - _WEEKDAY_OF_DAY_ZERO - days[0]) % WEEK
     ends = np.arange(first, days[-1] + 1, WEEK)
     after = np.searchsorted(days, ends)
-    ends = ends[(days[after] == ends) | (days[after] - days[after - 1] <= LONGEST_BRIDGE)]
+    ends = ends[(days[after] == ends) | (days[after] - days[after - 1] <= LONGEST_INTERPOLATION)]
     # A report that stands alone between long gaps keeps its own date.
-    far = np.diff(days) > LONGEST_BRIDGE
+    far = np.diff(days) > LONGEST_INTERPOLATION
     ends = np.union1d(ends, days[np.append(True, far) & np.append(far, True)])
     partial = days > (ends[-1] if len(ends) else days[0])
-    log.drop(Rule.PARTIAL_WEEK, "first_doses", doses, partial)
+    log.drop(Rule.PARTIAL_WEEK, DOSES, doses, partial)
     log.tally(Rule.GATHERED, "date", len(days) - int(partial.sum()))
     return ends
 
@@ -56,7 +56,7 @@ def report_gaps(days: Ints, log: Log) -> None:
             "Correct the year, or keep one campaign."
         )
     usual = np.median(gaps)
-    log.enter(Rule.GAP, "first_doses", days[1:][gaps > GAP * usual])
+    log.enter(Rule.GAP, DOSES, days[1:][gaps > GAP * usual])
     long = gaps > max(LONG_GAP * usual, LONG_GAP_DAYS)
     if long.any():
         others = f", the longest of {long.sum()} gaps" if long.sum() > 1 else ""
@@ -66,31 +66,31 @@ def report_gaps(days: Ints, log: Log) -> None:
         )
 
 
-def sampled(track: Track, days: Ints, column: str, log: Log) -> Floats:
+def sampled(series: TimeSeries, days: Ints, column: str, log: Log) -> Floats:
     """A cumulative count on ``days``, which stays unknown beyond its reports."""
-    values = track.at(days)
-    filled = ~track.has(days) & ~np.isnan(values)
+    values = series.at(days)
+    filled = ~series.has(days) & ~np.isnan(values)
     if filled.any():
-        early = days < track.days[0] if len(track) else filled
+        early = days < series.days[0] if len(series) else filled
         for rule, rows in (Rule.NOT_BEGUN, filled & early), (Rule.INTERPOLATED, filled & ~early):
             log.enter(rule, column, days[rows], new=values[rows])
     return values
 
 
-def summed(flow: Track, days: Ints, column: str, log: Log) -> Floats:
+def summed(new: TimeSeries, days: Ints, column: str, log: Log) -> Floats:
     """New counts since each previous one of ``days``. Unknown if no report covers that time."""
-    if np.array_equal(flow.days, days):
-        return flow.values
-    if not len(flow):
+    if np.array_equal(new.days, days):
+        return new.values
+    if not len(new):
         return np.full(len(days), np.nan)
-    spans, reported = flow.spans, ~np.isnan(flow.values)
-    edges = np.append(flow.days[0] - spans[0], flow.days)
+    spans, reported = new.spans, ~np.isnan(new.values)
+    edges = np.append(new.days[0] - spans[0], new.days)
     wanted = np.append(2 * days[0] - days[1], days)
 
     def between(amounts: Floats) -> Floats:
         return np.diff(np.interp(wanted, edges, np.append(0, np.cumsum(amounts))))
 
-    totals = between(np.nan_to_num(flow.values))
+    totals = between(np.nan_to_num(new.values))
     covered, length = between(np.where(reported, spans, 0.0)).round(), np.diff(wanted)
     values = totals * length / np.where(covered > 0, covered, np.nan)
     part = (covered > 0) & (covered < length)
@@ -98,13 +98,13 @@ def summed(flow: Track, days: Ints, column: str, log: Log) -> Floats:
     return values
 
 
-def last_reported(flows: list[Track]) -> int:
+def last_reported(counts: list[TimeSeries]) -> int:
     """The last day on which any of these has a count."""
-    return max((int(f.days[~np.isnan(f.values)].max(initial=EARLIEST)) for f in flows), default=0)
+    return max((int(f.days[~np.isnan(f.values)].max(initial=EARLIEST)) for f in counts), default=0)
 
 
-def warn_of_blank_counts(flows: list[Track], name: str, log: Log) -> None:
-    unknown = max((flow.spans[np.isnan(flow.values)].sum() for flow in flows), default=0)
+def warn_of_blank_counts(counts: list[TimeSeries], name: str, log: Log) -> None:
+    unknown = max((new.spans[np.isnan(new.values)].sum() for new in counts), default=0)
     if unknown > LONG_GAP_DAYS:
         log.warnings.append(
             f"New counts of {name} are blank for {unknown:,} days. They were taken at the rate "
@@ -112,12 +112,12 @@ def warn_of_blank_counts(flows: list[Track], name: str, log: Log) -> None:
         )
 
 
-def at_nearby_rate(flow: Track, column: str, log: Log) -> Track:
+def at_nearby_rate(new: TimeSeries, column: str, log: Log) -> TimeSeries:
     """New counts, with each unknown one taken at the daily rate of its neighbours."""
-    unknown = np.isnan(flow.values)
+    unknown = np.isnan(new.values)
     if not unknown.any() or unknown.all():
-        return flow
-    spans = flow.spans
-    rates = np.interp(flow.days, flow.days[~unknown], (flow.values / spans)[~unknown])
-    values = np.where(unknown, rates * spans, flow.values)
-    return log.change(Rule.NEARBY_RATE, column, flow, values)
+        return new
+    spans = new.spans
+    rates = np.interp(new.days, new.days[~unknown], (new.values / spans)[~unknown])
+    values = np.where(unknown, rates * spans, new.values)
+    return log.change(Rule.NEARBY_RATE, column, new, values)

@@ -1,1 +1,1 @@
-"""One module for each kind of file. Each gives a ``Grid`` of cells under their headings."""
+"""One module for each file format. To add one, write its ``read`` and list it in ``registry``."""

@@ -19,9 +19,9 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.core.text import count_of
 from vaxdyn.data import limits
 from vaxdyn.data.cells.column import Column
-from vaxdyn.data.formats.grid import Grid
-from vaxdyn.data.formats.layout import ROWS_SEARCHED, framed
+from vaxdyn.data.cells.grid import Grid
 from vaxdyn.data.reading import Reading
+from vaxdyn.data.shapes.header import ROWS_SEARCHED, find_table
 
 DELIMITERS = "\t;,|"
 SAMPLE_BYTES = 300_000
@@ -29,9 +29,7 @@ BLOCK_BYTES = 8_000_000
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t]*(?=[\r\n])')
 
 
-def read_delimited(
-    content: bytes, source: str, reading: Reading, expected: Collection[str]
-) -> Grid:
+def read(content: bytes, source: str, reading: Reading, expected: Collection[str]) -> Grid:
     lines = content.count(b"\n") or content.count(b"\r")
     limits.check_limit(source, lines - 1, limits.ROWS, "rows")
     decoded = _decoded(content, source, reading.encoding)
@@ -52,7 +50,7 @@ def read_delimited(
         text = re.sub(rb'("[^"]*")|(?<=%b) +(?=")' % re.escape(delimiter.encode()), rb"\1", text)
 
     grid, cell_counts = _parsed(text, source, delimiter, width)
-    grid = framed(grid, source, expected)
+    grid = find_table(grid, source, expected)
     notes = _check_ragged(grid, cell_counts, source, ends_cleanly=text.endswith((b"\n", b"\r")))
     if decoded.guess:
         notes.append(f"{decoded.guess} If that is wrong, give --encoding")

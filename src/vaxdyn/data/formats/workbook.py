@@ -15,8 +15,9 @@ from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.text import listed
 from vaxdyn.data import limits
 from vaxdyn.data.cells.column import key
-from vaxdyn.data.formats.grid import Grid, mixed_column
-from vaxdyn.data.formats.layout import ROWS_SEARCHED, framed
+from vaxdyn.data.cells.grid import Grid, mixed_column
+from vaxdyn.data.reading import Reading
+from vaxdyn.data.shapes.header import ROWS_SEARCHED, find_table
 
 CHUNK_BYTES = 4_000_000
 LETTERS = 26
@@ -25,9 +26,8 @@ _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
 _CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^>/]*>')
 
 
-def read_workbook(
-    content: bytes, source: str, sheet: str | None, expected: Collection[str]
-) -> Grid:
+def read(content: bytes, source: str, reading: Reading, expected: Collection[str]) -> Grid:
+    sheet = reading.sheet
     try:
         _check_size(content, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -47,7 +47,7 @@ def read_workbook(
             "it. If it is damaged or has a password, save it again as xlsx or CSV."
         ) from None
     notes = [f"read sheet '{name}' (see --sheet)"] if sheet is None and len(names) > 1 else []
-    return framed(replace(grid, notes=notes), source, expected)
+    return find_table(replace(grid, notes=notes), source, expected)
 
 
 def _check_size(content: bytes, source: str) -> None:

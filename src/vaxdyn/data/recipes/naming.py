@@ -3,10 +3,10 @@
 from vaxdyn.core.errors import InputError
 from vaxdyn.data.cells.column import tidy
 from vaxdyn.data.recipes.schema import Recipe
-from vaxdyn.data.states import STATES, state_code
+from vaxdyn.data.regions.states import STATES, state_code
 
 
-class Naming:
+class RegionNames:
     """Names match in any letter case, and keep the spelling that was met first."""
 
     def __init__(self, recipe: Recipe, source: str) -> None:

@@ -16,16 +16,16 @@ from vaxdyn.core.schema import validated
 from vaxdyn.core.settings import merged, overridden, read_document
 from vaxdyn.core.text import listed
 from vaxdyn.data.cleaning.account import EARLIEST, Account, Log, Rule
+from vaxdyn.data.cleaning.records import RawRecords, day_number
 from vaxdyn.data.cleaning.region import Rules
-from vaxdyn.data.cleaning.track import FLOWS, Reports, Track, UnusableError
+from vaxdyn.data.cleaning.timeseries import INCIDENT, Reports, TimeSeries, UnusableError
 from vaxdyn.data.cleaning.weeks import WEEKDAYS
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.recipes.files import Files
-from vaxdyn.data.recipes.naming import Naming
+from vaxdyn.data.recipes.naming import RegionNames
 from vaxdyn.data.recipes.quantities import Quantities
 from vaxdyn.data.recipes.schema import Recipe
 from vaxdyn.data.recipes.source import SourceRows, read_source
-from vaxdyn.data.records import RawRecords, day_number
 
 _FLAG = re.compile(
     r"--(date-order|decimal|encoding|delimiter|sheet|missing)(?: (dmy|mdy|ymd|point|comma))?"
@@ -38,11 +38,11 @@ class RecipeRecords(RawRecords):
     sources: dict[str, SourceRows]
     constants: dict[str, float]
     paths: list[Path]
-    opening: Account
+    dropped: Account
     """The rows that were dropped in reading."""
 
     def new_account(self) -> Account:
-        return Account(self.opening.since, list(self.opening.entries))
+        return Account(self.dropped.since, list(self.dropped.entries))
 
     def reports(self, region: str, last_day: int, log: Log) -> Reports:
         last_day = min(last_day, day_number(self.recipe.end))
@@ -54,14 +54,14 @@ class RecipeRecords(RawRecords):
         counts, constants = {}, dict(self.constants)
         for name in self.recipe.outputs:
             value = quantities[name]
-            if not isinstance(value, Track):
+            if not isinstance(value, TimeSeries):
                 constants |= {} if np.isnan(value) else {name: value}
-            elif name in FLOWS:
+            elif name in INCIDENT:
                 first = 0.0 if value.zero_before else np.nan
-                counts[name] = Track(value.days, np.diff(value.values, prepend=first))
+                counts[name] = TimeSeries(value.days, np.diff(value.values, prepend=first))
             else:
                 counts[name] = (
-                    value[value.days >= self.opening.since] if name == "first_doses" else value
+                    value[value.days >= self.dropped.since] if name == "first_doses" else value
                 )
         for label, source in self.sources.items():
             if not source.parts_of(region):
@@ -70,7 +70,7 @@ class RecipeRecords(RawRecords):
 
     def _check_present(self, region: str, name: str) -> None:
         for part in [] if name in self.constants else self.recipe.inputs(name):
-            label = self.recipe.homes.get(part)
+            label = self.recipe.source_of.get(part)
             if label and part not in self.constants and not self.sources[label].parts_of(region):
                 raise UnusableError(
                     f"{name} is unknown, as the source '{label}' has no rows for '{region}'. If it "
@@ -87,11 +87,11 @@ def read_recipe(
     # Paths start from the recipe's own folder, or for a built-in one from the current folder.
     home = Path() if str(name) in builtin_files("recipe") else document.folder
     files = Files(home / Path(recipe.folder or "").expanduser(), reading)
-    naming = Naming(recipe, document.source)
+    naming = RegionNames(recipe, document.source)
     account = Account(day_number(recipe.start) if recipe.start else EARLIEST)
 
     # The source of first doses comes first, since it names the regions.
-    main = recipe.homes[recipe.dated_inputs("first_doses")[0]]
+    main = recipe.source_of[recipe.dated_inputs("first_doses")[0]]
     sources: dict[str, SourceRows] = {}
     notes: list[str] = []
     with progress.task("Reading files", len(recipe.source)) as advance:
@@ -122,7 +122,7 @@ def read_recipe(
         sources=sources,
         constants={name: float(value) for name, value in reading.constants.items()},
         paths=files.paths,
-        opening=account,
+        dropped=account,
     )
 
 
@@ -146,7 +146,7 @@ def _with_constants(values: dict[str, Any], constants: dict[str, float]) -> dict
 
 
 def _check_names(
-    recipe: str, naming: Naming, regions: list[str], sources: dict[str, SourceRows]
+    recipe: str, naming: RegionNames, regions: list[str], sources: dict[str, SourceRows]
 ) -> None:
     members = {p.member for s in sources.values() for parts in s.parts.values() for p in parts}
     for name in sorted((naming.wanted or set()) - set(regions)):
@@ -171,7 +171,7 @@ def _tally_unused(
     account.of("").tally(Rule.OUTSIDE, label, outside)
 
 
-def _merge_notes(naming: Naming, sources: dict[str, SourceRows]) -> list[str]:
+def _merge_notes(naming: RegionNames, sources: dict[str, SourceRows]) -> list[str]:
     notes = []
     for member, region in naming.targets.items():
         without = [

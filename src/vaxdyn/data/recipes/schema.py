@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from vaxdyn.core.errors import InputError, check_choice, suggest
 from vaxdyn.core.schema import Settings
-from vaxdyn.data.cleaning.track import COUNTS
+from vaxdyn.data.cleaning.timeseries import COUNTS
 from vaxdyn.data.cleaning.weeks import WEEKDAYS
 from vaxdyn.data.reading import CONSTANTS, Reading
 from vaxdyn.data.recipes.formula import Formula
@@ -123,33 +123,33 @@ class Recipe(Settings):
         return check_choice("weekday", name.lower(), WEEKDAYS)
 
     @cached_property
-    def homes(self) -> dict[str, str]:
+    def source_of(self) -> dict[str, str]:
         """The source of each quantity that is read from a file."""
-        homes: dict[str, str] = {}
+        source_of: dict[str, str] = {}
         for label, source in self.source.items():
             for name in (*source.cumulative, *source.new, *source.fixed):
-                if name in homes:
+                if name in source_of:
                     raise InputError(
-                        f"'{name}' is given in source.{homes[name]} and again in source.{label}. "
-                        "Rename one, and combine them under [values]."
+                        f"'{name}' is given in source.{source_of[name]} and again in "
+                        f"source.{label}. Rename one, and combine them under [values]."
                     )
-                homes[name] = label
-        return homes
+                source_of[name] = label
+        return source_of
 
     @cached_property
     def formulas(self) -> dict[str, Formula]:
         formulas = {}
         for name, text in self.values.items():
-            if name in self.homes:
+            if name in self.source_of:
                 raise InputError(
-                    f"'{name}' is under [values] and in source.{self.homes[name]}. Keep one."
+                    f"'{name}' is under [values] and in source.{self.source_of[name]}. Keep one."
                 )
             try:
                 formulas[name] = Formula(text)
             except ValueError as error:
                 raise InputError(f"values.{name}: {error}") from None
         for name, text in USUAL_FORMULAS.items():
-            defined = {*self.homes, *formulas}
+            defined = {*self.source_of, *formulas}
             if name not in defined and Formula(text).names[0] in defined:
                 formulas[name] = Formula(text)
         return formulas
@@ -158,7 +158,7 @@ class Recipe(Settings):
         """``name`` and all that goes into it."""
         if name in within:
             raise InputError(f"values.{name}: depends on itself. Rewrite the formula.")
-        if name in self.homes:
+        if name in self.source_of:
             return [name]
         if name not in self.formulas:
             user = f"{within[-1]} needs '{name}'" if within else f"'{name}' is needed"
@@ -167,19 +167,19 @@ class Recipe(Settings):
         return list(dict.fromkeys([name, *(inner for part in parts for inner in part)]))
 
     def dated_inputs(self, name: str) -> list[str]:
-        read = [part for part in self.inputs(name) if part in self.homes]
-        return [part for part in read if part not in self.source[self.homes[part]].fixed]
+        read = [part for part in self.inputs(name) if part in self.source_of]
+        return [part for part in read if part not in self.source[self.source_of[part]].fixed]
 
     @cached_property
     def outputs(self) -> list[str]:
-        return [name for name in OUTPUTS if name in self.homes or name in self.formulas]
+        return [name for name in OUTPUTS if name in self.source_of or name in self.formulas]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.start and self.end and self.start >= self.end:
             raise ValueError(f"start ({self.start}) must come before end ({self.end}).")
         used = {part for name in self.outputs for part in self.inputs(name)}
-        for name in (*self.homes, *self.formulas):
+        for name in (*self.source_of, *self.formulas):
             if name not in used:
                 known = [*OUTPUTS, "coverage", "deliveries", "later_doses"]
                 hint = "Use it under [values], or remove it."

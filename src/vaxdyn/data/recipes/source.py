@@ -9,11 +9,12 @@ import pandas as pd
 from vaxdyn.core.arrays import Floats, Ints
 from vaxdyn.core.errors import InputError
 from vaxdyn.data import limits
-from vaxdyn.data.campaign_table import SHARES
+from vaxdyn.data.campaign import ONLY_REGION
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.track import COUNTS, ONLY_REGION, TOTAL_NAME, day_text
+from vaxdyn.data.cleaning.timeseries import COUNTS, TOTAL_NAME, day_text
+from vaxdyn.data.plain.records import SHARES
 from vaxdyn.data.recipes.files import Files, filtered
-from vaxdyn.data.recipes.naming import Naming
+from vaxdyn.data.recipes.naming import RegionNames
 from vaxdyn.data.recipes.schema import Source
 from vaxdyn.data.table import Table
 
@@ -47,13 +48,9 @@ class SourceRows:
         """A source without regions holds for all of them."""
         return self.parts.get(region if self.settings.region else ONLY_REGION, [])
 
-    def rows_until(self, part: Part, last_day: int) -> slice:
-        count = np.searchsorted(self.days[part.rows], last_day, "right")
-        return slice(part.rows.start, part.rows.start + count)
-
 
 def read_source(
-    label: str, source: Source, files: Files, naming: Naming, log: Log, notes: list[str]
+    label: str, source: Source, files: Files, naming: RegionNames, log: Log, notes: list[str]
 ) -> SourceRows:
     keys: dict[tuple[str, ...], int] = {}
     pieces, names, reported = [], [], []
@@ -96,7 +93,9 @@ def read_source(
     )
 
 
-def _of_kept_regions(table: Table, source: Source, naming: Naming, log: Log, label: str) -> Table:
+def _of_kept_regions(
+    table: Table, source: Source, naming: RegionNames, log: Log, label: str
+) -> Table:
     if not source.region:
         return table
     texts, rows = table.labels(source.region)
@@ -115,7 +114,7 @@ def _of_kept_regions(table: Table, source: Source, naming: Naming, log: Log, lab
 
 
 def _part_numbers(
-    table: Table, source: Source, naming: Naming, keys: dict[tuple[str, ...], int]
+    table: Table, source: Source, naming: RegionNames, keys: dict[tuple[str, ...], int]
 ) -> Ints:
     """For each row, the number that ``keys`` gives to its region and categories."""
     members, rows = [ONLY_REGION], np.zeros(len(table), np.int64)

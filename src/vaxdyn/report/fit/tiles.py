@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from vaxdyn.data.states import state_code
+from vaxdyn.data.regions.states import state_code
 from vaxdyn.report.style import GREY, INK, canvas, percent_axis
 
 _US_GRID = """

@@ -5,8 +5,7 @@ from functools import partial
 import pandas as pd
 
 from vaxdyn.core.text import file_stems, listed
-from vaxdyn.data.campaign import SIMULATED
-from vaxdyn.data.cleaning.track import ONLY_REGION
+from vaxdyn.data.campaign import ONLY_REGION, SIMULATED
 from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Picker, Section, Text
 from vaxdyn.report.fit.layout import PAPER_FORMATS, method_notes
 from vaxdyn.report.study import figures, tables

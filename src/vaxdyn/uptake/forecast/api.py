@@ -13,10 +13,10 @@ from vaxdyn.core.streams import check_seed
 from vaxdyn.core.text import listed
 from vaxdyn.data.campaign import Series
 from vaxdyn.data.choosing import Names, chosen_campaign
+from vaxdyn.data.cleaning.records import Day
 from vaxdyn.data.load import EXAMPLE, Data, load_campaign
-from vaxdyn.data.matching import Regions
 from vaxdyn.data.reading import Reading
-from vaxdyn.data.records import Day
+from vaxdyn.data.regions.matching import Regions
 from vaxdyn.data.table import TableLike
 from vaxdyn.uptake.campaigns import for_each_region
 from vaxdyn.uptake.forecast import tables

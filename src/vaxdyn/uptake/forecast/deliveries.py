@@ -11,8 +11,8 @@ from vaxdyn.core.arrays import Floats
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.data.campaign import Series
-from vaxdyn.data.matching import LIKELY_HEADINGS, Regions
 from vaxdyn.data.reading import Reading
+from vaxdyn.data.regions.matching import LIKELY_HEADINGS, Regions
 from vaxdyn.data.table import Table, TableLike, read_table
 from vaxdyn.uptake.forecast.recent import WEEK
 from vaxdyn.uptake.forecast.settings import Question

@@ -7,7 +7,7 @@ import pandas as pd
 
 from vaxdyn.core.result import Run
 from vaxdyn.core.text import count_of, day, listed
-from vaxdyn.data.cleaning.track import ONLY_REGION
+from vaxdyn.data.campaign import ONLY_REGION
 from vaxdyn.uptake.forecast.cautions import TESTED_WEEKS
 from vaxdyn.uptake.forecast.scoring import MODEL, REFERENCE
 from vaxdyn.uptake.forecast.target import Status

@@ -12,7 +12,7 @@ from vaxdyn.core import progress
 from vaxdyn.core.arrays import Floats, Ints
 from vaxdyn.core.errors import InputError
 from vaxdyn.data.campaign import Campaign, Series
-from vaxdyn.data.records import Records
+from vaxdyn.data.cleaning.records import Records
 from vaxdyn.uptake.campaigns import for_each_region
 from vaxdyn.uptake.forecast.baselines import BASELINES
 from vaxdyn.uptake.forecast.ensemble import fit_ensemble

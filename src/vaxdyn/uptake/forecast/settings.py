@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 
 from vaxdyn.core.errors import InputError, check_count
-from vaxdyn.data.records import Day, day_number
+from vaxdyn.data.cleaning.records import Day, day_number
 
 MOST_WEEKS = 104
 TARGET_WEEKS = 52

@@ -10,8 +10,8 @@ from vaxdyn.core.cluster import Scheduler, running_on
 from vaxdyn.core.errors import InputError, check_choice, suggest
 from vaxdyn.data.choosing import Names, as_names
 from vaxdyn.data.load import EXAMPLE, Data
-from vaxdyn.data.matching import Regions
 from vaxdyn.data.reading import Reading
+from vaxdyn.data.regions.matching import Regions
 from vaxdyn.data.table import TableLike
 from vaxdyn.uptake.campaigns import for_each_region
 from vaxdyn.uptake.job import Job, conclude

@@ -11,8 +11,8 @@ import pandas as pd
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.data.cells.column import key
-from vaxdyn.data.matching import Matched, Regions, left_out, read_by_region
 from vaxdyn.data.reading import Reading
+from vaxdyn.data.regions.matching import Matched, Regions, left_out, read_by_region
 from vaxdyn.data.table import TableLike
 
 COVERAGE = "coverage"
@@ -98,4 +98,4 @@ def _notes(matched: Matched, regions: Regions, unused: list[str]) -> list[str]:
         notes.append(f"neither correlated nor grouped by {listed([f'{n!r}' for n in unused])}")
     name = matched.table.name
     own = [f"{name}: {note}." for note in notes]
-    return [*matched.table.notes, *left_out(name, matched.strangers), *own]
+    return [*matched.table.notes, *left_out(name, matched.unmatched), *own]

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 from vaxdyn.core.arrays import Flags
 from vaxdyn.core.errors import InputError
 from vaxdyn.core.text import count_of
-from vaxdyn.data.cells.calendar import meanings
+from vaxdyn.data.cells.calendar import possible_dates
 from vaxdyn.data.cells.column import UNKNOWN, key, quoted, tidy
-from vaxdyn.data.formats.grid import Grid
+from vaxdyn.data.cells.grid import Grid
 
 ROWS_SEARCHED = 100
 _NUMBER = re.compile(r"[-+\u2212($€£]*[.,]?\d[\d.,' ]*([eE][-+]?\d+)?[ %)€-]*")
@@ -29,7 +29,7 @@ _REMARK = re.compile(
 Row = list[str]
 
 
-def framed(grid: Grid, source: str, expected: Collection[str]) -> Grid:
+def find_table(grid: Grid, source: str, expected: Collection[str]) -> Grid:
     """The table in ``grid``, whose cells are all still data, under the headings found there."""
     grid = _without(grid, _rows_where(grid, [""] * len(grid.columns)))
     if not len(grid.lines):
@@ -41,7 +41,7 @@ def framed(grid: Grid, source: str, expected: Collection[str]) -> Grid:
     skipped = [*range(header), *range(header + 1, first), *range(last, len(grid.lines))]
     notes = [_skipped_note(grid, skipped)] if skipped else []
 
-    body = grid.slice(first, last)
+    body = grid.take(slice(first, last))
     repeats = _rows_where(body, [cell.strip() for cell in grid.texts(header, header + 1)[0]])
     comments = _comments(body)
     for rows, kind in (repeats, "repeated header"), (comments, "comment"):
@@ -80,7 +80,7 @@ def _first_cell(row: Row) -> str:
 
 
 def _is_date(cell: str) -> bool:
-    return any(map(str.isdigit, cell)) and len(cell) < 50 and bool(meanings(cell))
+    return any(map(str.isdigit, cell)) and len(cell) < 50 and bool(possible_dates(cell))
 
 
 def _is_value(cell: str) -> bool:
@@ -146,7 +146,7 @@ def _comments(grid: Grid) -> Flags:
 def _without(grid: Grid, rows: Flags) -> Grid:
     kept = np.flatnonzero(~rows)
     if len(kept) and kept[-1] - kept[0] + 1 == len(kept):
-        return grid.slice(kept[0], kept[-1] + 1)
+        return grid.take(slice(kept[0], kept[-1] + 1))
     return grid.take(kept)
 
 

@@ -7,8 +7,8 @@ import pytest
 import vaxdyn
 from tests.data.samples import one_region, only_series
 from vaxdyn import InputError, Reading
+from vaxdyn.data.cleaning.records import day_number
 from vaxdyn.data.load import load_campaign
-from vaxdyn.data.records import day_number
 
 NEW = np.array([1000.0, 3000, 5000, 6000, 5000, 4000, 3000, 2000, 2000, 1000])
 TOTAL = NEW.cumsum()

@@ -11,11 +11,11 @@ from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT, Campaign, Series
-from vaxdyn.data.cells.calendar import meanings
+from vaxdyn.data.cells.calendar import possible_dates
 from vaxdyn.data.cleaning.account import Account, Log
-from vaxdyn.data.cleaning.completion import completed
+from vaxdyn.data.cleaning.imputation import imputed
 from vaxdyn.data.cleaning.region import FEWEST_ROWS, Rules, cleaned
-from vaxdyn.data.cleaning.track import COUNTS, Reports, UnusableError
+from vaxdyn.data.cleaning.timeseries import COUNTS, Reports, UnusableError
 
 Day = np.datetime64 | date | str
 LATEST = np.iinfo(np.int64).max
@@ -94,7 +94,7 @@ class RawRecords(Records):
         unusable: dict[str, str] = {}
         regions, constants = [], {}
         for reports, log in self.each_cleaned(day_number(until), account, unusable):
-            regions.append(completed(reports, log))
+            regions.append(imputed(reports, log))
             constants[reports.region] = reports.constants
         return self._campaign(regions, unusable, account.notes() + lacking_notes(constants))
 
@@ -122,7 +122,7 @@ class CleanRecords(Records):
 def day_number(day: Day | None) -> int:
     if day is None:
         return LATEST
-    if len(days := set(meanings(str(day)).values())) == 1:
+    if len(days := set(possible_dates(str(day)).values())) == 1:
         return int(np.datetime64(days.pop(), "D").astype(np.int64))
     raise InputError(f"'{day}' is not a date. Write it like 2021-03-14.")
 

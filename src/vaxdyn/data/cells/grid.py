@@ -22,23 +22,14 @@ class Grid:
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
 
-    def take(self, rows: Ints) -> "Grid":
+    def take(self, rows: Ints | slice) -> "Grid":
+        """A slice copies nothing."""
         columns = [column.take(rows) for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[rows])
 
-    def slice(self, start: int, stop: int) -> "Grid":
-        """Like ``take``, without copying."""
-        columns = [
-            Column(
-                c.values[start:stop], None if (s := c.stored_as_number) is None else s[start:stop]
-            )
-            for c in self.columns
-        ]
-        return replace(self, columns=columns, lines=self.lines[start:stop])
-
     def texts(self, start: int, stop: int) -> list[list[str]]:
         """A few rows, cell by cell."""
-        columns = [column.strings().to_pylist() for column in self.slice(start, stop).columns]
+        columns = [column.strings().to_pylist() for column in self.take(slice(start, stop)).columns]
         return [list(row) for row in zip(*columns, strict=True)]
 
 

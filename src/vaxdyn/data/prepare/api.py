@@ -1,71 +1,44 @@
 """``vaxdyn.prepare``: a campaign table from raw exports, with an account of the cleaning."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from vaxdyn.core import tables
 from vaxdyn.core.errors import InputError
-from vaxdyn.core.files import PathLike, write_atomically
-from vaxdyn.core.result import Result, Run
-from vaxdyn.core.text import count_of
+from vaxdyn.core.files import PathLike
+from vaxdyn.core.result import Run
 from vaxdyn.data.cleaning.account import Account, Log, Rule
-from vaxdyn.data.cleaning.completion import completed
-from vaxdyn.data.cleaning.track import COUNTS, Reports
+from vaxdyn.data.cleaning.imputation import imputed
+from vaxdyn.data.cleaning.records import LATEST, lacking_notes
+from vaxdyn.data.cleaning.timeseries import COUNTS, Reports
+from vaxdyn.data.prepare.result import PrepareResult
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.recipes.records import read_recipe
-from vaxdyn.data.records import LATEST, lacking_notes
 
 LEAST_ELIGIBLE_TO_ROUND = 1000
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".parquet")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class PrepareResult(Result):
-    kind = "prepare"
-    view = "vaxdyn.report.prepare.layout"
-
-    campaign: pd.DataFrame
-    """The campaign table, which ``fit`` and the other analyses take."""
-    account: pd.DataFrame
-    """Every value that was changed, filled or dropped, with the reason."""
-
-    def headline(self) -> str:
-        dates, regions = self.campaign["date"], self.campaign["region"].nunique()
-        return (
-            f"{count_of(len(dates), 'row')} for {count_of(regions, 'region')}, from "
-            f"{dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}."
-        )
-
-    def summary(self) -> str:
-        return "\n".join([self.headline(), *(f"  {note}" for note in self.run.facts["notes"])])
-
-    def write(self, file: PathLike) -> tuple[Path, Path]:
-        """Write the table as CSV, and beside it the account. Return both paths."""
-        table, account = output_paths(file)
-        for path in (table, account):
-            if str(path.resolve()) in self.run.facts["paths"]:
-                raise InputError(f"{path}: is one of the recipe's inputs. Choose another --out.")
-        write_atomically(account, tables.to_csv(self.account))
-        write_atomically(table, tables.to_csv(self.campaign))
-        return table, account
-
-
-def output_paths(file: PathLike) -> tuple[Path, Path]:
-    path = Path(file)
-    if path.suffix.lower() != ".csv" or path.is_dir():
-        raise InputError(f"{path}: not the name of a CSV file. Give one such as campaign.csv.")
-    return path, path.with_suffix(".account.csv")
-
-
 def prepare(recipe: PathLike, *, overrides: Mapping[str, Any] | None = None) -> PrepareResult:
-    """Make a campaign table by a recipe: a TOML file, or the name of a built-in one.
+    """Make a campaign table from raw exports.
 
-    ``overrides`` changes single settings, as ``{"source.doses.file": "latest.csv"}``.
+    Args:
+        recipe: A TOML file, or the name of a built-in recipe.
+        overrides: Changes to single settings, as ``{"source.doses.file": "latest.csv"}``.
+
+    Example:
+        >>> import vaxdyn
+        >>> from pathlib import Path
+        >>> _ = Path("doses.csv").write_text("day,n\\n2021-01-03,5\\n2021-01-10,7\\n2021-01-17,4")
+        >>> _ = Path("recipe.toml").write_text(
+        ...     'values.eligible = 50\\n'
+        ...     'source.a = {file = "doses.csv", date = "day", new.first_doses = "n"}'
+        ... )
+        >>> vaxdyn.prepare("recipe.toml").campaign["first_doses"].tolist()
+        [5.0, 12.0, 16.0]
     """
     if Path(recipe).suffix.lower() in TABLE_ENDINGS:
         raise InputError(
@@ -76,11 +49,11 @@ def prepare(recipe: PathLike, *, overrides: Mapping[str, Any] | None = None) -> 
     account, regions, warnings = records.new_account(), [], []
     unusable: dict[str, str] = {}
     for reports, log in records.each_cleaned(LATEST, account, unusable):
-        for name, track in reports.counts.items():
-            log.enter(Rule.LEFT_BLANK, name, track.days[np.isnan(track.values)])
+        for name, series in reports.counts.items():
+            log.enter(Rule.LEFT_BLANK, name, series.days[np.isnan(series.values)])
         # What stays unknown is filled in only for a fit, but its warnings are of use now.
-        series = completed(reports, Log(Account(), reports.region, log.warnings))
-        warnings += [f"{series.region}: {warning}" for warning in series.warnings]
+        imputed_series = imputed(reports, Log(Account(), reports.region, log.warnings))
+        warnings += [f"{reports.region}: {warning}" for warning in imputed_series.warnings]
         regions.append(reports)
     records.check_some_usable(len(regions), unusable)
 

@@ -3,9 +3,10 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from vaxdyn.data.prepare import PrepareResult
+from vaxdyn.data.prepare.result import PrepareResult
 from vaxdyn.report import style
 from vaxdyn.report.blocks import Bullets, Chart, Page, Section, Table
+from vaxdyn.report.prepare.summary import headline
 
 MOST_LINES = 200
 
@@ -27,7 +28,7 @@ def page(result: PrepareResult) -> Page:
     notes = result.run.facts["notes"] or ["No value was changed, filled or dropped."]
     return Page(
         title="A campaign table from raw exports",
-        findings=[result.headline()],
+        findings=[headline(result)],
         sections=[
             Section("Coverage", [Chart("coverage", lambda: _lines(campaign), f"{caption}.")]),
             Section("What was done", [Bullets(result.run.warnings, warning=True), Bullets(notes)]),

@@ -7,22 +7,24 @@ from difflib import get_close_matches
 import numpy as np
 
 from vaxdyn.core.arrays import Flags, Floats, Ints
-from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.data import doses, limits
+from vaxdyn.core.errors import InputError
+from vaxdyn.data import limits
+from vaxdyn.data.campaign import ONLY_REGION
 from vaxdyn.data.cells.column import key
 from vaxdyn.data.cleaning.account import Log, Rule
+from vaxdyn.data.cleaning.records import RawRecords
 from vaxdyn.data.cleaning.region import Rules
-from vaxdyn.data.cleaning.track import COUNTS, ONLY_REGION, Reports, Track, day_text
+from vaxdyn.data.cleaning.timeseries import COUNTS, Reports, TimeSeries, day_text, rows_until
+from vaxdyn.data.plain import doses
 from vaxdyn.data.reading import CONSTANTS, Reading
-from vaxdyn.data.records import RawRecords
-from vaxdyn.data.table import Table, TableLike, read_table
+from vaxdyn.data.table import Table, TableLike, check_columns, read_table
 
 COLUMNS = ("region", "date", *COUNTS, *CONSTANTS)
 _ALL_COLUMNS = (*COLUMNS, doses.NEW, doses.COVERAGE)
 SHARES = ("refusers", "concern_exponent")
 """The numbers that do not count people or doses."""
 CHANGE_TO_WARN_OF = 0.02
-NEAR_MISS = 0.8
+SIMILAR_HEADING = 0.8
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,29 +36,32 @@ class TableRecords(RawRecords):
     constants: dict[str, float]
 
     def reports(self, region: str, last_day: int, log: Log) -> Reports:
-        own = self.rows_of[region]
-        rows = slice(own.start, own.start + np.searchsorted(self.days[own], last_day, "right"))
-        tracks = {name: Track(self.days[rows], cells[rows]) for name, cells in self.columns.items()}
+        rows = rows_until(self.days, self.rows_of[region], last_day)
+        all_series = {
+            name: TimeSeries(self.days[rows], cells[rows]) for name, cells in self.columns.items()
+        }
         constants = dict(self.constants)
         for name in CONSTANTS:
-            if name in tracks and not np.isnan(value := last_known(tracks.pop(name), name, log)):
+            if name in all_series and not np.isnan(
+                value := last_known(all_series.pop(name), name, log)
+            ):
                 constants[name] = value
-        if doses.NEW in tracks:
-            tracks[doses.TOTAL] = doses.running_total(tracks.pop(doses.NEW), log)
-        elif doses.COVERAGE in tracks:
-            shares, people = tracks.pop(doses.COVERAGE), constants.get("eligible", np.nan)
-            tracks[doses.TOTAL] = Track(shares.days, shares.values * people)
-        return Reports(region, tracks, constants)
+        if doses.NEW in all_series:
+            all_series[doses.TOTAL] = doses.running_total(all_series.pop(doses.NEW), log)
+        elif doses.COVERAGE in all_series:
+            shares, people = all_series.pop(doses.COVERAGE), constants.get("eligible", np.nan)
+            all_series[doses.TOTAL] = TimeSeries(shares.days, shares.values * people)
+        return Reports(region, all_series, constants)
 
 
-def last_known(track: Track, name: str, log: Log) -> float:
+def last_known(series: TimeSeries, name: str, log: Log) -> float:
     """The one value of a column that should have only one in each region."""
-    values = track.values[~np.isnan(track.values)]
+    values = series.values[~np.isnan(series.values)]
     if not len(values):
         return np.nan
     if (spread := np.ptp(values)) > 0:
         log.change(
-            Rule.LAST_VALUE, name, track, np.where(np.isnan(track.values), np.nan, values[-1])
+            Rule.LAST_VALUE, name, series, np.where(np.isnan(series.values), np.nan, values[-1])
         )
     if spread > CHANGE_TO_WARN_OF * abs(values[-1]):
         log.warnings.append(
@@ -67,9 +72,7 @@ def last_known(track: Track, name: str, log: Log) -> float:
 
 
 def read_campaign_table(source: TableLike, reading: Reading) -> TableRecords:
-    for name in reading.columns:
-        if key(name) not in map(key, _ALL_COLUMNS):
-            raise InputError(f"--column: a campaign has no '{name}'. {suggest(name, _ALL_COLUMNS)}")
+    check_columns(reading, "campaign", _ALL_COLUMNS)
     table = read_table(source, reading=reading, expect=_ALL_COLUMNS)
     form = doses.form_of(table)
     table.require(*dict.fromkeys(["date", form, *reading.columns]))
@@ -99,7 +102,7 @@ def read_campaign_table(source: TableLike, reading: Reading) -> TableRecords:
     return TableRecords(
         name=table.name,
         hashes=table.hashes,
-        notes=(*table.notes, *_doubts(table, form, len(names))),
+        notes=(*table.notes, *_unused_column_notes(table, form, len(names))),
         regions=sorted(names),
         # Steps in a rounded share or a survey's estimate are not backlogs of reports.
         rules=Rules(spread_dumps=form != doses.COVERAGE),
@@ -164,7 +167,7 @@ def _check_no_repeats(table: Table, order: Ints, repeats: Flags, days: Ints) -> 
     )
 
 
-def _doubts(table: Table, form: str, regions: int) -> list[str]:
+def _unused_column_notes(table: Table, form: str, regions: int) -> list[str]:
     """Notes on what was left out or applied widely, in case that was not meant."""
     used = {table.find(name) for name in (form, *COLUMNS)}
     spare = {key(heading): heading for heading in table.headings if heading not in used}
@@ -174,7 +177,7 @@ def _doubts(table: Table, form: str, regions: int) -> list[str]:
         for name in COLUMNS
         if not table.has(name) and name not in (doses.TOTAL, *table.reading.constants)
         for near in [known for known in spare if key(name) in known][:1]
-        or get_close_matches(key(name), spare, n=1, cutoff=NEAR_MISS)
+        or get_close_matches(key(name), spare, n=1, cutoff=SIMILAR_HEADING)
     ]
     if regions > 1 and table.reading.eligible is not None:
         notes.append(f"--eligible gives each of the {regions:,} regions the same number of people.")

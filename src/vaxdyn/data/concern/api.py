@@ -1,72 +1,25 @@
 """``vaxdyn.fit_concern``: how fast concern about side effects fades, from a repeated survey."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.result import Result, Run
-from vaxdyn.core.text import count_of, listed
+from vaxdyn.core.errors import InputError
+from vaxdyn.core.result import Run
+from vaxdyn.core.text import listed
 from vaxdyn.data import limits
-from vaxdyn.data.cells.column import key
-from vaxdyn.data.cleaning.track import ONLY_REGION
+from vaxdyn.data.campaign import ONLY_REGION
+from vaxdyn.data.concern.result import EXPONENT_COLUMNS, SHAPES, ConcernResult
 from vaxdyn.data.reading import Reading
-from vaxdyn.data.table import Table, TableLike, read_table
-from vaxdyn.report.terminal import paragraphs, text_table
+from vaxdyn.data.table import Table, TableLike, check_columns, read_table
 
 COLUMNS = ("region", "date", "survey_week", "concerned", "adults")
 TIME_SCALE_WEEKS = 2.0
 """As in the model of uptake, where concern is proportional to (1 + t/2) ** exponent."""
 FEWEST_WAVES = 4
-SHAPES = ("power", "exponential", "linear")
-DECISIVE = 2.0
-"""The difference in AIC that counts as telling two shapes apart."""
-MOST_ROWS_PRINTED = 60
-
-
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ConcernResult(Result):
-    kind = "concern"
-    view = "vaxdyn.report.concern.layout"
-
-    exponents: pd.DataFrame
-    """By region: the exponent with its 95% interval, each shape's RSS, and the best shape."""
-    shapes: pd.DataFrame
-    """For each shape: where it is best, its total RSS, and its AIC above the best shape's."""
-    fitted: pd.DataFrame
-
-    def findings(self) -> list[str]:
-        exponents, shapes = self.exponents["concern_exponent"], self.shapes.sort_values("delta_aic")
-        if len(exponents) == 1:
-            low, high = self.exponents.iloc[0][["concern_exponent_low", "concern_exponent_high"]]
-            size = f"is {exponents.iloc[0]:.2f} (95% interval {low:.2f} to {high:.2f})"
-        else:
-            size = (
-                f"averages {exponents.mean():.2f} over {len(exponents):,} regions, and runs from "
-                f"{exponents.min():.2f} to {exponents.max():.2f}"
-            )
-        best, second = shapes.iloc[0], shapes.iloc[1]
-        verdict = "fits best" if second["delta_aic"] > DECISIVE else "fits best, but not clearly"
-        wins = int((self.exponents["best"] == "power").sum())
-        return [
-            f"The exponent of concern about side effects {size}.",
-            f"The {best['shape']} shape {verdict}: the {second['shape']} shape's AIC is "
-            f"{second['delta_aic']:.1f} higher. The power law is best in "
-            f"{wins:,} of {count_of(len(exponents), 'region')}.",
-        ]
-
-    def summary(self) -> str:
-        columns = ["region", "concern_exponent", "concern_exponent_low", "concern_exponent_high"]
-        shown = self.exponents[[*columns, "best"]].head(MOST_ROWS_PRINTED)
-        tables = [
-            text_table(shown, dict.fromkeys(columns[1:], ".3f")),
-            text_table(self.shapes, {"delta_aic": ".1f"}),
-        ]
-        return "\n\n".join([*tables, paragraphs(self.findings())])
 
 
 def fit_concern(
@@ -78,13 +31,25 @@ def fit_concern(
 ) -> ConcernResult:
     """Fit a power law, an exponential and a line to the share who are concerned, by region.
 
-    The table has ``concerned`` (a share, or a count out of ``adults``) by ``date`` or by the
-    number of the wave, ``survey_week``. ``first_wave_week`` is the time of the first wave in
-    weeks after the campaign's first row.
+    Args:
+        data: A table with ``concerned`` (a share, or a count out of ``adults``) by ``date`` or by
+            the number of the wave, ``survey_week``, and optionally by ``region``.
+        weeks_per_wave: The weeks from one ``survey_week`` to the next.
+        first_wave_week: The time of the first wave, in weeks after the campaign's first row.
+        reading: How to read the table.
+
+    Example:
+        >>> import vaxdyn
+        >>> import pandas as pd
+        >>> survey = pd.DataFrame({"survey_week": range(1, 6)})
+        >>> survey["concerned"] = 0.3 * survey["survey_week"] ** -0.5
+        >>> vaxdyn.fit_concern(survey).exponents["concern_exponent"].round(2).tolist()
+        [-0.5]
     """
     if not (0 < weeks_per_wave < math.inf and 0 <= first_wave_week < math.inf):
         raise InputError("weeks_per_wave must be above zero, and first_wave_week not below it.")
     reading = reading or Reading()
+    check_columns(reading, "survey", COLUMNS)
     table = read_table(data, reading=reading, expect=COLUMNS)
     survey = _survey(table, weeks_per_wave)
     survey["week"] += first_wave_week
@@ -120,9 +85,6 @@ def fit_concern(
 
 
 def _survey(table: Table, weeks_per_wave: float) -> pd.DataFrame:
-    for name in table.reading.columns:
-        if key(name) not in map(key, COLUMNS):
-            raise InputError(f"--column: a survey has no '{name}'. {suggest(name, COLUMNS)}")
     table.require("concerned", *table.reading.columns)
     if table.has("date"):
         weeks = table.dates("date").astype(np.int64) / 7
@@ -158,9 +120,7 @@ def _fit_region(weeks: Floats, shares: Floats) -> tuple[dict[str, object], dict[
     rss = {shape: float(np.sum((curve - shares) ** 2)) for shape, curve in curves.items()}
     margin = error * special.stdtrit(len(weeks) - 2, 0.975)
     row = {
-        "concern_exponent": exponent,
-        "concern_exponent_low": exponent - margin,
-        "concern_exponent_high": exponent + margin,
+        **dict(zip(EXPONENT_COLUMNS, exponent + margin * np.array([0, -1, 1]), strict=True)),
         "waves": len(weeks),
         **{f"rss_{shape}": value for shape, value in rss.items()},
         "best": min(rss, key=lambda shape: rss[shape]),

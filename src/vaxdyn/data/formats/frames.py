@@ -1,4 +1,4 @@
-"""Parquet files and DataFrames, whose columns come with names and types."""
+"""Tables in memory, whose columns come with names and types."""
 
 import hashlib
 
@@ -7,32 +7,18 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from vaxdyn.core.errors import InputError
 from vaxdyn.data import limits
 from vaxdyn.data.cells.column import Column, key, tidy
-from vaxdyn.data.formats.grid import Grid, mixed_column
-
-BYTES_PER_CELL = 8
+from vaxdyn.data.cells.grid import Grid, mixed_column
 
 
-def read_parquet(content: bytes, source: str) -> Grid:
-    from pyarrow import parquet
-
-    try:
-        about = parquet.read_metadata(pa.BufferReader(content))
-        _check_shape(source, about.num_rows, about.num_columns)
-        stored = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-        size = max(stored, about.num_rows * about.num_columns * BYTES_PER_CELL)
-        limits.check_limit(source, size, limits.UNPACKED_BYTES, "bytes when unpacked")
-        table = parquet.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
-    except (pa.ArrowException, OSError):
-        raise InputError(f"{source}: a damaged Parquet file. Export it again.") from None
+def read_arrow(table: pa.Table) -> Grid:
     headings = [tidy(name) for name in table.column_names]
     return Grid(headings, list(map(_column, table.columns)), np.arange(table.num_rows) + 1)
 
 
 def read_frame(frame: pd.DataFrame, source: str) -> Grid:
-    _check_shape(source, *frame.shape)
+    limits.check_shape(source, *frame.shape)
     is_dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and not frame.index.name
     if is_dated and "date" not in (key(str(name)) for name in frame.columns):
         frame = frame.rename_axis("date")
@@ -52,11 +38,6 @@ def fingerprint(grid: Grid) -> str:
         else:
             digest.update(column.values.to_numpy().tobytes())
     return digest.hexdigest()
-
-
-def _check_shape(source: str, rows: int, columns: int) -> None:
-    limits.check_limit(source, rows, limits.ROWS, "rows")
-    limits.check_limit(source, columns, limits.COLUMNS, "columns")
 
 
 def _frame_column(cells: pd.Series) -> Column:

@@ -8,10 +8,10 @@ import numpy as np
 from vaxdyn.core.arrays import Flags, Floats, Ints
 
 WEEK = 7
-ONLY_REGION = "all"
 TOTAL_NAME = re.compile(r"(grand )?total[es]?|all( \w+)?|overall|gesamt", re.IGNORECASE)
-COUNTS = ("first_doses", "supply", "cases", "deaths")
-FLOWS = ("cases", "deaths")
+DOSES = "first_doses"
+COUNTS = (DOSES, "supply", "cases", "deaths")
+INCIDENT = ("cases", "deaths")
 """These are new since the previous row. The other counts are cumulative."""
 
 
@@ -20,7 +20,7 @@ class UnusableError(Exception):
 
 
 @dataclass(frozen=True)
-class Track:
+class TimeSeries:
     """One quantity on increasing days. NaN is unknown."""
 
     days: Ints
@@ -31,7 +31,7 @@ class Track:
     def __len__(self) -> int:
         return len(self.days)
 
-    def __getitem__(self, rows: Flags | slice) -> "Track":
+    def __getitem__(self, rows: Flags | slice) -> "TimeSeries":
         return replace(self, days=self.days[rows], values=self.values[rows])
 
     def at(self, days: Ints) -> Floats:
@@ -56,9 +56,14 @@ class Track:
 @dataclass(frozen=True)
 class Reports:
     region: str
-    counts: dict[str, Track]
+    counts: dict[str, TimeSeries]
     constants: dict[str, float] = field(default_factory=dict)
 
 
 def day_text(day: int) -> str:
     return str(np.datetime64(int(day), "D"))
+
+
+def rows_until(days: Ints, rows: slice, last_day: int) -> slice:
+    """Those of ``rows``, whose days are sorted, that are not after ``last_day``."""
+    return slice(rows.start, rows.start + np.searchsorted(days[rows], last_day, "right"))

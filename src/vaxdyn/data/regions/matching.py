@@ -11,7 +11,7 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.core.text import listed
 from vaxdyn.data.campaign import Campaign
 from vaxdyn.data.reading import Reading
-from vaxdyn.data.states import state_code
+from vaxdyn.data.regions.states import state_code
 from vaxdyn.data.table import Table, TableLike, read_table
 
 LIKELY_HEADINGS = ("region", "state", "location", "name")
@@ -62,7 +62,7 @@ class Matched:
     """The column that names them."""
     regions: list[str]
     """By row."""
-    strangers: list[str]
+    unmatched: list[str]
     """The names in the other rows, such as a national total."""
 
 
@@ -90,14 +90,14 @@ def read_by_region(source: TableLike, regions: Regions, reading: Reading | None)
                 f"{name} is in {kept.line(first)} too. Keep one row for each region, with a "
                 "column for each quantity.",
             )
-    strangers = [text for text, name in zip(texts, found, strict=True) if text and not name]
-    return Matched(kept, heading, names, strangers)
+    unmatched = [text for text, name in zip(texts, found, strict=True) if text and not name]
+    return Matched(kept, heading, names, unmatched)
 
 
-def left_out(source: str, strangers: list[str]) -> list[str]:
+def left_out(source: str, unmatched: list[str]) -> list[str]:
     """A note on these names, if there are any. A misspelt region would otherwise go unseen."""
-    note = f"{source}: left out what names no region here: {listed(strangers)}."
-    return [note] if strangers else []
+    note = f"{source}: left out what names no region here: {listed(unmatched)}."
+    return [note] if unmatched else []
 
 
 def _count(table: Table, heading: str, regions: Regions) -> tuple[int, int]:

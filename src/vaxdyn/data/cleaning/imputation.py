@@ -4,9 +4,9 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT, Series
-from vaxdyn.data.cleaning import leaps, weeks
+from vaxdyn.data.cleaning import jumps, weeks
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.track import FLOWS, WEEK, Reports, Track, day_text
+from vaxdyn.data.cleaning.timeseries import INCIDENT, WEEK, Reports, TimeSeries, day_text
 
 MOSTLY_UNKNOWN = 0.5
 SUPPLY_SHORTFALL = 0.1
@@ -16,23 +16,23 @@ RISES_OF_A_TOTAL = 20
 HARDLY_ANY = 0.002
 
 
-def completed(reports: Reports, log: Log) -> Series:
+def imputed(reports: Reports, log: Log) -> Series:
     """The series that ``cleaned`` reports make once nothing in them is unknown."""
     doses, constants = reports.counts["first_doses"], reports.constants
     eligible = constants["eligible"]
     others: dict[str, Floats] = {}
-    for name, track in reports.counts.items():
-        unknown = np.isnan(track.values)
+    for name, series in reports.counts.items():
+        unknown = np.isnan(series.values)
         if unknown.all():
             effect = "taken never to be short" if name == "supply" else "left out of the payoff"
             log.warnings.append(f"The {name} column is blank here, so it was {effect}.")
         elif name == "supply":
-            others[name] = _full_supply(track, doses, eligible, log)
-        elif name in FLOWS:
-            others[name] = weeks.at_nearby_rate(track, name, log).values
-            _warn_of_flow(name, track, log)
+            others[name] = _full_supply(series, doses, eligible, log)
+        elif name in INCIDENT:
+            others[name] = weeks.at_nearby_rate(series, name, log).values
+            _warn_of_incident(name, series, log)
     _warn_of_sizes(doses, constants, log)
-    leaps.warn_of_standstill(doses, eligible, log)
+    jumps.warn_of_standstill(doses, eligible, log)
     return Series(
         region=reports.region,
         dates=doses.days.astype("datetime64[D]"),
@@ -48,7 +48,7 @@ def completed(reports: Reports, log: Log) -> Series:
     )
 
 
-def _full_supply(supply: Track, doses: Track, eligible: float, log: Log) -> Floats:
+def _full_supply(supply: TimeSeries, doses: TimeSeries, eligible: float, log: Log) -> Floats:
     stock = supply.values - doses.values
     if (shortfall := -np.nanmin(stock)) > SUPPLY_SHORTFALL * eligible:
         log.warnings.append(
@@ -75,14 +75,14 @@ def _full_supply(supply: Track, doses: Track, eligible: float, log: Log) -> Floa
     return log.change(Rule.STOCK, "supply", supply, values).values
 
 
-def _warn_of_flow(name: str, flow: Track, log: Log) -> None:
-    unknown = np.isnan(flow.values)
+def _warn_of_incident(name: str, new: TimeSeries, log: Log) -> None:
+    unknown = np.isnan(new.values)
     if unknown.mean() > MOSTLY_UNKNOWN:
         log.warnings.append(
-            f"The {name} are unknown in {unknown.sum()} of {len(flow)} rows, and were filled in "
+            f"The {name} are unknown in {unknown.sum()} of {len(new)} rows, and were filled in "
             "from the nearest ones."
         )
-    steps = np.diff(flow.values[~unknown])
+    steps = np.diff(new.values[~unknown])
     if steps.min(initial=0) == 0 and np.count_nonzero(steps) >= RISES_OF_A_TOTAL:
         log.warnings.append(
             f"The {name} rise in {np.count_nonzero(steps)} rows and never fall, as a running "
@@ -90,7 +90,7 @@ def _warn_of_flow(name: str, flow: Track, log: Log) -> None:
         )
 
 
-def _warn_of_sizes(doses: Track, constants: dict[str, float], log: Log) -> None:
+def _warn_of_sizes(doses: TimeSeries, constants: dict[str, float], log: Log) -> None:
     eligible = constants["eligible"]
     if (over := doses.values > eligible).any():
         log.warnings.append(

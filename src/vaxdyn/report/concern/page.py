@@ -5,9 +5,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT
-from vaxdyn.data.concern import SHAPES, ConcernResult
+from vaxdyn.data.concern.result import EXPONENT_COLUMNS, SHAPES, ConcernResult
 from vaxdyn.report import style
 from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Section, Table, Text
+from vaxdyn.report.concern.summary import findings
 
 MOST_REGIONS_LABELLED = 60
 _HEADINGS = {
@@ -20,7 +21,6 @@ _HEADINGS = {
     "best": "Best shape",
     **{f"rss_{shape}": f"RSS, {shape}" for shape in SHAPES},
 }
-_EXPONENTS = ["concern_exponent", "concern_exponent_low", "concern_exponent_high"]
 
 
 def page(result: ConcernResult) -> Page:
@@ -37,16 +37,15 @@ def page(result: ConcernResult) -> Page:
     ]
     exponents: list[Block] = [
         Chart("exponents", lambda: _exponents(result), "Exponents, with 95% intervals."),
-        Table(_headed(result.exponents), formats={_HEADINGS[name]: ".3f" for name in _EXPONENTS}),
+        Table(
+            _headed(result.exponents), formats={_HEADINGS[name]: ".3f" for name in EXPONENT_COLUMNS}
+        ),
     ]
     sections = [Section("Three shapes of decay", shapes), Section("By region", exponents)]
     if result.run.warnings:
         sections.insert(0, Section("Warnings", [Bullets(result.run.warnings, warning=True)]))
-    return Page(
-        title="How concern about side effects fades",
-        findings=result.findings(),
-        sections=sections,
-    )
+    title = "How concern about side effects fades"
+    return Page(title=title, findings=findings(result), sections=sections)
 
 
 def _headed(table: pd.DataFrame) -> pd.DataFrame:
@@ -67,7 +66,7 @@ def _shapes(result: ConcernResult) -> Figure:
 
 def _exponents(result: ConcernResult) -> Figure:
     ranked = result.exponents.sort_values("concern_exponent")
-    middle, low, high = (ranked[column] for column in _EXPONENTS)
+    middle, low, high = (ranked[column] for column in EXPONENT_COLUMNS)
     places = np.arange(len(ranked))
     figure, axes = style.canvas()
     axes.vlines(places, low, high, color=style.SKY)

@@ -7,7 +7,7 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.data.cells.column import key
 from vaxdyn.data.cleaning import weeks
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.track import Track
+from vaxdyn.data.cleaning.timeseries import TimeSeries
 from vaxdyn.data.table import Table
 
 FORMS = TOTAL, NEW, COVERAGE = "first_doses", "new_first_doses", "coverage"
@@ -23,7 +23,7 @@ def form_of(table: Table) -> str:
 
 
 def read_coverage(table: Table) -> Floats:
-    """As shares. Most rows decide on the unit, so that one slip does not."""
+    """As shares. Most rows decide on the unit, so that one outlier does not."""
     values = table.numbers(COVERAGE)
     known = values[values > 0]
     in_percent = len(known) > 0 and np.quantile(known, 0.75) > LARGEST_SHARE
@@ -37,8 +37,8 @@ def read_coverage(table: Table) -> Floats:
     return values
 
 
-def running_total(new: Track, log: Log) -> Track:
+def running_total(new: TimeSeries, log: Log) -> TimeSeries:
     """Blanks after the last report are dates yet to come. Those before it must be filled in."""
     new = log.drop(Rule.BLANK, NEW, new, new.days > weeks.last_reported([new]))
     weeks.warn_of_blank_counts([new], "first doses", log)
-    return Track(new.days, np.cumsum(weeks.at_nearby_rate(new, NEW, log).values))
+    return TimeSeries(new.days, np.cumsum(weeks.at_nearby_rate(new, NEW, log).values))

@@ -1,0 +1,1 @@
+"""``vaxdyn concern``: how fast concern about side effects fades."""

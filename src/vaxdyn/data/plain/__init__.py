@@ -1,0 +1,1 @@
+"""One plain table, read without a recipe."""

@@ -1,0 +1,1 @@
+"""``vaxdyn prepare``: a campaign table from raw exports."""

@@ -1,0 +1,1 @@
+"""Regions' names, and the other spellings that people use for them."""

@@ -1,0 +1,1 @@
+"""How a table is laid out among the cells of a file."""
