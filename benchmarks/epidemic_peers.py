@@ -82,7 +82,7 @@ def starsim(people, days, seed):
         beta=ss.probperday(TRANSMISSION),
         init_prev=ss.bernoulli(FIRST_CASES),
         p_death=ss.bernoulli(0),
-        # Starsim rounds a stay up to whole days, which adds half a day.
+        # Starsim rounds a duration up to whole days, which adds half a day.
         dur_exp=ss.expon(scale=ss.days(LATENT_DAYS - 0.5)),
         dur_inf=ss.expon(scale=ss.days(INFECTIOUS_DAYS - 0.5)),
     )

@@ -1,4 +1,4 @@
-"""CPU time of a run under the second decision rule or with a campaign, beside a plain run.
+"""CPU time of a run with decision types or with a campaign, beside a plain run.
 
 python benchmarks/plan.py      (under a minute)
 """
@@ -31,8 +31,8 @@ def main():
     campaign = {"first_day": datetime.date(2021, 4, 1), "length_days": 28, "reach": 0.5}
     household = {"decision_types.household_weight": 1.0}
     for name, scenario in {
-        "second rule": types,
-        "second rule, imitating the household": types.changed(household),
+        "decision types": types,
+        "decision types, imitating the household": types.changed(household),
         "the same, with kappa 10": types.changed(household | {"decision_types.kappa_per_week": 10}),
         "own second dose": with_own_second_dose(plain),
         "persuasion": plain.changed({"campaigns": [campaign | {"kind": "persuasion"}]}),

@@ -60,14 +60,14 @@ def test_the_attack_rate_in_households_of_two(relative_risk):
 
 
 @pytest.mark.parametrize(
-    ("symptoms", "admission", "stays"),
+    ("symptoms", "admission", "durations"),
     [
         (0, 0, {"exposed": 5.5, "asymptomatic": 5, "symptomatic": 0, "recovered": 30}),
         (1, 0, {"asymptomatic": 0, "presymptomatic": 1.5, "symptomatic": 3.5, "hospitalised": 0}),
         (1, 1, {"symptomatic": 3, "hospitalised": 10, "recovered": 30}),
     ],
 )
-def test_mean_stays(symptoms, admission, stays):
+def test_mean_durations(symptoms, admission, durations):
     changes = {
         "transmission.initial_cases_per_100k": 100_000,
         "transmission.probability_per_act": 0,
@@ -76,7 +76,9 @@ def test_mean_stays(symptoms, admission, stays):
         "disease.mean_days.immune": 30,
     }
     states = runs(closed(100_000, 600, changes), 1)[0].states()
-    assert {state: states[state].sum() / 1e5 for state in stays} == pytest.approx(stays, rel=0.012)
+    assert {state: states[state].sum() / 1e5 for state in durations} == pytest.approx(
+        durations, rel=0.012
+    )
 
 
 def test_the_share_who_die_in_hospital():
@@ -137,7 +139,7 @@ def test_the_tallies_match_a_count_of_the_people_on_every_day(scenario):
 
 
 extreme = st.sampled_from([0.0, 1e-9, 0.3, 1.0])
-stay = st.sampled_from([1, 1.01, 6, 365])
+duration = st.sampled_from([1, 1.01, 6, 365])
 
 
 @given(
@@ -154,9 +156,9 @@ stay = st.sampled_from([1, 1.01, 6, 365])
             "disease.admission_probability": extreme,
             "disease.admission_scale": st.just(1),
             "disease.hospital_death_multiplier": st.sampled_from([0, 20, 1e6]),
-            "disease.mean_days.latent": stay,
-            "disease.mean_days.asymptomatic": stay,
-            "disease.mean_days.hospital": stay,
+            "disease.mean_days.latent": duration,
+            "disease.mean_days.asymptomatic": duration,
+            "disease.mean_days.hospital": duration,
             "disease.mean_days.immune": st.sampled_from([1, 20, 1e9]),
             "testing.general_probability_per_day": extreme,
             "testing.sensitivity": extreme,

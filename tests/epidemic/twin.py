@@ -122,8 +122,8 @@ class Twin:
         for window in settings.windows:
             if window.first_day <= date <= window.last_day:
                 per_act = window.probability_per_act
-        silent = settings.asymptomatic_infectiousness
-        infectiousness = np.array([0, 0, silent, 1, 1, 0, 0, 0])[self.state]
+        asymptomatic = settings.asymptomatic_infectiousness
+        infectiousness = np.array([0, 0, asymptomatic, 1, 1, 0, 0, 0])[self.state]
         risk = self.relative_risk("infection") * (self.state == S)
 
         def infected_over(edges, acts):

@@ -97,7 +97,7 @@ def campaign(kind, day, **others):
 
 
 def busy_types(agents=2_000, **others):
-    """The busy epidemic under the second rule, with a payoff that its waves sway."""
+    """The busy epidemic with decision types, with a payoff that its waves sway."""
     types = {
         "first_day": date(8),
         "rationalists": 0.3,

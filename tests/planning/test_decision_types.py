@@ -1,4 +1,4 @@
-"""The second decision rule against the two-type model's own equations."""
+"""The decision types against the two-type model's own equations."""
 
 import numpy as np
 import pytest
@@ -15,7 +15,7 @@ from tests.planning.cases import (
     weekly_coverage,
 )
 from vaxdyn.epidemic.engine.simulation import Simulation
-from vaxdyn.epidemic.kernel import state as layout
+from vaxdyn.epidemic.kernel import state
 from vaxdyn.epidemic.population.people import build_population
 
 
@@ -67,7 +67,7 @@ def test_weight_on_the_household_makes_doses_cluster_in_homes():
         point = POINT | {"rationalists": 0.1, "sigma": 3.0}
         scenario = two_types(30_000, point, None, household_weight=weight)
         people = Simulation(scenario, build_population(scenario, 1, 1)).advance(150).people
-        is_adult, has_dose = people["attitude"] != layout.NO_ATTITUDE, people["doses"] > 0
+        is_adult, has_dose = people["attitude"] != state.NO_ATTITUDE, people["doses"] > 0
         pairs = np.flatnonzero((people["housemates_after"][:-1] > 0) & is_adult[:-1] & is_adult[1:])
         return np.corrcoef(has_dose[pairs], has_dose[pairs + 1])[0, 1]
 
@@ -79,7 +79,7 @@ def test_the_books_of_those_who_wait_stay_right_through_births_deaths_and_nudges
     simulation = Simulation(busy_types(), build_population(busy_types(), 1, 1))
     for day in (0, 30, 75, 120):
         people = simulation.advance(day).people
-        waits = (people["attitude"] == layout.WILLING) & (people["doses"] == 0)
+        waits = (people["attitude"] == state.WILLING) & (people["doses"] == 0)
         assert simulation._status["waiting"].sum() == np.sum(waits & (people["death_day"] > day))
     assert all(
         simulation.outcome().flows()[f"{n}_nudges"].sum() for n in ("side_effect", "hospital")

@@ -19,7 +19,7 @@ class DecidingTwin(Twin):
 
     def add_people(self, ages, homes):
         super().add_people(ages, homes)
-        new = {"luck": self.random.random(len(ages)), "set_aside": np.zeros(len(ages), bool)}
+        new = {"type_draw": self.random.random(len(ages)), "set_aside": np.zeros(len(ages), bool)}
         new |= {f"contact{n}": np.full(len(ages), np.inf) for n in range(8)}
         for name, values in new.items():
             self.people[name] = np.append(self.people.get(name, values[:0]), values)
@@ -102,7 +102,7 @@ class DecidingTwin(Twin):
     def first_doses_by_type(self, may_seek, is_well, pace):
         types, date = self.types, self.scenario.period.date_of(self.day)
         delivered = max([one.doses_per_adult for one in types.supply if one.day <= date], default=0)
-        is_rationalist = self.luck < types.rationalists / (1 - types.refusers)
+        is_rationalist = self.type_draw < types.rationalists / (1 - types.refusers)
         payoff = np.maximum(self.payoff(), 0)
         wish = np.where(is_rationalist, payoff > 0, types.sigma * payoff * self.coverage_seen())
         taken = np.zeros(len(wish), bool)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from vaxdyn.core.arrays import Floats, Ints
-from vaxdyn.epidemic.kernel import state as layout
+from vaxdyn.epidemic.kernel import state
 from vaxdyn.epidemic.population.people import DAYS_PER_YEAR, PER_100K
 from vaxdyn.epidemic.scenario.ages import years_of
 
@@ -63,22 +63,19 @@ class Outcome:
     def states(self) -> dict[str, Ints]:
         """The number in each state, from the flows into and out of it."""
         tally = self.tally
-        silent, clinical = tally["became_infectious"].T
-        silent_recoveries, clinical_recoveries = tally["recovered_at_home"].T
+        asymptomatic, presymptomatic = tally["became_infectious"].T
+        asymptomatic_recoveries, symptomatic_recoveries = tally["recovered_at_home"].T
         changes = [
             tally["births"] + tally["immunity_losses"] - tally["infections"],
-            tally["infections"] - silent - clinical,
-            silent - silent_recoveries,
-            clinical - tally["symptom_onsets"],
-            tally["symptom_onsets"] - clinical_recoveries - tally["admissions"],
+            tally["infections"] - asymptomatic - presymptomatic,
+            asymptomatic - asymptomatic_recoveries,
+            presymptomatic - tally["symptom_onsets"],
+            tally["symptom_onsets"] - symptomatic_recoveries - tally["admissions"],
             tally["admissions"] - tally["discharges"] - tally["deaths"],
-            silent_recoveries
-            + clinical_recoveries
-            + tally["discharges"]
-            - tally["immunity_losses"],
+            self.flows()["recoveries"] - tally["immunity_losses"],
         ]
         counts = np.cumsum(changes - tally["other_deaths"].T, axis=1)
-        counts[layout.SUSCEPTIBLE] += self.by_doses[0].sum()
+        counts[state.SUSCEPTIBLE] += self.by_doses[0].sum()
         return dict(zip(STATES, counts, strict=True))
 
     def totals(self) -> dict[str, float]:
@@ -115,8 +112,8 @@ class Outcome:
     def willing(self, ages: str) -> Floats:
         """The share of the group's adults who are willing, by day."""
         counts = self.by_attitude[:, self._strata_in(ages)].sum(axis=1)
-        adults = counts.sum(axis=1) - counts[:, layout.NO_ATTITUDE]
-        return _share(adults - counts[:, layout.RESISTANT], adults)
+        adults = counts.sum(axis=1) - counts[:, state.NO_ATTITUDE]
+        return _share(adults - counts[:, state.RESISTANT], adults)
 
     def _strata_in(self, ages: str) -> slice:
         years, starts = years_of(ages), [stratum.start for stratum in self.strata]

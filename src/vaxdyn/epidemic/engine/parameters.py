@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.epidemic.kernel import state as layout
+from vaxdyn.epidemic.kernel import state
 from vaxdyn.epidemic.population.people import PER_100K, daily_death_probability, hazard_of
 from vaxdyn.epidemic.scenario.ages import AGES, by_year, years_of
 from vaxdyn.epidemic.scenario.campaigns import records_of
@@ -22,7 +22,7 @@ class Offer(NamedTuple):
     """One dose's rollout to one cohort."""
 
     cohort: int
-    had: int
+    number: int  # of the dose, from 0: the number that someone has had before it
     first_day: int
     uptake: Uptake
 
@@ -41,10 +41,10 @@ class Parameters:
 
 def parameters_of(scenario: Scenario, *, expected: bool = False) -> Parameters:
     """With ``expected``, a run also sums each infection's chances: see ``Outcome.expected``."""
-    rules = np.zeros(1, layout.RULES)
+    rules = np.zeros(1, state.RULES)
     cohorts, vaccination = scenario.cohorts(), scenario.vaccination
     planned, count = _offers(scenario, cohorts), len(vaccination.doses[: vaccination.doses_offered])
-    offers = [offer for offer in planned if offer.had < count]
+    offers = [offer for offer in planned if offer.number < count]
     _fill_people(rules[0], scenario, cohorts)
     _fill_doses(rules[0], scenario, offers)
     _fill_rates(rules[0], cohorts, planned)
@@ -91,8 +91,8 @@ def _fill_transmission(rules: Any, scenario: Scenario) -> None:
 
 
 def _infectiousness(scenario: Scenario) -> Floats:
-    by_source = np.ones(layout.SOURCES)
-    by_source[layout.SILENT] = scenario.transmission.asymptomatic_infectiousness
+    by_source = np.ones(state.SOURCES)
+    by_source[state.ASYMPTOMATIC_SOURCE] = scenario.transmission.asymptomatic_infectiousness
     return by_source
 
 
@@ -129,8 +129,8 @@ def _fill_disease(rules: Any, scenario: Scenario) -> None:
 def _offers(scenario: Scenario, cohorts: list[range]) -> list[Offer]:
     doses = scenario.vaccination.doses
     return [
-        Offer(cohort, had, scenario.period.day_of(date), doses[had].uptake[band])
-        for had, rollout in enumerate(scenario.rollouts())
+        Offer(cohort, number, scenario.period.day_of(date), doses[number].uptake[band])
+        for number, rollout in enumerate(scenario.rollouts())
         for band, date in rollout.items()
         for cohort, years in enumerate(cohorts)
         if years.start in years_of(band)
@@ -143,14 +143,14 @@ def _fill_doses(rules: Any, scenario: Scenario, offers: list[Offer]) -> None:
     rules["side_effect_probability"] = vaccination.side_effect_probability
     rules["wait_after_positive"] = vaccination.wait_after_positive_days
     rules["peak_risk"] = 1.0
-    for had, dose in enumerate(vaccination.doses):
+    for number, dose in enumerate(vaccination.doses):
         risk = dose.peak_relative_risk
-        rules["interval"][had] = dose.interval_days
-        rules["decays_alone"][had] = dose.decays_from == "previous_dose"
-        rules["peak_risk"][had + 1] = risk.infection, risk.symptoms, risk.admission
-    rules["offered_from"] = layout.NEVER
-    for cohort, had, first_day, _ in offers:
-        rules["offered_from"][cohort, had] = min(max(first_day, 1), layout.NEVER)
+        rules["interval"][number] = dose.interval_days
+        rules["decays_from_own_date"][number] = dose.decays_from == "previous_dose"
+        rules["peak_risk"][number + 1] = risk.infection, risk.symptoms, risk.admission
+    rules["offered_from"] = state.NEVER
+    for cohort, number, first_day, _ in offers:
+        rules["offered_from"][cohort, number] = min(max(first_day, 1), state.NEVER)
 
 
 def _fill_rates(rules: Any, cohorts: list[range], offers: list[Offer]) -> None:
@@ -158,14 +158,14 @@ def _fill_rates(rules: Any, cohorts: list[range], offers: list[Offer]) -> None:
     has nobody draw afresh for the others, which would spoil the pairing of two scenarios.
     """
     alike = {
-        (cohort, had): (first_day, uptake.probability_per_day, uptake.half_life_days)
-        for cohort, had, first_day, uptake in offers
+        (cohort, number): (first_day, uptake.probability_per_day, uptake.half_life_days)
+        for cohort, number, first_day, uptake in offers
     }
     doses = int(rules["doses"])
-    for had in range(doses):
+    for number in range(doses):
         for cohort, years in enumerate(cohorts):
-            if cohort == 0 or alike.get((cohort, had)) != alike.get((cohort - 1, had)):
-                rules["rate"][years.start :, had] = cohort * doses + had
+            if cohort == 0 or alike.get((cohort, number)) != alike.get((cohort - 1, number)):
+                rules["rate"][years.start :, number] = cohort * doses + number
 
 
 def _fill_attitudes(rules: Any, scenario: Scenario) -> None:
@@ -183,8 +183,8 @@ def _fill_attitudes(rules: Any, scenario: Scenario) -> None:
 
 def _schedule(scenario: Scenario) -> Any:
     period, settings = scenario.period, scenario.transmission
-    days = np.arange(period.days + 1 + layout.SCHEDULE_PADDING)
-    schedule = np.zeros(len(days), layout.SCHEDULE)
+    days = np.arange(period.days + 1 + state.SCHEDULE_PADDING)
+    schedule = np.zeros(len(days), state.SCHEDULE)
     per_act = schedule["transmission"]
     per_act[1:] = settings.probability_per_act
     for window in settings.windows:
@@ -203,23 +203,23 @@ def _household_hazard(scenario: Scenario, per_act: Floats) -> Floats:
 def _uptake(scenario: Scenario, cohorts: list[range], offers: list[Offer]) -> Floats:
     days = np.arange(scenario.period.days + 1)
     chances = np.zeros((len(days), len(cohorts), len(scenario.vaccination.doses)))
-    for cohort, had, first_day, uptake in offers:
-        if scenario.vaccination.doses[had].decays_from == "previous_dose":
+    for cohort, number, first_day, uptake in offers:
+        if scenario.vaccination.doses[number].decays_from == "previous_dose":
             continue
         offered = slice(max(first_day, 1), None)
         halvings = (days[offered] - first_day) / uptake.half_life_days
-        chances[offered, cohort, had] = uptake.probability_per_day * np.exp2(-halvings)
+        chances[offered, cohort, number] = uptake.probability_per_day * np.exp2(-halvings)
     return hazard_of(chances).reshape(len(days), -1)
 
 
 def _own_uptake(scenario: Scenario, cohorts: list[range], offers: list[Offer]) -> Floats:
     doses, days = scenario.vaccination.doses, np.arange(scenario.period.days + 1)
-    alone = [dose.decays_from == "previous_dose" for dose in doses]
-    if not any(alone):
+    from_own_date = [dose.decays_from == "previous_dose" for dose in doses]
+    if not any(from_own_date):
         return np.zeros((0, 0))
     summed = np.zeros((len(cohorts), len(doses), len(days) + 1))
-    for cohort, had, _, uptake in offers:
-        if alone[had]:
+    for cohort, number, _, uptake in offers:
+        if from_own_date[number]:
             chances = uptake.probability_per_day * np.exp2(-days / uptake.half_life_days)
-            summed[cohort, had, 1:] = hazard_of(chances).cumsum()
+            summed[cohort, number, 1:] = hazard_of(chances).cumsum()
     return summed.reshape(-1, len(days) + 1)

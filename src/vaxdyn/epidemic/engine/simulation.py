@@ -10,15 +10,14 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.epidemic.engine.outcome import Outcome
 from vaxdyn.epidemic.engine.parameters import Parameters, parameters_of
 from vaxdyn.epidemic.kernel import day as kernel
-from vaxdyn.epidemic.kernel import queues
-from vaxdyn.epidemic.kernel import state as layout
+from vaxdyn.epidemic.kernel import queues, state
 from vaxdyn.epidemic.population.people import Population, basis_of, blank_people, build_population
 from vaxdyn.epidemic.scenario.scenario import Scenario, read_scenario
 from vaxdyn.epidemic.scenario.settings import FEWEST_AGENTS
 
-# A ring with a bucket for about this many people keeps the daily sifting of one bucket short.
+# A ring with a bucket for about this many people keeps the daily partition of one bucket short.
 PEOPLE_PER_BUCKET = 256
-# A day books fewer entries than this for each person, besides one for each pair of housemates.
+# A day adds fewer entries than this for each person, besides one for each pair of housemates.
 ENTRIES_PER_PERSON_DAY = 8
 # And this many more for each campaign.
 ENTRIES_PER_CAMPAIGN = 4
@@ -38,14 +37,14 @@ class Simulation:
         self.scenario, self.population = scenario, population
         self._parameters = parameters or parameters_of(scenario)
         days, strata = scenario.period.days, len(scenario.strata())
-        dose_clocks = self._parameters.uptake.shape[1] + layout.TYPES
+        dose_clocks = self._parameters.uptake.shape[1] + state.TYPES
         clocks = len(scenario.community.age_bands) + dose_clocks
         ring_bits = max(scenario.population.agents // PEOPLE_PER_BUCKET, 8).bit_length()
 
-        status = np.zeros(1, layout.STATUS)
+        status = np.zeros(1, state.STATUS)
         status["key"], status["day"] = population.key, -1
-        status["living"], status["hospital_nudge_day"] = scenario.population.agents, layout.NEVER
-        status["campaign_days"] = layout.NEVER
+        status["living"], status["hospital_nudge_day"] = scenario.population.agents, state.NEVER
+        status["campaign_days"] = state.NEVER
         status["pool_used"], status["ring_bits"] = queues.CHUNK, ring_bits
         status["first_clock_bucket"] = calendar = (days + 1) * queues.EVENTS
         doses = len(scenario.vaccination.doses)
@@ -53,14 +52,14 @@ class Simulation:
         self._state = {
             "status": status,
             "people": _copy(population.people),
-            "tally": np.zeros(days + 2, layout.TALLY),
+            "tally": np.zeros(days + 2, state.TALLY),
             "by_doses": np.zeros((days + 1, strata, doses + 1), np.int32),
-            "by_attitude": np.zeros((days + 1, strata, layout.ATTITUDES), np.int32),
-            "clocks": np.zeros(clocks, layout.CLOCK),
-            "tops": np.zeros(calendar + (clocks << ring_bits), np.int32),
+            "by_attitude": np.zeros((days + 1, strata, state.ATTITUDES), np.int32),
+            "clocks": np.zeros(clocks, state.CLOCK),
+            "bucket_ends": np.zeros(calendar + (clocks << ring_bits), np.int32),
         }
         self._pool = np.zeros(queues.CHUNK, np.int64)
-        self._move_pool(ENTRIES_PER_PERSON * len(population.people))
+        self._resize_pool(ENTRIES_PER_PERSON * len(population.people))
 
     @property
     def day(self) -> int:
@@ -69,7 +68,7 @@ class Simulation:
 
     @property
     def people(self) -> Any:
-        """Everyone's record, as ``kernel.layout.PERSON`` describes it."""
+        """Everyone's record, as ``kernel.state.PERSON`` describes it."""
         return self._state["people"]
 
     @property
@@ -86,7 +85,7 @@ class Simulation:
             kernel.advance(self._world(), self.population.slots, until, stop_before_hospital_nudge)
             == kernel.POOL_IS_FULL
         ):
-            self._move_pool(2 * int(self._status["pool_used"]))
+            self._resize_pool(2 * int(self._status["pool_used"]))
         return self
 
     def fork(
@@ -98,16 +97,16 @@ class Simulation:
         as its own run would. An infection's course and its exposures at home count as decided
         on the day when it begins.
         """
-        twin = copy.copy(self)
+        clone = copy.copy(self)
         if scenario is not None:
-            twin.scenario, twin._parameters = scenario, parameters or parameters_of(scenario)
-            if twin._frame() != self._frame():
+            clone.scenario, clone._parameters = scenario, parameters or parameters_of(scenario)
+            if clone._structure() != self._structure():
                 raise ValueError(
                     "A fork must keep the people, dates, age bands, doses and decision types."
                 )
-        twin._state = {name: _copy(array) for name, array in self._state.items()}
-        twin._move_pool(int(self._status["pool_limit"]))
-        return twin
+        clone._state = {name: _copy(array) for name, array in self._state.items()}
+        clone._resize_pool(int(self._status["pool_limit"]))
+        return clone
 
     def outcome(self) -> Outcome:
         """The daily counts so far."""
@@ -117,14 +116,14 @@ class Simulation:
             replicate=self.population.replicate,
             burn_in_days=self.scenario.period.burn_in_days,
             strata=self.scenario.strata(),
-            hospital_nudge_day=None if nudge_day == layout.NEVER else nudge_day,
+            hospital_nudge_day=None if nudge_day == state.NEVER else nudge_day,
             tally=_copy(self._state["tally"][rows]),
             by_doses=self._state["by_doses"][rows].copy(),
             by_attitude=self._state["by_attitude"][rows].copy(),
             campaign_days=tuple(day if day <= self.day else None for day in starts),
         )
 
-    def _frame(self) -> tuple[Any, ...]:
+    def _structure(self) -> tuple[Any, ...]:
         """The settings that the state itself is built on."""
         scenario, types = self.scenario, self.scenario.decision_types
         return (
@@ -138,12 +137,12 @@ class Simulation:
             types and (types.rationalists, types.refusers),
         )
 
-    def _move_pool(self, limit: int) -> None:
+    def _resize_pool(self, limit: int) -> None:
         """Give the pool room for ``limit`` words and the worst day. Unused room costs no memory."""
         each = ENTRIES_PER_PERSON_DAY + ENTRIES_PER_CAMPAIGN * len(self.scenario.campaigns)
         entries = each * len(self.people) + self.population.household_pairs
-        worst_day = (entries // (queues.CHUNK - 1) + len(self._state["tops"])) * queues.CHUNK
-        if limit + worst_day > np.iinfo(self._state["tops"].dtype).max:
+        worst_day = (entries // (queues.CHUNK - 1) + len(self._state["bucket_ends"])) * queues.CHUNK
+        if limit + worst_day > np.iinfo(self._state["bucket_ends"].dtype).max:
             raise InputError(
                 "population.agents: too many people for households this large. Use fewer agents."
             )
@@ -152,9 +151,9 @@ class Simulation:
         pool[:used] = self._pool[:used]
         self._pool, self._status["pool_limit"] = pool, limit
 
-    def _world(self) -> layout.World:
+    def _world(self) -> state.World:
         joining_today = (3 + len(self.scenario.campaigns)) * len(self.people) + queues.LOOK_AHEAD
-        return layout.World(
+        return state.World(
             rules=self._parameters.rules[0],
             schedule=self._parameters.schedule,
             household_hazard=self._parameters.household_hazard,
@@ -165,16 +164,16 @@ class Simulation:
             **self._state | {"status": self._status},
             pool=self._pool,
             batch=np.empty(int(self._status["pool_limit"]) + joining_today, np.int64),
-            block=np.zeros(1, layout.BLOCK)[0],
-            caught=np.empty(len(self.people), np.int32),
+            block=np.zeros(1, state.BLOCK)[0],
+            newly_infected=np.empty(len(self.people), np.int32),
         )
 
 
 def _copy(array: Any) -> Any:
     """NumPy copies records field by field, and bytes far faster."""
-    twin = blank_people(len(array)) if array.dtype == layout.PERSON else np.empty_like(array)
-    twin.view(np.uint8)[:] = array.view(np.uint8)
-    return twin
+    clone = blank_people(len(array)) if array.dtype == state.PERSON else np.empty_like(array)
+    clone.view(np.uint8)[:] = array.view(np.uint8)
+    return clone
 
 
 @functools.cache

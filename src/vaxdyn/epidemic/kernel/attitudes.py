@@ -1,7 +1,7 @@
-"""The first decision rule: adults are willing or resistant, and keep to that until they are nudged.
+"""Attitudes: adults are willing or resistant, and keep to that until they are nudged.
 
 The other processes reach it through ``first_attitude``, ``wants_dose``, ``after_dose``,
-``watch_for_onset`` and ``reconsider``. Every change of mind goes through ``change_mind``.
+``schedule_onset`` and ``reconsider``. Every change of mind goes through ``change_mind``.
 """
 
 from typing import Any
@@ -15,8 +15,8 @@ from vaxdyn.epidemic.kernel.state import NEVER, RESISTANT, WILLING, Person, Worl
 @inlined
 def first_attitude(w: World, person: Person, age: Any) -> int:
     """Drawn at the start, or on coming of age."""
-    luck = draws.uniform(draws.stream_of(w.status.key, person.id), draws.FIRST_ATTITUDE, 0)
-    return WILLING if luck < w.rules.initially_willing[age] else RESISTANT
+    draw = draws.uniform_for(w, person, draws.FIRST_ATTITUDE, 0)
+    return WILLING if draw < w.rules.initially_willing[age] else RESISTANT
 
 
 @inlined
@@ -34,13 +34,13 @@ def change_mind(w: World, slot: int, day: int, attitude: int) -> None:
     person.attitude = attitude
     decision_types.count_waiting(w, person, stratum, 1)
     if wants_dose(person):
-        queues.book(w, queues.DOSE_DUE, day, slot)
+        queues.add_event(w, queues.DOSE_DUE, day, slot)
 
 
 @inlined
 def _is_nudged(w: World, person: Person, day: int, by_age: Any, kind: Any, occurrence: int) -> bool:
-    luck = draws.uniform(draws.stream_of(w.status.key, person.id), kind, occurrence)
-    return luck < by_age[age_on(person.age_code, day)]
+    draw = draws.uniform_for(w, person, kind, occurrence)
+    return draw < by_age[age_on(person.age_code, day)]
 
 
 @inlined
@@ -51,15 +51,15 @@ def after_dose(w: World, person: Person, slot: int, day: int, side_effect: bool)
         change_mind(w, slot, day, RESISTANT)
         w.tally[day].side_effect_nudges += 1
     if person.doses == w.rules.breakthrough_doses:
-        watch_for_onset(w, person, slot, day)
+        schedule_onset(w, person, slot, day)
 
 
 @inlined
-def watch_for_onset(w: World, person: Person, slot: int, day: int) -> None:
-    """Book the onset of symptoms to come, if it may count as a breakthrough."""
+def schedule_onset(w: World, person: Person, slot: int, day: int) -> None:
+    """Schedule the onset of symptoms to come, if it may count as a breakthrough."""
     is_coming = (day < person.onset_day) & (person.onset_day < person.death_day)
     may_count = is_coming & (person.doses >= w.rules.breakthrough_doses)
-    queues.book_if(w, may_count, queues.ONSET, person.onset_day, slot)
+    queues.add_event_if(w, may_count, queues.ONSET, person.onset_day, slot)
 
 
 @inlined
@@ -71,7 +71,7 @@ def _is_up_to_date(w: World, person: Person, day: int) -> bool:
 @inlined
 def _nudge_breakthroughs(w: World, day: int) -> None:
     nudge = w.rules.breakthrough_nudge
-    for index in range(queues.take_booked(w, queues.ONSET, day)):
+    for index in range(queues.take_events(w, queues.ONSET, day)):
         slot = queues.batch_entry(w, index)
         person = w.people[slot]
         nudged = _is_nudged(w, person, day, nudge, draws.BREAKTHROUGH_NUDGE, person.infections)

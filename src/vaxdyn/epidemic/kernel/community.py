@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from vaxdyn.epidemic.kernel import draws, queues
-from vaxdyn.epidemic.kernel.course import catch
+from vaxdyn.epidemic.kernel.course import infect
 from vaxdyn.epidemic.kernel.jit import inlined, process
 from vaxdyn.epidemic.kernel.people import contact_risk, is_susceptible, relative_risk
 from vaxdyn.epidemic.kernel.state import AGAINST_INFECTION, SOURCES, Person, World
@@ -18,19 +18,18 @@ from vaxdyn.epidemic.kernel.state import AGAINST_INFECTION, SOURCES, Person, Wor
 
 @inlined
 def _occurrence(person: Person) -> int:
+    """Numbers a person's draws by infection and exposure."""
     return int(np.int64(person.exposure_draws)) << 16 | person.infections
 
 
 @inlined
-def gather_newcomer(w: World, person: Person, slot: int, band: int, joining: int) -> None:
-    """Put someone new to a band in the block. After an infection, a ticket does this instead."""
-    person.exposure_stamp += 1
+def add_to_block(w: World, person: Person, slot: int, band: int, joining: int) -> None:
+    """Get someone who is new to a band ready for ``queues.wait_together``."""
+    person.exposure_version += 1
     person.exposure_draws += 1
     block, index = w.block, np.uint64(joining)
-    block.seeds[index] = draws.seed_of(
-        draws.stream_of(w.status.key, person.id), _occurrence(person)
-    )
-    block.clocks[index], block.entries[index] = band, queues.stamped(slot, person.exposure_stamp)
+    block.seeds[index] = draws.seed_for(w, person, _occurrence(person))
+    block.clocks[index], block.entries[index] = band, queues.tagged(slot, person.exposure_version)
 
 
 @process
@@ -52,7 +51,7 @@ def _hazard(w: World, day: int, band: int, risk: float) -> float:
 
 
 @inlined
-def _gets_through(w: World, person: Person, entry: int, band: int, risk: float) -> bool:
+def _overcomes_protection(w: World, person: Person, entry: int, band: int, risk: float) -> bool:
     """Try today's exposures of someone protected. If all fail, they wait for the next."""
     stream = draws.stream_of(w.status.key, person.id)
     left_today = queues.overshoot(w.clocks[band].ticks, entry)
@@ -62,7 +61,7 @@ def _gets_through(w: World, person: Person, entry: int, band: int, risk: float) 
         person.exposure_draws += 1
         threshold = draws.exponential(stream, draws.COMMUNITY_THRESHOLD, _occurrence(person))
         left_today -= queues.in_ticks(threshold) + 1
-    waiting = queues.stamped(queues.slot_of(entry), person.exposure_stamp)
+    waiting = queues.tagged(queues.slot_of(entry), person.exposure_version)
     queues.wait_on(w, band, -left_today - 1, waiting)
     return False
 
@@ -74,20 +73,21 @@ def _expose_band(w: World, day: int, band: int) -> None:
         entry = queues.batch_entry(w, index)
         slot = queues.slot_of(entry)
         person = w.people[slot]
-        if (queues.stamp_of(entry) != person.exposure_stamp) | ~is_susceptible(person, day):
+        if (queues.tag_of(entry) != person.exposure_version) | ~is_susceptible(person, day):
             continue
         risk = relative_risk(w, person, day, AGAINST_INFECTION)
         # With one act for a contact, the hazard is proportional to the relative risk.
         if w.rules.community_acts != 1.0 and risk < 1.0:
             risk = _hazard(w, day, band, risk) / hazard
-        if risk == 1.0 or _gets_through(w, person, entry, band, risk):
-            catch(w, person, slot)
+        if risk == 1.0 or _overcomes_protection(w, person, entry, band, risk):
+            infect(w, person, slot)
 
 
 @process
 def transmit(w: World, day: int) -> None:
-    for index in range(queues.take_booked(w, queues.SUSCEPTIBILITY, day)):
-        queues.redeem(w, w.batch[index])
+    """Those who have lost their immunity join their clocks, and then each clock runs a day."""
+    for index in range(queues.take_events(w, queues.IMMUNITY_LOSS, day)):
+        queues.start_deferred_wait(w, w.batch[index])
     for band in range(w.rules.bands):
         for kind in range(SOURCES):
             w.status.sources[band, kind] += w.tally[day].source_change[band, kind]

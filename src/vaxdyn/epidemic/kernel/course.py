@@ -8,20 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from vaxdyn.epidemic.kernel import attitudes, draws, queues
-from vaxdyn.epidemic.kernel import state as layout
-from vaxdyn.epidemic.kernel.jit import choose, inlined, process
+from vaxdyn.epidemic.kernel import attitudes, draws, queues, state
+from vaxdyn.epidemic.kernel.durations import Course, course_at, draw_courses
+from vaxdyn.epidemic.kernel.jit import inlined, process, select
 from vaxdyn.epidemic.kernel.people import age_on, relative_risk
 from vaxdyn.epidemic.kernel.state import NEVER, Person, World
-from vaxdyn.epidemic.kernel.stays import Course, course_at, draw_courses
 
 
 @inlined
-def catch(w: World, person: Person, slot: int) -> None:
+def infect(w: World, person: Person, slot: int) -> None:
     """Note an infection, whose course ``begin_courses`` draws later in the day."""
     person.susceptible_from = NEVER
-    w.caught[np.uint64(w.status.caught)] = slot
-    w.status.caught += 1
+    w.newly_infected[np.uint64(w.status.new_infections)] = slot
+    w.status.new_infections += 1
 
 
 @inlined
@@ -32,8 +31,8 @@ def _chances(w: World, person: Person, day: int) -> tuple[float, float]:
         was_admitted = person.recovery_day > person.infectious_until
         return 1.0 * (person.onset_day != NEVER), 1.0 * was_admitted
     return (
-        rules.symptom_probability[age] * relative_risk(w, person, day, layout.AGAINST_SYMPTOMS),
-        rules.admission_probability[age] * relative_risk(w, person, day, layout.AGAINST_ADMISSION),
+        rules.symptom_probability[age] * relative_risk(w, person, day, state.AGAINST_SYMPTOMS),
+        rules.admission_probability[age] * relative_risk(w, person, day, state.AGAINST_ADMISSION),
     )
 
 
@@ -41,8 +40,7 @@ def _chances(w: World, person: Person, day: int) -> tuple[float, float]:
 def _dies_in_hospital(w: World, person: Person, age: Any, course: Course) -> bool:
     """Brings the day of death forward if so."""
     hazard = w.rules.hospital_death_hazard[age]
-    stream = draws.stream_of(w.status.key, person.id)
-    threshold = draws.exponential(stream, draws.HOSPITAL_DEATH, person.infections)
+    threshold = draws.exponential_for(w, person, draws.HOSPITAL_DEATH, person.infections)
     if threshold >= hazard * (course.ill_until - course.infectious_until):
         return False
     day = course.infectious_until + 1 + int(threshold / hazard)
@@ -55,26 +53,29 @@ def _dies_in_hospital(w: World, person: Person, age: Any, course: Course) -> boo
 @inlined
 def _state_at_start_of(course: Course, day: int) -> int:
     if day <= course.latent_until:
-        return layout.EXPOSED
-    if day <= course.unaware_until:
-        return layout.PRESYMPTOMATIC if course.symptomatic else layout.ASYMPTOMATIC
+        return state.EXPOSED
+    if day <= course.symptom_free_until:
+        return state.PRESYMPTOMATIC if course.symptomatic else state.ASYMPTOMATIC
     if day <= course.infectious_until:
-        return layout.SYMPTOMATIC
-    return layout.HOSPITALISED if day <= course.ill_until else layout.RECOVERED
+        return state.SYMPTOMATIC
+    return state.HOSPITALISED if day <= course.ill_until else state.RECOVERED
 
 
 @inlined
 def _row(day: int, last_seen: int, spare_row: int) -> Any:
-    return np.uint64(choose(day <= last_seen, day, spare_row))
+    """What falls after a death or the last day is tallied in a row that nobody reads."""
+    return np.uint64(select(day <= last_seen, day, spare_row))
 
 
 @inlined
 def _tally_course(w: World, person: Person, band: int, course: Course) -> None:
     tally, spare = w.tally, w.rules.last_day + 1
     last = min(person.death_day - 1, w.rules.last_day)
-    kind = np.uint64(choose(course.symptomatic, layout.CLINICAL, layout.SILENT))
+    kind = np.uint64(
+        select(course.symptomatic, state.SYMPTOMATIC_SOURCE, state.ASYMPTOMATIC_SOURCE)
+    )
     tally[_row(course.latent_until, last, spare)].became_infectious[kind] += 1
-    tally[_row(course.unaware_until, last, spare)].symptom_onsets += course.symptomatic
+    tally[_row(course.symptom_free_until, last, spare)].symptom_onsets += course.symptomatic
     if course.admitted:
         tally[_row(course.infectious_until, last, spare)].admissions += 1
         tally[_row(course.ill_until, last, spare)].discharges += 1
@@ -90,7 +91,7 @@ def _tally_course(w: World, person: Person, band: int, course: Course) -> None:
 @inlined
 def _tally_death(w: World, person: Person, slot: int, age: Any, course: Course) -> None:
     if course.admitted and _dies_in_hospital(w, person, age, course):
-        queues.book(w, queues.DEATH, person.death_day, slot)
+        queues.add_event(w, queues.DEATH, person.death_day, slot)
         w.tally[min(person.death_day, w.rules.last_day + 1)].deaths += 1
     elif person.death_day <= min(course.immune_until, w.rules.last_day):
         w.tally[person.death_day].other_deaths[_state_at_start_of(course, person.death_day)] += 1
@@ -98,28 +99,28 @@ def _tally_death(w: World, person: Person, slot: int, age: Any, course: Course) 
 
 @inlined
 def _record_course(person: Person, course: Course) -> None:
-    person.onset_day = choose(course.symptomatic, min(course.unaware_until, NEVER - 1), NEVER)
+    person.onset_day = select(course.symptomatic, min(course.symptom_free_until, NEVER - 1), NEVER)
     person.infectious_until = min(course.infectious_until, person.death_day - 1)
     person.recovery_day = min(course.ill_until, NEVER)
     person.susceptible_from = min(course.immune_until + 1, NEVER)
     latest = person.positive_day
-    person.earlier_positive_day = choose(latest != NEVER, latest, person.earlier_positive_day)
+    person.earlier_positive_day = select(latest != NEVER, latest, person.earlier_positive_day)
     person.positive_day = course.positive_day
 
 
 @inlined
-def _book_return(w: World, person: Person, slot: int, threshold: float) -> None:
-    """Give the person a ticket for their band's clock, for the day when their immunity is gone."""
+def _schedule_loss_of_immunity(w: World, person: Person, slot: int, threshold: float) -> None:
+    """Have the person join their band's clock on the day when their immunity is gone."""
     day = person.susceptible_from
-    person.exposure_stamp += 1
+    person.exposure_version += 1
     band = w.rules.band[age_on(person.age_code, day)]
-    ticket = queues.ticket(queues.stamped(slot, person.exposure_stamp), band, threshold)
-    queues.book_if(w, True, queues.SUSCEPTIBILITY, day, ticket)
+    entry = queues.deferred_wait(queues.tagged(slot, person.exposure_version), band, threshold)
+    queues.add_event_if(w, True, queues.IMMUNITY_LOSS, day, entry)
 
 
 @inlined
 def _tally_chances(w: World, day: int, slots: Any) -> None:
-    """Summed chances have the mean of the counts, without the luck of who is admitted or dies."""
+    """Summed chances have the mean of the counts, without the noise of who is admitted or dies."""
     for index in range(len(slots)):
         age = age_on(w.people[queues.slot_of(slots[index])].age_code, day)
         admission = w.block.symptom_chances[index] * w.block.admission_chances[index]
@@ -128,16 +129,19 @@ def _tally_chances(w: World, day: int, slots: Any) -> None:
 
 
 @inlined
+def _add_to_block(w: World, person: Person, day: int, index: int) -> None:
+    person.infections += 1
+    person.exposure_draws = 0
+    w.block.seeds[index] = draws.seed_for(w, person, person.infections)
+    w.block.symptom_chances[index], w.block.admission_chances[index] = _chances(w, person, day)
+
+
+@inlined
 def _begin_block(w: World, day: int, slots: Any, latent_until: Any) -> None:
     """Short loops of their own let the processor work on several people at once."""
     block = w.block
     for index in range(len(slots)):
-        person = w.people[queues.slot_of(slots[index])]
-        person.infections += 1
-        person.exposure_draws = 0
-        stream = draws.stream_of(w.status.key, person.id)
-        block.seeds[index] = draws.seed_of(stream, person.infections)
-        block.symptom_chances[index], block.admission_chances[index] = _chances(w, person, day)
+        _add_to_block(w, w.people[queues.slot_of(slots[index])], day, index)
     if w.rules.tallies_expected:
         _tally_chances(w, day, slots)
     draw_courses(w.rules, block, len(slots), day)
@@ -150,15 +154,18 @@ def _begin_block(w: World, day: int, slots: Any, latent_until: Any) -> None:
         _tally_course(w, person, w.rules.band[age], course)
         latent_until[index] = course.latent_until
     for index in range(len(slots)):
-        slot = queues.slot_of(slots[index])
-        _book_return(w, w.people[slot], slot, block.luck[draws.COMMUNITY_THRESHOLD, index])
-        attitudes.watch_for_onset(w, w.people[slot], slot, day)
+        slot, threshold = (
+            queues.slot_of(slots[index]),
+            block.draws[draws.COMMUNITY_THRESHOLD, index],
+        )
+        _schedule_loss_of_immunity(w, w.people[slot], slot, threshold)
+        attitudes.schedule_onset(w, w.people[slot], slot, day)
 
 
 @process
 def begin_courses(w: World, day: int) -> None:
     """Leaves in the batch the last day of each new infection's latent period."""
-    w.tally[day].infections = w.status.caught
-    for start in range(0, w.status.caught, layout.BLOCK_SIZE):
-        stop = min(start + layout.BLOCK_SIZE, w.status.caught)
-        _begin_block(w, day, w.caught[start:stop], w.batch[start:stop])
+    w.tally[day].infections = w.status.new_infections
+    for start in range(0, w.status.new_infections, state.BLOCK_SIZE):
+        stop = min(start + state.BLOCK_SIZE, w.status.new_infections)
+        _begin_block(w, day, w.newly_infected[start:stop], w.batch[start:stop])

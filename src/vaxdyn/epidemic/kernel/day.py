@@ -13,20 +13,20 @@ from vaxdyn.epidemic.kernel import (
     queues,
     vaccination,
 )
-from vaxdyn.epidemic.kernel.jit import entry, inlined
+from vaxdyn.epidemic.kernel.jit import entry_point, inlined
 from vaxdyn.epidemic.kernel.state import HOSPITALISED, NEVER, World
 
 REACHED, BEFORE_HOSPITAL_NUDGE, POOL_IS_FULL = range(3)
 
 
 @inlined
-def _catch_first_cases(w: World, slots: Any) -> None:
+def _infect_first_cases(w: World, slots: Any) -> None:
     stream, attempt = draws.stream_of(w.status.key, 0), 0
-    while w.status.caught < w.rules.initial_cases:
+    while w.status.new_infections < w.rules.initial_cases:
         slot = slots[int(draws.uniform(stream, draws.FIRST_CASE, attempt) * w.rules.agents)]
         attempt += 1
         if w.people[slot].susceptible_from != NEVER:
-            course.catch(w, w.people[slot], slot)
+            course.infect(w, w.people[slot], slot)
 
 
 @inlined
@@ -38,44 +38,44 @@ def _count_hospital(w: World, day: int) -> None:
 
 
 @inlined
-def _carry_over(counts: Any, day: int) -> None:
+def _copy_yesterday(counts: Any, day: int) -> None:
     for stratum in range(counts.shape[1]):
         for column in range(counts.shape[2]):
             counts[day, stratum, column] = counts[day - 1, stratum, column]
 
 
 @inlined
-def _age_and_renew(w: World, day: int) -> None:
-    _carry_over(w.by_doses, day)
-    _carry_over(w.by_attitude, day)
+def _update_population(w: World, day: int) -> None:
+    _copy_yesterday(w.by_doses, day)
+    _copy_yesterday(w.by_attitude, day)
     demography.enter_strata(w, day, demography.leave_strata(w, day))
     deaths = demography.remove_dead(w, day)
-    births = w.tally[day].births = queues.take_booked(w, queues.ARRIVAL, day)
+    births = w.tally[day].births = queues.take_events(w, queues.BIRTH, day)
     demography.enter_strata(w, day, births)
     w.status.living += births - deaths
 
 
-@entry
+@entry_point
 def advance(w: World, slots: Any, until: int, stop_before_hospital_nudge: bool) -> int:
     """Simulate up to and including day ``until``, unless there is a reason to stop. Says which."""
     for day in range(w.status.day + 1, until + 1):
         if w.status.pool_used > w.status.pool_limit:
             return POOL_IS_FULL
-        w.status.caught = 0
+        w.status.new_infections = 0
         if day == 0:
-            demography.book_lives(w)
+            demography.schedule_lives(w)
             demography.enter_strata(w, day, w.rules.agents)
-            _catch_first_cases(w, slots)
+            _infect_first_cases(w, slots)
         else:
             _count_hospital(w, day)
             if stop_before_hospital_nudge and attitudes.hospital_nudge_comes(w, day):
                 return BEFORE_HOSPITAL_NUDGE
-            _age_and_renew(w, day)
+            _update_population(w, day)
             community.transmit(w, day)
             households.transmit(w, day)
         # Progression and testing follow from the courses.
         course.begin_courses(w, day)
-        households.book_exposures(w)
+        households.schedule_exposures(w)
         attitudes.reconsider(w, day)
         if len(w.campaigns):
             campaigns.reach_people(w, day)

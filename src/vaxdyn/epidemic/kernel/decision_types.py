@@ -1,6 +1,6 @@
-"""The second decision rule: adults take a first dose as rationalists or as imitators.
+"""Decision types: adults take a first dose as rationalists or as imitators.
 
-Refusers are the resistant adults, so nudges and persuasion act on them as under the first rule.
+Refusers are the resistant adults, so nudges and persuasion act on them as in ``attitudes.py``.
 Each type waits on one clock, whose hazard follows from the day's payoff, coverage and supply.
 """
 
@@ -26,28 +26,28 @@ _DAY_SHIFT = 16
 
 
 @inlined
-def governs(w: World, person: Person) -> bool:
-    """Whether the person's next dose is this rule's to decide."""
+def applies_to(w: World, person: Person) -> bool:
+    """Whether the person's type decides their next dose."""
     return w.rules.has_types & (person.doses == 0) & (person.attitude != NO_ATTITUDE)
 
 
 @inlined
 def type_of(w: World, person: Person) -> int:
     """Refusers have one too, which shows if they become willing."""
-    luck = draws.uniform(draws.stream_of(w.status.key, person.id), draws.DECISION_TYPE, 0)
-    return RATIONALIST if luck < w.rules.rationalists_among_willing else IMITATOR
+    draw = draws.uniform_for(w, person, draws.DECISION_TYPE, 0)
+    return RATIONALIST if draw < w.rules.rationalists_among_willing else IMITATOR
 
 
 @inlined
 def count_waiting(w: World, person: Person, stratum: int, change: int) -> None:
     """Call with -1 before a change to someone's stratum, attitude or doses, and 1 after it."""
-    if governs(w, person) & (person.attitude == WILLING):
+    if applies_to(w, person) & (person.attitude == WILLING):
         w.status.waiting[stratum, type_of(w, person)] += change
 
 
 @inlined
 def doses_in_stock(w: World, day: int) -> float:
-    delivered = w.offer[day].supply * w.status.first_adults + w.status.added_supply
+    delivered = w.offer[day].supply * w.status.initial_adults + w.status.added_supply
     return delivered - w.status.first_doses
 
 
@@ -57,17 +57,17 @@ def _perceived_risk(w: World, day: int) -> float:
     for earlier in range(max(day - WEEK, 1), day):
         infections += w.tally[earlier].infections
         deaths += w.tally[earlier].deaths
-    weighed = w.rules.infection_weight * infections + w.rules.death_weight * deaths
-    return weighed / max(w.status.living, 1)
+    weighted = w.rules.infection_weight * infections + w.rules.death_weight * deaths
+    return weighted / max(w.status.living, 1)
 
 
 @inlined
-def _take_census(w: World, day: int) -> tuple[float, float, float, float]:
+def _count_adults(w: World, day: int) -> tuple[float, float, float, float]:
     """The adults, those with a dose, and the rationalists and imitators who may seek one."""
-    adults = vaccinated = rationalists = imitators = w.status.first_adults = 0
+    adults = vaccinated = rationalists = imitators = w.status.initial_adults = 0
     for stratum in range(w.rules.stratum[w.rules.adult_age], w.by_doses.shape[1]):
         for doses in range(w.by_doses.shape[2]):
-            w.status.first_adults += w.by_doses[0, stratum, doses]
+            w.status.initial_adults += w.by_doses[0, stratum, doses]
             adults += w.by_doses[day, stratum, doses]
             vaccinated += w.by_doses[day, stratum, doses] * (doses > 0)
         if day >= w.rules.first_offer[stratum]:
@@ -77,42 +77,45 @@ def _take_census(w: World, day: int) -> tuple[float, float, float, float]:
 
 
 @process
-def weigh_day(w: World, day: int) -> None:
+def set_hazards(w: World, day: int) -> None:
     """Set the day's hazards, by following the two-type equations from this morning's counts.
 
     Hazards that held still all day would leave an error that no number of people removes.
     """
     rules, today = w.rules, w.status
-    adults, vaccinated, rationalists, imitators = _take_census(w, day)
+    adults, vaccinated, rationalists, imitators = _count_adults(w, day)
     stock, risk = doses_in_stock(w, day), _perceived_risk(w, day)
-    at_dawn, at_dusk = w.offer[day].payoff + risk, w.offer[day + 1].payoff + risk
-    today.payoff, today.served = (at_dawn + at_dusk) / 2, 0.0
-    rational = imitating = pulled = 0.0
+    at_start, at_end = w.offer[day].payoff + risk, w.offer[day + 1].payoff + risk
+    today.payoff, today.served = (at_start + at_end) / 2, 0.0
+    rationalist_hazard = imitator_hazard = per_coverage = 0.0
     for step in range(STEPS_PER_DAY):
-        payoff = at_dawn + (at_dusk - at_dawn) * (step + 0.5) / STEPS_PER_DAY
-        wish, pull, seen = 1.0 * (payoff > 0), rules.sigma * max(payoff, 0.0), vaccinated / adults
-        seeking = rationalists * wish + imitators * pull * seen + today.added_seeking
-        served = min(max(stock, 0.0) / (seeking + _TINY), 1.0)
-        pace = rules.kappa * served / STEPS_PER_DAY
-        to_rationalists = -rationalists * math.expm1(-pace * wish)
-        to_imitators = -imitators * math.expm1(-pace * pull * seen)
+        payoff = at_start + (at_end - at_start) * (step + 0.5) / STEPS_PER_DAY
+        is_worthwhile, imitation = 1.0 * (payoff > 0), rules.sigma * max(payoff, 0.0)
+        seen = vaccinated / adults
+        demand = rationalists * is_worthwhile + imitators * imitation * seen + today.added_seeking
+        served = min(max(stock, 0.0) / (demand + _TINY), 1.0)
+        rate = rules.kappa * served / STEPS_PER_DAY
+        to_rationalists = -rationalists * math.expm1(-rate * is_worthwhile)
+        to_imitators = -imitators * math.expm1(-rate * imitation * seen)
         rationalists -= to_rationalists
         imitators -= to_imitators
         vaccinated += to_rationalists + to_imitators
         stock -= to_rationalists + to_imitators
-        rational += pace * wish
-        imitating += pace * pull * seen
-        pulled += pace * pull
+        rationalist_hazard += rate * is_worthwhile
+        imitator_hazard += rate * imitation * seen
+        per_coverage += rate * imitation
         today.served += served / STEPS_PER_DAY
-    today.coverage = imitating / pulled if pulled > 0 else vaccinated / adults
-    today.pull, today.added_seeking = pulled, 0.0
-    # The imitators' clock runs for the keenest of them, whose housemates all have a dose.
-    today.type_hazard[RATIONALIST] = rational + w.offer[day].head_start[RATIONALIST]
-    today.type_hazard[IMITATOR] = pulled * _blended(w, 1.0) + w.offer[day].head_start[IMITATOR]
+    today.coverage = imitator_hazard / per_coverage if per_coverage > 0 else vaccinated / adults
+    today.imitation_hazard, today.added_seeking = per_coverage, 0.0
+    head_start = w.offer[day].head_start
+    today.type_hazard[RATIONALIST] = rationalist_hazard + head_start[RATIONALIST]
+    # The imitators' clock runs at their highest hazard, that with all housemates vaccinated.
+    today.type_hazard[IMITATOR] = per_coverage * _weighted_coverage(w, 1.0) + head_start[IMITATOR]
 
 
 @inlined
-def _blended(w: World, at_home: float) -> float:
+def _weighted_coverage(w: World, at_home: float) -> float:
+    """The coverage that an imitator sees: partly that at home, and the rest the population's."""
     return w.status.coverage + w.rules.household_weight * (at_home - w.status.coverage)
 
 
@@ -121,17 +124,18 @@ def _coverage_seen(w: World, slot: int, day: int) -> float:
     """Someone with no other adult at home looks only at the population."""
     person = w.people[slot]
     adults = vaccinated = 0
-    for place in range(slot - person.housemates_before, slot + person.housemates_after + 1):
-        other = w.people[place]
-        if place != slot and other.attitude != NO_ATTITUDE and day < other.death_day:
+    for other_slot in range(slot - person.housemates_before, slot + person.housemates_after + 1):
+        other = w.people[other_slot]
+        if other_slot != slot and other.attitude != NO_ATTITUDE and day < other.death_day:
             adults += 1
+            # A first dose of today does not count yet, or the order of the batch would matter.
             vaccinated += other.doses > (other.dose_day == day)
-    return _blended(w, vaccinated / adults) if adults else w.status.coverage
+    return _weighted_coverage(w, vaccinated / adults) if adults else w.status.coverage
 
 
 @inlined
 def seeking(w: World, person: Person, slot: int, day: int, payoff: float) -> float:
-    """How keenly someone seeks a first dose, where a rationalist who wants one counts as 1."""
+    """How strongly someone seeks a first dose, where a rationalist who wants one counts as 1."""
     if payoff <= 0:
         return 0.0
     if type_of(w, person) == RATIONALIST:
@@ -141,32 +145,31 @@ def seeking(w: World, person: Person, slot: int, day: int, payoff: float) -> flo
 
 
 @inlined
-def _holds_back(w: World, person: Person, slot: int, day: int) -> bool:
+def _is_thinned_out(w: World, person: Person, slot: int, day: int) -> bool:
     """Thins the imitators whom their clock has called, down to the hazard of each."""
     if w.rules.household_weight == 0 or type_of(w, person) == RATIONALIST:
         return False
-    own = w.status.pull * _coverage_seen(w, slot, day) + w.offer[day].head_start[IMITATOR]
-    luck = draws.uniform(draws.stream_of(w.status.key, person.id), draws.IMITATION, day)
-    return luck * math.expm1(-w.status.type_hazard[IMITATOR]) <= math.expm1(-own)
+    seen = _coverage_seen(w, slot, day)
+    own = w.status.imitation_hazard * seen + w.offer[day].head_start[IMITATOR]
+    draw = draws.uniform_for(w, person, draws.IMITATION, day)
+    return draw * math.expm1(-w.status.type_hazard[IMITATOR]) <= math.expm1(-own)
 
 
 @inlined
 def wait_with_type(w: World, person: Person, entry: int, occurrence: int) -> None:
-    """The contact bands' clocks come first, then the rates', then the types'."""
     clock = w.rules.bands + w.uptake.shape[1] + type_of(w, person)
-    stream = draws.stream_of(w.status.key, person.id)
-    threshold = draws.exponential(stream, draws.DOSE_THRESHOLD, occurrence)
+    threshold = draws.exponential_for(w, person, draws.DOSE_THRESHOLD, occurrence)
     queues.wait_on(w, clock, queues.in_ticks(threshold), entry)
 
 
 @inlined
 def claim_dose(w: World, person: Person, slot: int, day: int, by_clock: bool) -> bool:
-    """Enter a first dose in the books. If there is none to take after all, wait again."""
+    """Take a first dose from the stock. If there is none to take after all, wait again."""
     if doses_in_stock(w, day) < 1:
-        queues.book(w, queues.DOSE_DUE, day + 1, slot)
+        queues.add_event(w, queues.DOSE_DUE, day + 1, slot)
         return False
-    if by_clock and _holds_back(w, person, slot, day):
-        wait_with_type(w, person, queues.stamped(slot, person.dose_stamp), day << _DAY_SHIFT)
+    if by_clock and _is_thinned_out(w, person, slot, day):
+        wait_with_type(w, person, queues.tagged(slot, person.dose_version), day << _DAY_SHIFT)
         return False
     count_waiting(w, person, stratum_on(w, person, day), -1)
     w.status.first_doses += 1

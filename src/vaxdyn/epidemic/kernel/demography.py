@@ -1,4 +1,6 @@
-"""Arrivals, birthdays and deaths: the events that move people in and out of a stratum."""
+"""Births, birthdays and deaths: the events that move people in and out of a stratum."""
+
+from typing import Any
 
 import numpy as np
 
@@ -23,17 +25,24 @@ def _count(w: World, person: Person, day: int, stratum: int, change: int) -> Non
 
 
 @process
-def book_lives(w: World) -> None:
+def schedule_lives(w: World) -> None:
     """Enter the births and deaths to come in the calendar, and today's people in the batch."""
     present = 0
     for slot in range(len(w.people)):
         person = w.people[slot]
-        queues.book(w, queues.DEATH, person.death_day, slot)
+        queues.add_event(w, queues.DEATH, person.death_day, slot)
         if person.age_code < MOST_DAYS:
-            queues.book(w, queues.ARRIVAL, MOST_DAYS - person.age_code, slot)
+            queues.add_event(w, queues.BIRTH, MOST_DAYS - person.age_code, slot)
         else:
             w.batch[present] = slot
             present += 1
+
+
+@inlined
+def _has_new_dose_clock(w: World, person: Person, age: Any) -> bool:
+    """Whether turning ``age`` changes the clock on which someone waits for a dose."""
+    has_new_rate = w.rules.rate[age, person.doses] != w.rules.rate[np.int64(age) - 1, person.doses]
+    return has_new_rate or (w.rules.has_types and age == w.rules.adult_age)
 
 
 @process
@@ -51,28 +60,24 @@ def enter_strata(w: World, day: int, count: int) -> None:
         is_new, younger = day == 0 or age == 0, np.int64(age) - 1
         band = w.rules.band[age]
         if (is_new or band != w.rules.band[younger]) and person.susceptible_from <= day:
-            community.gather_newcomer(w, person, slot, band, joining)
+            community.add_to_block(w, person, slot, band, joining)
             joining += 1
         if joining == BLOCK_SIZE or index == count - 1:
             queues.wait_together(w, draws.COMMUNITY_THRESHOLD, joining)
             joining = 0
-        if (
-            is_new
-            or w.rules.rate[age, person.doses] != w.rules.rate[younger, person.doses]
-            or (w.rules.has_types and age == w.rules.adult_age)
-        ):
-            queues.book_if(w, attitudes.wants_dose(person), queues.DOSE_DUE, max(day, 1), slot)
+        if is_new or _has_new_dose_clock(w, person, age):
+            queues.add_event_if(w, attitudes.wants_dose(person), queues.DOSE_DUE, max(day, 1), slot)
         next_age = w.rules.next_stratum_age[age]
         if next_age > 0:
             birthday = day_of_turning(person.age_code, next_age)
-            queues.book(w, queues.BIRTHDAY, birthday, slot)
+            queues.add_event(w, queues.BIRTHDAY, birthday, slot)
 
 
 @process
 def leave_strata(w: World, day: int) -> int:
     """Leaves in the batch those who outgrow their stratum today, and counts them."""
     count = 0
-    for index in range(queues.take_booked(w, queues.BIRTHDAY, day)):
+    for index in range(queues.take_events(w, queues.BIRTHDAY, day)):
         slot = queues.batch_entry(w, index)
         person = w.people[slot]
         if day <= person.death_day:
@@ -86,9 +91,9 @@ def leave_strata(w: World, day: int) -> int:
 def remove_dead(w: World, day: int) -> int:
     """Returns their number."""
     count = 0
-    for index in range(queues.take_booked(w, queues.DEATH, day)):
+    for index in range(queues.take_events(w, queues.DEATH, day)):
         person = w.people[queues.batch_entry(w, index)]
-        # Someone who died in hospital is still booked for the death that they would have had.
+        # Someone who died in hospital still has an event for the death that they would have had.
         if person.death_day == day:
             _count(w, person, day, stratum_on(w, person, day), -1)
             # Deaths in any other state were tallied with the course of the infection.

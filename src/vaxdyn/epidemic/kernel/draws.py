@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from vaxdyn.epidemic.kernel.jit import inlined, process, reinterpreted
+from vaxdyn.epidemic.kernel.state import Person, World
 
 # Add new kinds at the end: renumbering changes every result.
 (
@@ -24,12 +25,12 @@ from vaxdyn.epidemic.kernel.jit import inlined, process, reinterpreted
     HOUSEHOLD_PROTECTION,
     HAS_SYMPTOMS,
     IS_ADMITTED,
-    LATENT_STAY,
-    FIRST_INFECTIOUS_STAY,
-    SYMPTOMATIC_STAY,
-    HOSPITAL_STAY,
+    LATENT_DURATION,
+    FIRST_INFECTIOUS_DURATION,
+    SYMPTOMATIC_DURATION,
+    HOSPITAL_DURATION,
     HOSPITAL_DEATH,
-    IMMUNE_STAY,
+    IMMUNE_DURATION,
     POSITIVE_TEST,
     DOSE_THRESHOLD,
     SIDE_EFFECT,
@@ -45,7 +46,7 @@ from vaxdyn.epidemic.kernel.jit import inlined, process, reinterpreted
     CAMPAIGN_DOSE,
 ) = np.arange(29)  # plain integers would have Numba compile each function once for each kind
 
-_LANES = 16
+_VECTOR_WIDTH = 16
 OCCURRENCE_BITS = 56
 LARGEST_EXPONENTIAL = 22.2  # reached once in 4e9 draws
 
@@ -86,7 +87,7 @@ def _unit(seed: Any, kind: Any) -> float:
 
 @inlined
 def _minus_log(value: float) -> float:
-    """Within 1e-9. Unlike the C library's, it runs in vector lanes, alike on every machine."""
+    """Within 1e-9. Unlike the C library's, it is vectorised, and alike on every machine."""
     bits = reinterpreted(value)
     exponent = (bits - _BITS_OF_ROOT_HALF) >> _FRACTION_BITS
     mantissa = reinterpreted(bits - (exponent << _FRACTION_BITS))
@@ -109,19 +110,34 @@ def exponential(stream: Any, kind: Any, occurrence: int) -> float:
 
 
 @inlined
+def uniform_for(w: World, person: Person, kind: Any, occurrence: int) -> float:
+    return uniform(stream_of(w.status.key, person.id), kind, occurrence)
+
+
+@inlined
+def exponential_for(w: World, person: Person, kind: Any, occurrence: int) -> float:
+    return exponential(stream_of(w.status.key, person.id), kind, occurrence)
+
+
+@inlined
+def seed_for(w: World, person: Person, occurrence: int) -> Any:
+    return seed_of(stream_of(w.status.key, person.id), occurrence)
+
+
+@inlined
 def in_whole_vectors(count: int) -> int:
     """Working on a few idle places in a block is cheaper than finishing it one by one."""
-    return (count + _LANES - 1) & -_LANES
+    return (count + _VECTOR_WIDTH - 1) & -_VECTOR_WIDTH
 
 
 @process
 def fill_exponentials(block: Any, kind: Any, count: int) -> None:
     """``exponential`` for a block's first ``count`` seeds, several times faster than one by one."""
     for index in range(in_whole_vectors(count)):
-        block.luck[kind, index] = _minus_log(1.0 - _unit(block.seeds[index], kind))
+        block.draws[kind, index] = _minus_log(1.0 - _unit(block.seeds[index], kind))
 
 
 @process
 def fill_uniforms(block: Any, kind: Any, count: int) -> None:
     for index in range(in_whole_vectors(count)):
-        block.luck[kind, index] = _unit(block.seeds[index], kind)
+        block.draws[kind, index] = _unit(block.seeds[index], kind)

@@ -16,7 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _INNER = {"_nrt": False, "cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
-def entry(function: Function) -> Function:
+def entry_point(function: Function) -> Function:
     """Compile a function that Python calls."""
     return kernel(_nrt=False, no_cfunc_wrapper=True)(function)
 
@@ -55,7 +55,7 @@ def _reinterpreted(typing: Any, value: Any) -> Any:
     return other(value), generate
 
 
-def _choose(typing: Any, condition: Any, first: Any, second: Any) -> Any:
+def _select(typing: Any, condition: Any, first: Any, second: Any) -> Any:
     """``first if condition else second``, without a branch."""
     kind = typing.unify_types(types.unliteral(first), types.unliteral(second))
 
@@ -65,6 +65,6 @@ def _choose(typing: Any, condition: Any, first: Any, second: Any) -> Any:
     return kind(types.boolean, kind, kind), generate
 
 
-choose: Callable[[Any, Any, Any], Any] = intrinsic(_choose)
+select: Callable[[Any, Any, Any], Any] = intrinsic(_select)
 prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
 reinterpreted: Callable[[Any], Any] = intrinsic(_reinterpreted)

@@ -6,11 +6,11 @@ import numpy as np
 
 from vaxdyn.epidemic.kernel.jit import inlined
 from vaxdyn.epidemic.kernel.state import (
-    CLINICAL,
+    ASYMPTOMATIC_SOURCE,
     MOST_DAYS,
     NEVER,
     OLDEST_AGE,
-    SILENT,
+    SYMPTOMATIC_SOURCE,
     Person,
     World,
 )
@@ -47,7 +47,7 @@ def is_susceptible(person: Person, day: int) -> bool:
 
 @inlined
 def source_kind(person: Person) -> int:
-    return SILENT if person.onset_day == NEVER else CLINICAL
+    return ASYMPTOMATIC_SOURCE if person.onset_day == NEVER else SYMPTOMATIC_SOURCE
 
 
 @inlined

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from vaxdyn.epidemic.kernel import draws
-from vaxdyn.epidemic.kernel.jit import entry, inlined, prefetch, process
+from vaxdyn.epidemic.kernel.jit import entry_point, inlined, prefetch, process
 from vaxdyn.epidemic.kernel.people import age_on, day_of_turning
 from vaxdyn.epidemic.kernel.queues import LOOK_AHEAD
 from vaxdyn.epidemic.kernel.state import LONG_AGO, MOST_DAYS, NEVER, OLDEST_AGE
 
-# After this many misses there is next to no child, and a newborn may join anyone.
+# After this many tries there is next to no child, and a newborn may join anyone.
 _SEARCHES_FOR_A_CHILD = 2_000
 # More than the error of an exponential draw.
 _ROUNDING = 1e-6
@@ -43,8 +43,8 @@ def _home_of_a_child(
             return homes[other]
 
 
-@entry
-def live(
+@entry_point
+def draw_lives(
     key: Any,
     agents: int,
     adult_age: int,
@@ -61,10 +61,10 @@ def live(
     ``hazard_bounds`` is, by age, at least the hazard of death over the whole run.
     """
     last_day = len(deaths_by_day) - 1
-    count, living, mortal = agents, agents, 0
+    count, living, with_lifespan = agents, agents, 0
     to_next_birth = draws.exponential(draws.stream_of(key, count), draws.BIRTH_TIME, 0)
     for day in range(1, last_day + 1):
-        for person in range(mortal, count):
+        for person in range(with_lifespan, count):
             stream = draws.stream_of(key, person)
             deaths[person] = NEVER
             bound = hazard_bounds[age_on(age_codes[person], day)]
@@ -75,7 +75,7 @@ def live(
                 deaths[person] = death
                 if death != NEVER:
                     deaths_by_day[death] += 1
-        mortal = count
+        with_lifespan = count
         living -= deaths_by_day[day]
         to_next_birth -= birth_hazard * living
         while to_next_birth < 0 and count < len(homes):
@@ -88,22 +88,22 @@ def live(
     return count
 
 
-@entry
-def settle(
-    age_codes: Any, homes: Any, deaths: Any, sizes: Any, filled: Any, people: Any, slots: Any
+@entry_point
+def write_records(
+    age_codes: Any, homes: Any, deaths: Any, sizes: Any, next_slots: Any, people: Any, slots: Any
 ) -> None:
-    """Write everyone's record, housemates side by side. ``filled`` is scratch, by household."""
+    """Write everyone's record, housemates side by side. ``next_slots`` is scratch, by household."""
     end = 0
     for home in range(len(sizes)):
-        filled[home] = end
+        next_slots[home] = end
         for before in range(sizes[home]):
             people[end + before].housemates_before = before
             people[end + before].housemates_after = sizes[home] - before - 1
         end += sizes[home]
     for person_id in range(len(people)):
         home = homes[person_id]
-        slots[person_id] = filled[home]
-        filled[home] += 1
+        slots[person_id] = next_slots[home]
+        next_slots[home] += 1
     # With the slots known first, each record can be fetched before it is written.
     for person_id in range(len(people)):
         prefetch(people, slots[min(person_id + LOOK_AHEAD, len(people) - 1)])

@@ -1,4 +1,16 @@
-"""The engine's data: one packed record for each person, and a few tables."""
+"""The simulator's data: one packed record for each person, and a few tables.
+
+People lie in one array, sorted by household. A person's index there is their *slot*. A record has
+no field for the state of disease, which follows from the days of the latest infection:
+
+    infected        onset_day     infectious_until    recovery_day    susceptible_from
+       |----------------|----------------|-----------------|-----------------|-----------> days
+        exposed, then     symptomatic      in hospital,       recovered        susceptible
+        presymptomatic                     if admitted
+
+Those days are all drawn when the infection begins (``course.py``), and births and deaths from
+other causes are dated before the run (``population.py``). So a record may hold days yet to come.
+"""
 
 from typing import Any, NamedTuple
 
@@ -17,20 +29,23 @@ LONG_AGO = -NEVER
 
 SUSCEPTIBLE, EXPOSED, ASYMPTOMATIC, PRESYMPTOMATIC, SYMPTOMATIC, HOSPITALISED, RECOVERED = range(7)
 STATES = 7
-# Sources of infection: those who will never have symptoms transmit less.
-SILENT, CLINICAL = range(2)
+# Kinds of infectious people. The presymptomatic count as symptomatic sources.
+ASYMPTOMATIC_SOURCE, SYMPTOMATIC_SOURCE = range(2)
 SOURCES = 2
 # Children have no attitude.
 NO_ATTITUDE, WILLING, RESISTANT = range(3)
 ATTITUDES = 3
+# What a dose protects against.
 AGAINST_INFECTION, AGAINST_SYMPTOMS, AGAINST_ADMISSION = range(3)
+# Decision types.
 RATIONALIST, IMITATOR = range(2)
 TYPES = 2
+# Kinds of campaign, and the signals that may trigger one.
 PERSUASION, BENEFIT, ACCESS, SUPPLY = range(4)
 NO_SIGNAL, IN_HOSPITAL, INFECTIONS, ADMISSIONS, DEATHS = range(5)
 
 Person = Any
-# 32 bytes, half a cache line. Housemates are neighbours in the array of people.
+# 32 bytes, half a cache line.
 PERSON = np.dtype(
     [
         ("id", "u4"),  # keys the person's draws; unlike the slot, later births do not move it
@@ -46,11 +61,11 @@ PERSON = np.dtype(
         ("infections", "u2"),
         ("exposure_draws", "u1"),  # thresholds drawn since the latest infection
         ("dose_draws", "u1"),  # thresholds drawn since the latest dose
-        ("exposure_stamp", "u1"),  # a place on a clock counts only while its stamp is current
-        ("dose_stamp", "u1"),
+        ("exposure_version", "u1"),  # a clock's entry with an older version is ignored
+        ("dose_version", "u1"),
         ("doses", "u1"),
         ("attitude", "u1"),
-        ("housemates_before", "u1"),
+        ("housemates_before", "u1"),  # in the slots just before this one
         ("housemates_after", "u1"),
     ],
     align=True,
@@ -80,7 +95,7 @@ RULES = np.dtype(
         ("admission_probability", "f8", _BY_AGE),
         ("hospital_death_hazard", "f8", _BY_AGE),
         ("keeps_first_course", "?"),
-        # A stay lasts 1 + floor(scale * a unit exponential) days.
+        # A state lasts 1 + floor(scale * a unit exponential) days.
         ("latent_scale", "f8"),
         ("asymptomatic_scale", "f8"),
         ("presymptomatic_scale", "f8"),
@@ -106,10 +121,10 @@ RULES = np.dtype(
         ("hospital_nudge_level", "f8"),
         ("hospital_nudge_from", "i8"),
         ("hospital_nudge_window", "i8"),
-        ("decays_alone", "u1", (MOST_DOSES + 1,)),  # the rate runs from the person's own dates
+        ("decays_from_own_date", "u1", (MOST_DOSES + 1,)),  # not from the rollout's
         ("tallies_expected", "?"),
         ("death_if_admitted", "f8", _BY_AGE),
-        # The second decision rule.
+        # Decision types.
         ("has_types", "?"),
         ("types_from", "i8"),
         ("first_offer", "i2", (MOST_STRATA,)),
@@ -132,7 +147,8 @@ SCHEDULE = np.dtype(
     ]
 )
 
-# What each morning offers under the second rule. The supply is cumulative, for each adult.
+# What each morning offers the decision types. The supply is cumulative, for each adult. The head
+# start is an added hazard, which vaccinates those who are to begin with a dose.
 OFFER = np.dtype([("payoff", "f8"), ("supply", "f8"), ("head_start", "f8", (TYPES,))])
 
 CAMPAIGN = np.dtype(
@@ -173,38 +189,41 @@ TALLY = np.dtype(
     ]
 )
 
+# The single values that change during a run.
 STATUS = np.dtype(
     [
-        ("key", "u8"),
+        ("key", "u8"),  # of the replicate's random draws
         ("day", "i8"),  # the last day that is complete
         ("hospital_nudge_day", "i8"),
-        ("sources", "i8", (MOST_BANDS, SOURCES)),
+        ("sources", "i8", (MOST_BANDS, SOURCES)),  # the people who are infectious today
         ("living", "i8"),
-        ("caught", "i8"),
+        ("new_infections", "i8"),  # so far today
+        # The pool of queues.py.
         ("free_chunk", "i8"),
         ("pool_used", "i8"),
         ("pool_limit", "i8"),  # beyond this, one more day might overflow the pool
         ("first_clock_bucket", "i8"),
-        ("ring_bits", "i8"),
+        ("ring_bits", "i8"),  # each clock has 2 ** ring_bits buckets
         ("campaign_days", "i8", (MOST_CAMPAIGNS,)),  # the day on which each starts, once known
-        # The second rule's books...
+        # The decision types' running counts...
         ("waiting", "i8", (MOST_STRATA, TYPES)),  # willing adults without a dose
-        ("first_adults", "i8"),
+        ("initial_adults", "i8"),
         ("first_doses", "i8"),
         ("added_supply", "i8"),
         ("added_seeking", "f8"),  # by campaigns, the day before
-        # ...and its figures for the day.
+        # ...and their figures for the day.
         ("payoff", "f8"),
         ("coverage", "f8"),
-        ("served", "f8"),
-        ("pull", "f8"),  # an imitator's hazard, for each unit of the coverage that they see
+        ("served", "f8"),  # the share of those seeking a dose whom the stock can serve
+        ("imitation_hazard", "f8"),  # for each unit of the coverage that an imitator sees
         ("type_hazard", "f8", (TYPES,)),
     ]
 )
 
+# A cumulative hazard, and the same in whole ticks.
 CLOCK = np.dtype([("hazard", "f8"), ("ticks", "i8")])
 
-# Scratch for events that are handled together, so that their draws can be made in vector lanes.
+# Scratch for events that are handled together, so that their draws can be vectorised.
 BLOCK_SIZE = 128
 COURSE_FIELDS = 8
 # The odd length keeps the rows out of each other's way in the cache.
@@ -212,7 +231,7 @@ _ROW = (BLOCK_SIZE + LARGEST_HOUSEHOLD + 24,)
 BLOCK = np.dtype(
     [
         ("seeds", "u8", _ROW),
-        ("luck", "f8", (DRAW_KINDS, *_ROW)),
+        ("draws", "f8", (DRAW_KINDS, *_ROW)),
         # For those who join a clock.
         ("entries", "i8", _ROW),
         ("clocks", "i8", _ROW),
@@ -222,8 +241,8 @@ BLOCK = np.dtype(
         ("courses", "i8", (COURSE_FIELDS, *_ROW)),
         # For pairs of housemates.
         ("pairs", "i8", _ROW),
-        ("after_days", "i8", _ROW),
-        ("last_days", "i8", _ROW),
+        ("after_days", "i8", _ROW),  # the housemate is at risk after this day...
+        ("last_days", "i8", _ROW),  # ...and up to this one
         ("source_kinds", "i8", _ROW),
     ]
 )
@@ -245,8 +264,8 @@ class World(NamedTuple):
     by_doses: Any  # the living, by day, stratum and number of doses
     by_attitude: Any  # the living, by day, stratum and attitude
     clocks: Any
-    tops: Any  # the next free word of each bucket
+    bucket_ends: Any  # the next free word of each bucket
     pool: Any  # the buckets' chunks
     batch: Any  # scratch: the entries being handled
     block: Any
-    caught: Any  # scratch: the slots of today's new infections
+    newly_infected: Any  # scratch: the slots of today's new infections

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from vaxdyn.epidemic.kernel.jit import choose, inlined
+from vaxdyn.epidemic.kernel.jit import inlined, select
 from vaxdyn.epidemic.kernel.state import NEVER, Person, World
 
 
@@ -18,9 +18,9 @@ def day_of_positive_test(rules: Any, threshold: float, changes: tuple[int, ...])
     by_onset = general * (onset - infection)
     by_recovery = by_onset + symptomatic * (end_of_symptoms - onset)
     by_waning = by_recovery + general * (waning - recovery)
-    day = choose(threshold < by_waning, recovery + (threshold - by_recovery) / general, NEVER)
-    day = choose(threshold < by_recovery, onset + (threshold - by_onset) / symptomatic, day)
-    day = choose(threshold < by_onset, infection + threshold / general, day)
+    day = select(threshold < by_waning, recovery + (threshold - by_recovery) / general, NEVER)
+    day = select(threshold < by_recovery, onset + (threshold - by_onset) / symptomatic, day)
+    day = select(threshold < by_onset, infection + threshold / general, day)
     return int(min(day, NEVER))
 
 

@@ -1,5 +1,7 @@
 """Doses. Whoever is due a dose and wants it waits on a clock: that of their age's rate for that
 dose, or that of their decision type.
+
+    w.clocks:  | one for each contact band | one for each uptake rate | rationalists | imitators |
 """
 
 from typing import Any
@@ -19,37 +21,41 @@ def _join_type(w: World, entry: int, day: int, occurrence: int) -> None:
     person = w.people[queues.slot_of(entry)]
     opens = uptake.open_from(w, person, day)
     if day < opens:
-        queues.book(w, queues.DOSE_DUE, opens, queues.slot_of(entry))
+        queues.add_event(w, queues.DOSE_DUE, opens, queues.slot_of(entry))
     else:
         decision_types.wait_with_type(w, person, entry, occurrence)
+
+
+@inlined
+def _awaits_dose(w: World, person: Person, day: int) -> bool:
+    """Anyone who is not due yet has another event on the day when they are."""
+    is_due = day - person.dose_day >= w.rules.interval[person.doses]
+    return is_due & (person.doses < w.rules.doses) & attitudes.wants_dose(person)
 
 
 @process
 def _join_clocks(w: World, day: int) -> None:
     """Replaces any earlier place on a clock, which is harmless as thresholds have no memory."""
     block, joining = w.block, 0
-    booked = queues.take_booked(w, queues.DOSE_DUE, day)
-    for index in range(booked):
+    events = queues.take_events(w, queues.DOSE_DUE, day)
+    for index in range(events):
         slot = queues.slot_of(queues.batch_entry(w, index))
         person = w.people[slot]
-        # Anyone who is not due yet is also booked for the day when they are.
-        is_due = day - person.dose_day >= w.rules.interval[person.doses]
-        if is_due & (person.doses < w.rules.doses) & attitudes.wants_dose(person):
-            person.dose_stamp += 1
+        if _awaits_dose(w, person, day):
+            person.dose_version += 1
             person.dose_draws += 1
             occurrence = int(np.int64(person.doses)) << 8 | person.dose_draws
-            entry = queues.stamped(slot, person.dose_stamp)
-            if w.rules.decays_alone[person.doses]:
-                uptake.book_own_day(w, entry, day, occurrence)
-            elif decision_types.governs(w, person):
+            entry = queues.tagged(slot, person.dose_version)
+            if w.rules.decays_from_own_date[person.doses]:
+                uptake.schedule_own_dose(w, entry, day, occurrence)
+            elif decision_types.applies_to(w, person):
                 _join_type(w, entry, day, occurrence)
             else:
-                stream = draws.stream_of(w.status.key, person.id)
-                block.seeds[joining] = draws.seed_of(stream, occurrence)
+                block.seeds[joining] = draws.seed_for(w, person, occurrence)
                 block.clocks[joining] = w.rules.bands + uptake.rate_of(w, person, day)
                 block.entries[joining] = entry
                 joining += 1
-        if joining == BLOCK_SIZE or index == booked - 1:
+        if joining == BLOCK_SIZE or index == events - 1:
             queues.wait_together(w, draws.DOSE_THRESHOLD, joining)
             joining = 0
 
@@ -63,9 +69,9 @@ def _give_dose(w: World, person: Person, slot: int, day: int) -> None:
     by_doses[person.doses] += 1
     person.dose_day, person.dose_draws = day, 0
     due_day = day + w.rules.interval[person.doses]
-    queues.book_if(w, person.doses < w.rules.doses, queues.DOSE_DUE, due_day, slot)
-    luck = draws.uniform(draws.stream_of(w.status.key, person.id), draws.SIDE_EFFECT, person.doses)
-    side_effect = luck < w.rules.side_effect_probability
+    queues.add_event_if(w, person.doses < w.rules.doses, queues.DOSE_DUE, due_day, slot)
+    draw = draws.uniform_for(w, person, draws.SIDE_EFFECT, person.doses)
+    side_effect = draw < w.rules.side_effect_probability
     today.side_effects += side_effect
     attitudes.after_dose(w, person, slot, day, side_effect)
 
@@ -77,17 +83,17 @@ def _serve(w: World, day: int, count: int, called_by: Any) -> None:
         entry = queues.batch_entry(w, index)
         slot = queues.slot_of(entry)
         person = w.people[slot]
-        is_current = (queues.stamp_of(entry) == person.dose_stamp) & (day < person.death_day)
+        is_current = (queues.tag_of(entry) == person.dose_version) & (day < person.death_day)
         if not (is_current & attitudes.wants_dose(person)):
             continue
-        if uptake.must_put_off(w, person, day):
-            queues.book(w, queues.DOSE_DUE, day + 1, slot)
-        elif not decision_types.governs(w, person) or decision_types.claim_dose(
+        if uptake.must_postpone(w, person, day):
+            queues.add_event(w, queues.DOSE_DUE, day + 1, slot)
+        elif not decision_types.applies_to(w, person) or decision_types.claim_dose(
             w, person, slot, day, called_by == BY_CLOCK
         ):
             # Someone whom a campaign called still has a place on a clock, which must lapse.
             if called_by == BY_CAMPAIGN:
-                person.dose_stamp += 1
+                person.dose_version += 1
             _give_dose(w, person, slot, day)
 
 
@@ -95,12 +101,12 @@ def _serve(w: World, day: int, count: int, called_by: Any) -> None:
 def vaccinate(w: World, day: int) -> None:
     _join_clocks(w, day)
     if w.rules.has_types and day >= w.rules.types_from:
-        decision_types.weigh_day(w, day)
+        decision_types.set_hazards(w, day)
     rates = w.uptake.shape[1]
     for clock in range(rates + TYPES):
         hazard = w.uptake[day, clock] if clock < rates else w.status.type_hazard[clock - rates]
         if hazard > 0:
             _serve(w, day, queues.run_clock(w, w.rules.bands + clock, hazard), BY_CLOCK)
-    _serve(w, day, queues.take_booked(w, queues.OWN_DOSE, day), BY_CLOCK)
+    _serve(w, day, queues.take_events(w, queues.OWN_DOSE, day), BY_CLOCK)
     if len(w.campaigns):
         _serve(w, day, campaigns.call_for_doses(w, day), BY_CAMPAIGN)

@@ -39,6 +39,7 @@ class Population:
 
 
 def basis_of(scenario: Scenario) -> tuple[Any, ...]:
+    """The settings that a population depends on."""
     return scenario.population, scenario.households, scenario.period.days
 
 
@@ -85,7 +86,7 @@ def build_population(scenario: Scenario, seed: int, replicate: int) -> Populatio
 
     hazards = hazard_of(daily_death_probability(scenario))
     years_ahead = np.minimum(np.arange(AGES)[:, None] + np.arange(days // 365 + 2), AGES - 1)
-    count = kernel.live(
+    count = kernel.draw_lives(
         key,
         settings.agents,
         settings.adult_age_years,
@@ -107,7 +108,8 @@ def build_population(scenario: Scenario, seed: int, replicate: int) -> Populatio
         )
     people, slots = blank_people(count), np.empty(count, np.int32)
     people.view(np.uint8)[:] = 0
-    kernel.settle(age_codes, homes, deaths, sizes, np.empty(len(sizes), np.int32), people, slots)
+    scratch = np.empty(len(sizes), np.int32)
+    kernel.write_records(age_codes, homes, deaths, sizes, scratch, people, slots)
     return Population(
         seed, replicate, basis_of(scenario), key, people, slots, homes[:count], int(sizes @ sizes)
     )

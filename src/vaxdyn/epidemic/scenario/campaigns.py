@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from vaxdyn.core.schema import Settings
-from vaxdyn.epidemic.kernel import state as layout
+from vaxdyn.epidemic.kernel import state
 from vaxdyn.epidemic.scenario.ages import Band, Probability, years_of
 from vaxdyn.epidemic.scenario.settings import Date, Days, People, Period
 
@@ -23,16 +23,16 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "persuasion": Kind(layout.PERSUASION, 0, 0.2, 1, "the chance of turning a resistant person"),
-    "benefit": Kind(layout.BENEFIT, 0, 0.1, 100, "the rise in the perceived benefit", True),
-    "access": Kind(layout.ACCESS, 1, 2.0, 100, "the factor on the rate of taking a dose"),
-    "supply": Kind(layout.SUPPLY, 0, 0.2, 1, "the extra doses for each person reached", True),
+    "persuasion": Kind(state.PERSUASION, 0, 0.2, 1, "the chance of turning a resistant person"),
+    "benefit": Kind(state.BENEFIT, 0, 0.1, 100, "the rise in the perceived benefit", True),
+    "access": Kind(state.ACCESS, 1, 2.0, 100, "the factor on the rate of taking a dose"),
+    "supply": Kind(state.SUPPLY, 0, 0.2, 1, "the extra doses for each person reached", True),
 }
 SIGNALS = {
-    "hospitalised": layout.IN_HOSPITAL,
-    "infections": layout.INFECTIONS,
-    "admissions": layout.ADMISSIONS,
-    "deaths": layout.DEATHS,
+    "hospitalised": state.IN_HOSPITAL,
+    "infections": state.INFECTIONS,
+    "admissions": state.ADMISSIONS,
+    "deaths": state.DEATHS,
 }
 
 
@@ -50,7 +50,7 @@ class Campaign(Settings):
     first_day: Date | None = None
     """With a signal, the first day on which it is heeded."""
     signal: Signal | None = None
-    length_days: Annotated[int, Field(ge=1, le=layout.MOST_DAYS, strict=True)]
+    length_days: Annotated[int, Field(ge=1, le=state.MOST_DAYS, strict=True)]
     reach: Probability
     ages: Band | None = None
     """By default, the adults."""
@@ -94,7 +94,7 @@ class Campaign(Settings):
 
 
 def records_of(campaigns: Sequence[Campaign], people: People, period: Period) -> Any:
-    records = np.zeros(len(campaigns), layout.CAMPAIGN)
+    records = np.zeros(len(campaigns), state.CAMPAIGN)
     for record, campaign in zip(records, campaigns, strict=True):
         years = years_of(campaign.target(people))
         record["kind"], record["strength"] = KINDS[campaign.kind].code, campaign.effect

@@ -1,4 +1,4 @@
-"""The settings of the second decision rule, and the arrays that the engine makes of them."""
+"""The settings of the decision types, and the arrays that the engine makes of them."""
 
 from itertools import pairwise
 from typing import Annotated, Any, Self
@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.core.schema import Settings
-from vaxdyn.epidemic.kernel import state as layout
+from vaxdyn.epidemic.kernel import state
 from vaxdyn.epidemic.kernel.decision_types import WEEK
 from vaxdyn.epidemic.kernel.queues import CERTAIN_HAZARD
 from vaxdyn.epidemic.scenario.ages import Per100k, Probability
@@ -99,7 +99,7 @@ def fill_types(rules: Any, types: DecisionTypes, period: Period) -> None:
 
 def offer_of(types: DecisionTypes | None, period: Period) -> Any:
     """What is known beforehand of each morning's payoff and supply."""
-    offer = np.zeros(period.days + 2 if types else 0, layout.OFFER)
+    offer = np.zeros(period.days + 2 if types else 0, state.OFFER)
     if types is None:
         return offer
     days, first = np.arange(len(offer)), period.day_of(types.first_day)
