@@ -14,8 +14,8 @@ import numpy as np
 
 from benchmarks import groups_scipy
 from vaxdyn import groups, quiet
-from vaxdyn.groups.model import load_model
-from vaxdyn.groups.noise_study import NOISES, Arm
+from vaxdyn.groups.model.settings import load_model
+from vaxdyn.groups.monte_carlo.arm import NOISES, Arm
 
 FITS = 1000
 SOLVERS = {"default": {}, "rtol 1e-6": {"rtol": 1e-6, "atol": 1e-9}}

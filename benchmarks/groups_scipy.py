@@ -26,15 +26,15 @@ def fit(arm, replicate, **tolerances):
     """The free values for the arm's own data, start and bounds."""
 
     def curve(_, *free):
-        kappa, shares, appeals = arm.layout.decode(np.array(free))
-        return coverage(kappa, shares[:3], appeals[:, 1:3], **tolerances)
+        kappa, shares, payoffs = arm.space.decode(np.array(free))
+        return coverage(kappa, shares[:3], payoffs[:, 1:3], **tolerances)
 
-    start, bounds = arm.near_start(replicate), (0, arm.layout.upper)
+    start, bounds = arm.near_start(replicate), (0, arm.space.upper)
     return curve_fit(curve, TIMES, arm.observe(replicate), start, bounds=bounds, max_nfev=10_000)[0]
 
 
 def cost(arm, replicate, free):
     """The sum of squares under one tight solver, whichever method found ``free``."""
-    kappa, shares, appeals = arm.layout.decode(free)
-    curve = coverage(kappa, shares[:3], appeals[:, 1:3], method="DOP853", rtol=1e-11, atol=1e-13)
+    kappa, shares, payoffs = arm.space.decode(free)
+    curve = coverage(kappa, shares[:3], payoffs[:, 1:3], method="DOP853", rtol=1e-11, atol=1e-13)
     return ((curve - arm.observe(replicate)) ** 2).sum()

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from vaxdyn import groups, quiet
-from vaxdyn.groups.estimation import Parameters, best_fit
-from vaxdyn.groups.kernel.least_squares import residuals
-from vaxdyn.groups.model import load_model
-from vaxdyn.groups.noise_study import NOISES, TOLERANCE, Arm
-from vaxdyn.groups.quantities import fitted_quantities
+from vaxdyn.groups.kernel.least_squares import residual_duals
+from vaxdyn.groups.model.estimation import Parameters, best_fit
+from vaxdyn.groups.model.quantities import fitted_quantities
+from vaxdyn.groups.model.settings import load_model
+from vaxdyn.groups.monte_carlo.arm import NOISES, TOLERANCE, Arm
 
 # In vaxdyn's order: kappa; the shares of rationalists, senior imitators, other imitators and
 # refusers; the senior imitators' two payoffs; the other imitators' two payoffs.
@@ -36,7 +36,7 @@ PUBLISHED = {
     ),
 }
 MODEL = load_model("seniors")[0].merged()
-QUANTITIES = fitted_quantities((MODEL.appeals > 0) & MODEL.imitator)
+QUANTITIES = fitted_quantities((MODEL.effective_payoffs > 0) & MODEL.imitator)
 FITS = 200
 
 
@@ -63,14 +63,14 @@ def scipy():
             values = []
             for replicate in range(FITS):
                 observed = arm.observe(replicate)
-                problem = arm.layout.coverage_problem(arm.course, observed, np.ones(len(observed)))
+                problem = arm.space.coverage_problem(arm.schedule, observed, np.ones(len(observed)))
                 free = least_squares(
-                    lambda free, problem=problem: residuals(problem, free, 1)[:, 0],
+                    lambda free, problem=problem: residual_duals(problem, free, 1)[:, 0],
                     arm.near_start(replicate),
-                    bounds=(0, arm.layout.upper),
+                    bounds=(0, arm.space.upper),
                     max_nfev=evaluations,
                 ).x
-                values.append([q.among(*arm.layout.decode(free)) for q in QUANTITIES])
+                values.append([q.among(*arm.space.decode(free)) for q in QUANTITIES])
             means = np.mean(values, axis=0)
             row(f"{noise}, {name}", means, 100 * np.std(values, axis=0) / means)
 
@@ -79,11 +79,11 @@ def starts(noises=NOISES):
     """Whether the converged protocol finds what 100 more starts and the truth would."""
     for noise in noises:
         arm, random = Arm(MODEL, "converged", noise, True, 0, 0), np.random.default_rng(0)
-        true = arm.layout.encode(Parameters(MODEL.kappa, MODEL.shares, MODEL.appeals))
+        true = arm.space.encode(Parameters(MODEL.kappa, MODEL.shares, MODEL.effective_payoffs))
         gaps = []
         for replicate in range(FITS):
-            own = arm.blind_starts(replicate)
-            many = np.vstack([own, true, arm.layout.blind_starts(random, 100)])
+            own = arm.random_starts(replicate)
+            many = np.vstack([own, true, arm.space.random_starts(random, 100)])
             # The first start sets the weights, so it must be the same for costs to compare.
             problem = arm.weighted_problem(arm.observe(replicate), own[0])
             best = best_fit(problem, many, rough=1e-4, tolerance=TOLERANCE)

@@ -25,7 +25,7 @@ def model(*groups, kappa=0.2, breaks=None, **tables):
     }
 
 
-def vaccinated(settings, times, supply=None, head_start=0.0):
+def vaccinated(settings, times, supply=None, initial_coverage=0.0):
     """By time and group. ``supply`` is (knots, function of the segment's start, time, coverage)."""
     groups = settings["group"]
     shares = np.array([group["share"] for group in groups])
@@ -36,7 +36,7 @@ def vaccinated(settings, times, supply=None, head_start=0.0):
         at_hand = lambda _, time, __: np.interp(time, knots, levels)  # noqa: E731
 
     def slope(time, gamma, payoffs, start):
-        coverage = head_start + gamma.sum()
+        coverage = initial_coverage + gamma.sum()
         seekers = (shares - gamma) * (payoffs > 0) * np.where(imitator, coverage * payoffs, 1)
         demand = seekers.sum()
         served = min(1, at_hand(start, time, coverage) / demand) if demand > 0 else 1

@@ -32,14 +32,17 @@ class Noise:
     freedom: int
 
     @classmethod
-    def of(cls, fitted: Floats, residuals: Floats, jacobian: Floats) -> "Noise":
-        """All three are by row, and on the scale on which the fit's loss is a sum of squares."""
+    def of(cls, fitted: Floats, residuals: Floats, jacobian: Floats, searched: int = 0) -> "Noise":
+        """All three are by row, and on the scale on which the fit's loss is a sum of squares.
+
+        ``searched`` counts fitted parameters that have no column in the Jacobian, such as breaks.
+        """
         level = fitted / max(np.sqrt(np.mean(fitted**2)), 1e-300)
         parts = PROPORTIONAL_PARTS[:, None]
         spreads = np.sqrt(1 - parts + parts * level**2)
 
         basis = _basis(jacobian)
-        rows, rank = basis.shape
+        rows, freedom = len(basis), len(basis) - basis.shape[1] - searched
         columns = np.column_stack([basis, residuals]) / spreads[:, :, None]
         whitened = _whitened(columns[None], CORRELATIONS[:, None, None, None])
         pivots = np.abs(np.diagonal(np.linalg.qr(whitened, mode="r"), axis1=-2, axis2=-1))
@@ -48,7 +51,7 @@ class Noise:
             -np.log(spreads).sum(axis=1)
             - (rows - 1) / 2 * np.log(1 - CORRELATIONS[:, None] ** 2)
             - np.log(pivots[..., :-1]).sum(axis=-1)
-            - (rows - rank) / 2 * np.log(sums)
+            - freedom / 2 * np.log(sums)
         )
         posterior = np.exp(log_likelihood - log_likelihood.max())
         return cls(
@@ -56,16 +59,20 @@ class Noise:
             spreads=spreads,
             probabilities=posterior / posterior.sum(),
             sums=sums,
-            freedom=rows - rank,
+            freedom=freedom,
         )
 
-    def draw(self, count: int, random: np.random.Generator) -> Floats:
-        """Series of errors, each with its own plausible correlation and variance."""
+    def draw(self, count: int, random: np.random.Generator, floor: float = 0.0) -> Floats:
+        """Series of errors, each with its own plausible correlation and variance.
+
+        No row's variance is below ``floor``.
+        """
         cells = random.choice(self.sums.size, count, p=self.probabilities.ravel())
         which_correlation, which_part = np.unravel_index(cells, self.sums.shape)
         scale = np.sqrt(self.sums.ravel()[cells] / random.chisquare(self.freedom, count))
         series = autoregressive(CORRELATIONS[which_correlation], len(self.residuals), random)
-        return series * self.spreads[which_part] * scale[:, None]
+        spreads = self.spreads[which_part]
+        return series * spreads * np.maximum(scale[:, None], np.sqrt(floor) / spreads)
 
     def innovations(self) -> Floats:
         """The residuals, freed of their likeliest correlation and changes in variance."""

@@ -71,8 +71,10 @@ def _solved(moments: Moments, coverage: Real, pools: int, kappa: Real | None) ->
     sizes = list(context.lu_solve(powers, m[:pools])) if pools else []
     if any(size <= 0 for size in sizes) or (b and rationalists <= 0):
         return None
-    idle = 1 - coverage - rationalists - sum(sizes)
-    return Mixture(context, idle, rationalists, kappa or context.zero, tuple(sizes), tuple(rates))
+    not_seeking = 1 - coverage - rationalists - sum(sizes)
+    return Mixture(
+        context, not_seeking, rationalists, kappa or context.zero, tuple(sizes), tuple(rates)
+    )
 
 
 def _kappas(moments: Moments, pools: int) -> Iterator[Real]:

@@ -7,7 +7,7 @@ from typing import Protocol
 import mpmath
 
 from vaxdyn.groups.exact.flow import Context, Flow, Mixture, Real
-from vaxdyn.groups.model import Model, Supply
+from vaxdyn.groups.model.settings import Model, Supply
 
 
 class Curve(Protocol):
@@ -44,17 +44,19 @@ def supply_integrals(context: Context, supply: Supply, time: Real) -> list[Real]
     return [twice, once, level + span * slope, slope]
 
 
-def mixture_of(context: Context, model: Model, interval: int, waiting: list[Real]) -> Mixture:
-    kappa, appeals = context.mpf(model.kappa), model.appeals[interval]
-    seeking = appeals > 0
+def mixture_of(context: Context, model: Model, interval: int, unvaccinated: list[Real]) -> Mixture:
+    kappa, payoffs = context.mpf(model.kappa), model.effective_payoffs[interval]
+    seeking = payoffs > 0
     imitators = (seeking & model.imitator).nonzero()[0]
     return Mixture(
         context,
-        idle=context.fsum(waiting[group] for group in (~seeking).nonzero()[0]),
-        rationalists=context.fsum(waiting[g] for g in (seeking & ~model.imitator).nonzero()[0]),
+        not_seeking=context.fsum(unvaccinated[group] for group in (~seeking).nonzero()[0]),
+        rationalists=context.fsum(
+            unvaccinated[g] for g in (seeking & ~model.imitator).nonzero()[0]
+        ),
         kappa=kappa,
-        imitators=tuple(waiting[group] for group in imitators),
-        rates=tuple(kappa * float(appeals[group]) for group in imitators),
+        imitators=tuple(unvaccinated[group] for group in imitators),
+        rates=tuple(kappa * float(payoffs[group]) for group in imitators),
     )
 
 
@@ -71,11 +73,11 @@ class ExactCurve:
         self._model, self._plentiful_from = model, context.mpf(plentiful_from)
         # Whole multiples of a power of two sum to exactly 1, so that coverage starts at exactly 0.
         unit = context.ldexp(1, 8 - context.prec)
-        waiting = [context.nint(float(share) / unit) * unit for share in model.shares]
-        waiting[model.shares.argmax()] += 1 - sum(waiting)
+        unvaccinated = [context.nint(float(share) / unit) * unit for share in model.shares]
+        unvaccinated[model.shares.argmax()] += 1 - sum(unvaccinated)
         self._pieces: list[tuple[Flow, Real, Real]] = []
         for interval, end in enumerate(model.breaks[1:]):
-            flow = Flow(mixture_of(context, model, interval, waiting))
+            flow = Flow(mixture_of(context, model, interval, unvaccinated))
             origin, before = context.mpf(model.breaks[interval]), context.zero
             if interval:
                 last, last_origin, last_before = self._pieces[-1]
@@ -86,14 +88,14 @@ class ExactCurve:
                 origin, before = plentiful_from - elapsed, integral - flow.exposure(elapsed)
             self._pieces.append((flow, origin, before))
             clocks = {False: end - origin, True: flow.exposure(end - origin)}
-            for group, appeal in enumerate(model.appeals[interval].tolist()):
+            for group, payoff in enumerate(model.effective_payoffs[interval].tolist()):
                 clock = clocks[bool(model.imitator[group])]
-                waiting[group] *= context.exp(-clock * appeal * model.kappa)
+                unvaccinated[group] *= context.exp(-clock * payoff * model.kappa)
 
     def series(self, time: Real, order: int) -> list[Real]:
         if time < self._plentiful_from:
-            _, coverage, slope, bend = self._rationed(time)
-            return [coverage, slope, bend / 2, *[self.context.zero] * order][: order + 1]
+            _, coverage, slope, curvature = self._rationed(time)
+            return [coverage, slope, curvature / 2, *[self.context.zero] * order][: order + 1]
         flow, origin, _ = self._piece(time)
         return flow.at(time - origin).series(order)
 

@@ -23,7 +23,7 @@ class Mixture:
     """The unvaccinated at one instant, by how they act."""
 
     context: Context
-    idle: Real
+    not_seeking: Real
     """xbar: those who seek no dose."""
     rationalists: Real
     """x': those rationalists who seek one."""
@@ -34,7 +34,7 @@ class Mixture:
 
     @property
     def coverage(self) -> Real:
-        return 1 - self.idle - self.rationalists - sum(self.imitators)
+        return 1 - self.not_seeking - self.rationalists - sum(self.imitators)
 
     def after(self, time: Real, exposure: Real) -> "Mixture":
         exp, pools = self.context.exp, zip(self.imitators, self.rates, strict=True)

@@ -6,14 +6,17 @@ it, so bisection finds where that piece begins, and the next is read just before
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from itertools import pairwise
 
 from vaxdyn.core import progress
 from vaxdyn.core.errors import VaxdynError
 from vaxdyn.groups.exact.algebra import exactly, mixture_at, tolerance
 from vaxdyn.groups.exact.curve import Curve, supply_integrals
 from vaxdyn.groups.exact.flow import Flow, Mixture, Real
-from vaxdyn.groups.model import Supply
-from vaxdyn.groups.theory.evidence import Pool, Stretch
+from vaxdyn.groups.model.settings import Supply
+from vaxdyn.groups.theory.evidence import Evidence, IntervalPools, Pool
+from vaxdyn.groups.theory.knowledge import PriorKnowledge
+from vaxdyn.groups.theory.labelling import Labelling, labellings
 
 RESOLUTION = 2.0**-80
 """To which a break is found, as a fraction of the campaign."""
@@ -66,7 +69,7 @@ class Pieces:
             )
         return [context.zero, *breaks, horizon]
 
-    def stretch(self, start: Real, end: Real) -> Stretch:
+    def pools_between(self, start: Real, end: Real) -> IntervalPools:
         piece = self.pieces[bisect_right(self.breaks, (start + end) / 2)]
         first, last = piece.at(self.curve, max(start, piece.start)), piece.at(self.curve, end)
         if start < piece.start:
@@ -79,7 +82,7 @@ class Pieces:
         )
         size, left = first.rationalists, last.rationalists
         rationalists = Pool(exactly(size), exactly(left / size)) if size else None
-        return Stretch(bool(last.coverage > 0), rationalists, imitators)
+        return IntervalPools(bool(last.coverage > 0), rationalists, imitators)
 
 
 def read_pieces(curve: Curve, most_pools: int, most_pieces: int, supply: Supply | None) -> Pieces:
@@ -112,8 +115,8 @@ def _is_rationed(curve: Curve, time: Real, kappa: Real, supply: Supply) -> bool:
 
 def _start_of(curve: Curve, piece: Piece) -> Real:
     def explains(time: Real) -> bool:
-        miss = piece.at(curve, time).coverage - curve.series(time, 0)[0]
-        return bool(abs(miss) <= tolerance(curve.context))
+        error = piece.at(curve, time).coverage - curve.series(time, 0)[0]
+        return bool(abs(error) <= tolerance(curve.context))
 
     outside, inside = curve.context.zero, piece.seen_at
     if explains(outside):
@@ -122,3 +125,26 @@ def _start_of(curve: Curve, piece: Piece) -> Real:
         middle = (outside + inside) / 2
         outside, inside = (outside, middle) if explains(middle) else (middle, inside)
     return inside
+
+
+@dataclass(frozen=True)
+class Recovery:
+    pieces: Pieces
+    edges: list[Real]
+    """The start, the breaks and the end."""
+    evidence: Evidence
+    labellings: list[Labelling]
+
+
+def recover_from_curve(
+    curve: Curve, knowledge: PriorKnowledge, breaks: list[float | None], supply: Supply | None
+) -> Recovery:
+    """All that the curve and the prior knowledge give. A break that is None must be found."""
+    pieces = read_pieces(curve, len(knowledge.imitators), len(breaks) + 1, supply)
+    edges = pieces.edges(breaks)
+    evidence = [pieces.pools_between(start, end) for start, end in pairwise(edges)]
+    if knowledge.ranks is not None:
+        for ranks, visible in zip(knowledge.ranks, evidence, strict=False):
+            if visible.started and len(visible.imitators) != ranks.max() + 1:
+                raise UnreadableCurveError("The curve's payoffs do not match the known ordering.")
+    return Recovery(pieces, edges, evidence, labellings(knowledge, evidence, every_one=True))

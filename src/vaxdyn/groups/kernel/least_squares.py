@@ -1,13 +1,13 @@
 """Levenberg-Marquardt within bounds, with a second-order correction of each step.
 
-The model's valleys are long, thin and bent. Correcting each step for the bend (geodesic
-acceleration) lets it follow them in far fewer steps.
+The model's valleys are long, thin and bent. Correcting each step for that curvature
+(geodesic acceleration) lets it follow them in far fewer steps.
 """
 
 import numpy as np
 
 from vaxdyn.core.compile import kernel
-from vaxdyn.groups.kernel.flow import integrate
+from vaxdyn.groups.kernel.solver import integrate
 from vaxdyn.groups.kernel.types import LEVELS, VALUE, Flags, Floats, Problem
 
 ROOT_OFFSET = 1 / 8
@@ -16,14 +16,14 @@ RARE_OFFSET, RARE_DECAY, RARE_BELOW = 1 / 4, 1.256, 30.0
 """As counts grow rare that 1/8 must rise to 3/8. These match its value and slope at zero."""
 FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1e-3, 1e-15, 1e4
 """As fractions of the largest curvature."""
-EASING, STIFFENING = 5.0, 4.0
-CALM_STEPS = 2
+DAMPING_FALL, DAMPING_RISE = 5.0, 4.0
+SMALL_GAINS_TO_STOP = 2
 
 
 @kernel
-def residuals(problem: Problem, free: Floats, width: int) -> Floats:
+def residual_duals(problem: Problem, free: Floats, width: int) -> Floats:
     """Duals of the residuals: ``width`` is 1 for values alone, or 1 more than ``len(free)``."""
-    groups = len(problem.course.imitator)
+    groups = len(problem.schedule.imitator)
     duals = np.empty((len(problem.constant), width))
     for row in range(len(duals)):
         value = problem.constant[row]
@@ -33,24 +33,24 @@ def residuals(problem: Problem, free: Floats, width: int) -> Floats:
         for part in range(1, width):
             duals[row, part] = problem.linear[row, part - 1]
     shares = duals[1 : 1 + groups]
-    _scale_to_sum(shares, problem.room)
-    appeals = duals[1 + groups :].reshape(((len(duals) - 1) // groups - 1, groups, width))
-    coverage = integrate(problem.course, duals[0], shares, appeals)[0]
-    misses = np.empty((len(problem.observed), width))
-    for row in range(len(misses)):
+    _scale_to_sum(shares, problem.total_share)
+    payoffs = duals[1 + groups :].reshape(((len(duals) - 1) // groups - 1, groups, width))
+    coverage = integrate(problem.schedule, duals[0], shares, payoffs)[0]
+    residuals = np.empty((len(problem.observed), width))
+    for row in range(len(residuals)):
         weight = problem.weights[row]
         if problem.loss == LEVELS:
             for part in range(width):
-                misses[row, part] = weight * coverage[row + 1, part]
-            misses[row, VALUE] -= weight * problem.observed[row]
+                residuals[row, part] = weight * coverage[row + 1, part]
+            residuals[row, VALUE] -= weight * problem.observed[row]
         else:
             new = problem.people * (coverage[row + 1, VALUE] - coverage[row, VALUE])
             root, slope = _mean_root(max(new, 0.0))
             for part in range(1, width):
                 change = coverage[row + 1, part] - coverage[row, part]
-                misses[row, part] = weight * problem.people * slope * change
-            misses[row, VALUE] = weight * (root - problem.observed[row])
-    return misses
+                residuals[row, part] = weight * problem.people * slope * change
+            residuals[row, VALUE] = weight * (root - problem.observed[row])
+    return residuals
 
 
 @kernel(inline="always")
@@ -62,7 +62,7 @@ def _mean_root(mean: float) -> tuple[float, float]:
 
 
 @kernel(inline="always")
-def _scale_to_sum(weights: Floats, room: float) -> None:
+def _scale_to_sum(weights: Floats, total_share: float) -> None:
     groups, width = weights.shape
     total = 0.0
     for group in range(groups):
@@ -73,17 +73,17 @@ def _scale_to_sum(weights: Floats, room: float) -> None:
             change += weights[group, part]
         for group in range(groups):
             own = weights[group, part] - weights[group, VALUE] * change / total
-            weights[group, part] = room * own / total
+            weights[group, part] = total_share * own / total
 
 
 @kernel(fastmath={"reassoc", "contract"})
-def _products(misses: Floats) -> Floats:
+def _products(residuals: Floats) -> Floats:
     """The sum of squares, the gradient and the curvature, as one symmetric matrix."""
-    rows, width = misses.shape
+    rows, width = residuals.shape
     columns = np.empty((width, rows))
     for row in range(rows):
         for part in range(width):
-            columns[part, row] = misses[row, part]
+            columns[part, row] = residuals[row, part]
     products = np.empty((width, width))
     for first in range(width):
         for second in range(first + 1):
@@ -139,24 +139,24 @@ def _bounded_step(
         _damped_step(products, gradient, damping, held, step)
         first, soonest, allowed = -1, 1.0, 0.0
         for index in range(len(free)):
-            room = -free[index] if step[index] < 0.0 else upper[index] - free[index]
-            if not held[index] and abs(room) < soonest * abs(step[index]):
-                first, soonest, allowed = index, room / step[index], room
+            slack = -free[index] if step[index] < 0.0 else upper[index] - free[index]
+            if not held[index] and abs(slack) < soonest * abs(step[index]):
+                first, soonest, allowed = index, slack / step[index], slack
         if first < 0:
             return
         held[first], step[first] = True, allowed
 
 
 @kernel
-def _bend(misses: Floats, reached: Floats, step: Floats) -> Floats:
+def _curvature_gradient(residuals: Floats, reached: Floats, step: Floats) -> Floats:
     """The gradient of what a step's residuals have beyond their linear forecast."""
     gradient = np.zeros(len(step))
-    for row in range(len(misses)):
-        surprise = reached[row, VALUE] - misses[row, VALUE]
+    for row in range(len(residuals)):
+        nonlinear = reached[row, VALUE] - residuals[row, VALUE]
         for index in range(len(step)):
-            surprise -= misses[row, index + 1] * step[index]
+            nonlinear -= residuals[row, index + 1] * step[index]
         for index in range(len(step)):
-            gradient[index] += surprise * misses[row, index + 1]
+            gradient[index] += nonlinear * residuals[row, index + 1]
     return gradient
 
 
@@ -172,16 +172,16 @@ def _moved(free: Floats, step: Floats, upper: Floats) -> Floats:
 def descend(
     problem: Problem, start: Floats, most_steps: int, tolerance: float
 ) -> tuple[Floats, float, bool]:
-    """The free values, their sum of squares, and whether that had stopped falling."""
+    """The free parameters, their sum of squares, and whether that had stopped falling."""
     size, upper = len(start), problem.upper
     free, held = start.copy(), np.zeros(size, np.bool_)
     step, damping = np.zeros(size), np.zeros(size)
-    misses = residuals(problem, free, size + 1)
-    products = _products(misses)
+    residuals = residual_duals(problem, free, size + 1)
+    products = _products(residuals)
     # A plain 1 would have Numba compile the residuals a second time.
     values_only = min(size, 1)
-    level, steps, calm = FIRST_DAMPING, 0, 0
-    while steps < most_steps and calm < CALM_STEPS and level < MOST_DAMPING:
+    level, steps, small_gains = FIRST_DAMPING, 0, 0
+    while steps < most_steps and small_gains < SMALL_GAINS_TO_STOP and level < MOST_DAMPING:
         steepest = 0.0
         for index in range(size):
             steepest = max(steepest, products[index + 1, index + 1] * upper[index] ** 2)
@@ -192,16 +192,18 @@ def descend(
         _bounded_step(products, damping, free, upper, held, step)
         trial = _moved(free, step, upper)
         correction = np.zeros(size)
-        bend = _bend(misses, residuals(problem, trial, values_only), step)
-        _damped_step(products, bend, damping, held, correction)
+        curvature = _curvature_gradient(
+            residuals, residual_duals(problem, trial, values_only), step
+        )
+        _damped_step(products, curvature, damping, held, correction)
         trial = _moved(trial, correction, upper)
-        trial_misses = residuals(problem, trial, size + 1)
-        trial_products = _products(trial_misses)
+        at_trial = residual_duals(problem, trial, size + 1)
+        trial_products = _products(at_trial)
         gain = products[VALUE, VALUE] - trial_products[VALUE, VALUE]
         if gain > 0.0:
-            calm = calm + 1 if gain <= tolerance * products[VALUE, VALUE] else 0
-            free, misses, products = trial, trial_misses, trial_products
-            level, steps = max(level / EASING, LEAST_DAMPING), steps + 1
+            small_gains = small_gains + 1 if gain <= tolerance * products[VALUE, VALUE] else 0
+            free, residuals, products = trial, at_trial, trial_products
+            level, steps = max(level / DAMPING_FALL, LEAST_DAMPING), steps + 1
         else:
-            level *= STIFFENING
+            level *= DAMPING_RISE
     return free, products[VALUE, VALUE], steps < most_steps

@@ -20,7 +20,7 @@ LEVELS, ROOT_INCREMENTS = 0, 1
 """What a fit compares: coverage itself, or the square roots of new doses."""
 
 
-class Course(NamedTuple):
+class Schedule(NamedTuple):
     """All that is fixed about a campaign. Between two edges, supply is linear in time."""
 
     edges: Floats
@@ -34,24 +34,24 @@ class Course(NamedTuple):
     times: Floats
     """Where the curve is wanted."""
     imitator: Flags
-    head_start: float
+    initial_coverage: float
     """Coverage at time 0."""
-    stride: float
+    step_size: float
     """The longest step, as a fraction of the fastest time scale. Error goes as its 4th power."""
 
 
 class Problem(NamedTuple):
-    """A least-squares fit of free values from 0 to ``upper``.
+    """A least-squares fit of free parameters from 0 to ``upper``.
 
     ``constant + linear @ free`` lists kappa, a weight for each group, and then each interval's
-    appeals. The weights are scaled to shares that sum to ``room``.
+    effective payoffs. The weights are scaled to shares that sum to ``total_share``.
     """
 
-    course: Course
+    schedule: Schedule
     constant: Floats
     linear: Floats
     upper: Floats
-    room: float
+    total_share: float
     loss: int
     observed: Floats
     weights: Floats

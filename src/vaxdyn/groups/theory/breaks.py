@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.groups.model import Model
+from vaxdyn.groups.model.settings import Model
 from vaxdyn.groups.theory.linear import Equations
 
 NO_JUMP = 1e-9
@@ -14,7 +14,7 @@ NO_JUMP = 1e-9
 
 
 @dataclass(frozen=True)
-class Mark:
+class Kink:
     imitators_changing: int
     rationalists_switch: bool
     p_is_regular: bool
@@ -23,7 +23,7 @@ class Mark:
     """Of coverage, while supply is plentiful."""
 
     @property
-    def silent(self) -> bool:
+    def changes_nothing(self) -> bool:
         return not (self.imitators_changing or self.rationalists_switch)
 
     @property
@@ -44,15 +44,15 @@ def p_is_regular(before: Floats, after: Floats) -> bool:
     return rows.rank == len(pairs)
 
 
-def mark_of(model: Model, waiting: Floats, interval: int) -> Mark:
-    """Of the break that begins ``interval``. ``waiting`` is by break and group."""
-    before, after = model.appeals[interval - 1], model.appeals[interval]
-    coverage = (waiting[0] - waiting[interval]).sum()
+def kink_at(model: Model, unvaccinated: Floats, interval: int) -> Kink:
+    """Of the break that begins ``interval``. ``unvaccinated`` is by break and group."""
+    before, after = model.effective_payoffs[interval - 1], model.effective_payoffs[interval]
+    coverage = (unvaccinated[0] - unvaccinated[interval]).sum()
     # An imitator's payoff shows only once there is someone to meet.
     changing = model.imitator & (before != after) & (coverage > 0)
-    terms = (after - before) * waiting[interval] * np.where(model.imitator, coverage, 1.0)
+    terms = (after - before) * unvaccinated[interval] * np.where(model.imitator, coverage, 1.0)
     jumps = abs(terms.sum()) > NO_JUMP * np.abs(terms).sum()
-    return Mark(
+    return Kink(
         imitators_changing=int(changing.sum()),
         rationalists_switch=bool((~model.imitator & (before != after)).any()),
         p_is_regular=p_is_regular(before[changing], after[changing]),

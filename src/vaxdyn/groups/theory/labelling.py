@@ -14,13 +14,13 @@ import numpy as np
 
 from vaxdyn.core.arrays import Ints
 from vaxdyn.core.errors import InputError
-from vaxdyn.groups.quantities import Kind, Quantity
+from vaxdyn.groups.model.quantities import Kind, Quantity
 from vaxdyn.groups.theory.evidence import Evidence, Pool
+from vaxdyn.groups.theory.knowledge import PriorKnowledge
 from vaxdyn.groups.theory.linear import Equations
-from vaxdyn.groups.theory.outline import Outline
 
 NO_POOL = -1
-NOBODY = Fraction(0)
+ZERO = Fraction(0)
 SAME_SIZE = 1e-9
 """Two pools are taken for one if their sizes differ by less than this fraction."""
 MOST_RELABELLINGS = 720
@@ -30,7 +30,7 @@ Track = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class Labelling:
     """One way of naming the pools that agrees with all that is known."""
 
     evidence: Evidence
@@ -45,17 +45,17 @@ class Reading:
         return None if pool == NO_POOL else self.evidence[quantity.interval].imitators[pool].payoff
 
 
-def implied_pools(outline: Outline, evidence: Evidence) -> tuple[Ints, bool]:
+def implied_pools(knowledge: PriorKnowledge, evidence: Evidence) -> tuple[Ints, bool]:
     """The pools that the ordering or a lone payoff names, and whether that is all of them."""
-    pools = np.full((len(evidence), len(outline.imitator)), NO_POOL)
+    pools = np.full((len(evidence), len(knowledge.imitator)), NO_POOL)
     complete = True
-    for interval, stretch in enumerate(evidence):
-        if not stretch.imitators:
+    for interval, visible in enumerate(evidence):
+        if not visible.imitators:
             continue
-        if outline.ranks is not None:
-            pools[interval] = outline.ranks[interval]
-        elif outline.signs is not None and len(stretch.imitators) == 1:
-            pools[interval, outline.signs[interval] & outline.imitator] = 0
+        if knowledge.ranks is not None:
+            pools[interval] = knowledge.ranks[interval]
+        elif knowledge.signs is not None and len(visible.imitators) == 1:
+            pools[interval, knowledge.signs[interval] & knowledge.imitator] = 0
         else:
             complete = False
     return pools, complete
@@ -65,20 +65,20 @@ def join(evidence: Evidence) -> list[Track] | None:
     """Match pools across breaks by size, which is continuous. None if a match is ambiguous."""
     tracks: list[list[int]] = []
     sizes: list[Fraction] = []
-    for interval, stretch in enumerate(evidence):
+    for interval, visible in enumerate(evidence):
         earlier = list(sizes)
         for track in tracks:
             track.append(NO_POOL)
-        for place, pool in enumerate(stretch.imitators):
-            matches = [i for i, size in enumerate(earlier) if same_size(size, pool.waiting)]
+        for place, pool in enumerate(visible.imitators):
+            matches = [i for i, size in enumerate(earlier) if same_size(size, pool.unvaccinated)]
             if len(matches) > 1 or (matches and tracks[matches[0]][interval] != NO_POOL):
                 return None
             if not matches:
                 matches = [len(tracks)]
                 tracks.append([NO_POOL] * (interval + 1))
-                sizes.append(pool.waiting)
+                sizes.append(pool.unvaccinated)
             tracks[matches[0]][interval] = place
-            sizes[matches[0]] = pool.waiting * pool.remaining
+            sizes[matches[0]] = pool.unvaccinated * pool.remaining
     return [tuple(track) for track in tracks]
 
 
@@ -86,38 +86,38 @@ def same_size(first: Fraction | float, second: Fraction | float) -> bool:
     return math.isclose(first, second, rel_tol=SAME_SIZE)
 
 
-def readings(
-    outline: Outline, evidence: Evidence, *, may_join: bool = True, every_one: bool = False
-) -> list[Reading]:
-    """Every reading, or else enough of them that each group takes each track that it can."""
-    pools, complete = implied_pools(outline, evidence)
+def labellings(
+    knowledge: PriorKnowledge, evidence: Evidence, *, may_join: bool = True, every_one: bool = False
+) -> list[Labelling]:
+    """Every labelling, or else enough of them that each group takes each track that it can."""
+    pools, complete = implied_pools(knowledge, evidence)
     tracks = join(evidence) if may_join and not complete else None
-    namings = _namings(outline, evidence, tracks, every_one or bool(outline.totals))
-    found = [read(outline, evidence, named) for named in namings]
-    if outline.totals:
-        found = [reading for reading in found if reading.equations.allow_positive_shares()]
-    return found or [read(outline, evidence, pools, complete=complete)]
+    namings = _namings(knowledge, evidence, tracks, every_one or bool(knowledge.totals))
+    found = [with_share_equations(knowledge, evidence, named) for named in namings]
+    if knowledge.totals:
+        found = [labelling for labelling in found if labelling.equations.allow_positive_shares()]
+    return found or [with_share_equations(knowledge, evidence, pools, complete=complete)]
 
 
 def _namings(
-    outline: Outline, evidence: Evidence, tracks: list[Track] | None, every_one: bool
+    knowledge: PriorKnowledge, evidence: Evidence, tracks: list[Track] | None, every_one: bool
 ) -> Iterator[Ints]:
-    if tracks is None or len(tracks) > len(outline.imitators):
+    if tracks is None or len(tracks) > len(knowledge.imitators):
         return
-    tracks = tracks + [(NO_POOL,) * len(evidence)] * (len(outline.imitators) - len(tracks))
-    live = np.array([stretch.live for stretch in evidence])
+    tracks = tracks + [(NO_POOL,) * len(evidence)] * (len(knowledge.imitators) - len(tracks))
+    started = np.array([visible.started for visible in evidence])
     # Only groups and tracks with the same signs can be paired.
     kinds: dict[tuple[bool, ...], tuple[list[int], list[Track]]] = {}
-    for group, track in zip(outline.imitators, tracks, strict=True):
-        signs = () if outline.signs is None else tuple(outline.signs[:, group] & live)
+    for group, track in zip(knowledge.imitators, tracks, strict=True):
+        signs = () if knowledge.signs is None else tuple(knowledge.signs[:, group] & started)
         kinds.setdefault(signs, ([], []))[0].append(group)
-        seen = () if outline.signs is None else tuple(pool != NO_POOL for pool in track)
+        seen = () if knowledge.signs is None else tuple(pool != NO_POOL for pool in track)
         kinds.setdefault(seen, ([], []))[1].append(track)
     if any(len(groups) != len(own) for groups, own in kinds.values()):
         return
     order = [group for groups, _ in kinds.values() for group in groups]
     for arrangement in _arrangements([own for _, own in kinds.values()], every_one):
-        pools = np.full((len(evidence), len(outline.imitator)), NO_POOL)
+        pools = np.full((len(evidence), len(knowledge.imitator)), NO_POOL)
         pools[:, order] = np.array(arrangement).T
         yield pools
 
@@ -144,38 +144,44 @@ def _arrangements(kinds: list[list[Track]], every_one: bool) -> Iterator[list[Tr
             yield swapped
 
 
-def read(outline: Outline, evidence: Evidence, pools: Ints, *, complete: bool = True) -> Reading:
+def with_share_equations(
+    knowledge: PriorKnowledge, evidence: Evidence, pools: Ints, *, complete: bool = True
+) -> Labelling:
     """The equations that the curve puts on the shares, given each imitator group's pools.
 
     They are the independent rows of the paper's matrix A (Lemma 3.14): a pool's size is its
     members' shares, each times the fraction of that group still unvaccinated. Those fractions
     reach back to time 0, so a shortage needs no step of its own here.
     """
-    equations = Equations(len(outline.imitator))
+    equations = Equations(len(knowledge.imitator))
     everyone = range(equations.unknowns)
     equations.add(equations.indicator(everyone), Fraction(1))
     left = equations.indicator(everyone)
     solved: set[int] = set()
-    for interval, stretch in enumerate(evidence):
+    for interval, visible in enumerate(evidence):
         memberships: list[tuple[Pool, list[int]]] = []
-        if outline.signs is not None and stretch.rationalists:
-            seeking = outline.signs[interval] & ~outline.imitator
-            memberships.append((stretch.rationalists, seeking.nonzero()[0].tolist()))
+        if knowledge.signs is not None and visible.rationalists:
+            seeking = knowledge.signs[interval] & ~knowledge.imitator
+            memberships.append((visible.rationalists, seeking.nonzero()[0].tolist()))
         if complete:
-            for place, pool in enumerate(stretch.imitators):
+            for place, pool in enumerate(visible.imitators):
                 memberships.append((pool, (pools[interval] == place).nonzero()[0].tolist()))
-        elif outline.signs is not None and not any(s.imitators for s in evidence[:interval]):
+        elif knowledge.signs is not None and not any(s.imitators for s in evidence[:interval]):
             # No imitator has moved yet, so together the pools are those groups in full.
-            members = (outline.signs[interval] & outline.imitator & stretch.live).nonzero()[0]
-            total = sum((pool.waiting for pool in stretch.imitators), Fraction(0))
+            members = (knowledge.signs[interval] & knowledge.imitator & visible.started).nonzero()[
+                0
+            ]
+            total = sum((pool.unvaccinated for pool in visible.imitators), Fraction(0))
             equations.add(equations.indicator(members.tolist()), total)
         for pool, inside in memberships:
             # A group alone in a pool is fixed by it, and later pools can only repeat that.
             if not solved.issuperset(inside):
-                equations.add([left[g] if g in inside else NOBODY for g in everyone], pool.waiting)
+                equations.add(
+                    [left[g] if g in inside else ZERO for g in everyone], pool.unvaccinated
+                )
             solved.update(inside if len(inside) == 1 else [])
             for group in inside:
                 left[group] *= pool.remaining
-    for inside_total, total_share in outline.totals:
+    for inside_total, total_share in knowledge.totals:
         equations.add(equations.indicator(inside_total), Fraction(total_share))
-    return Reading(evidence, pools, equations)
+    return Labelling(evidence, pools, equations)

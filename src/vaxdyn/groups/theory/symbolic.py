@@ -64,18 +64,22 @@ class Recursions:
             terms[key] = terms.get(key, 0) + coefficient
         return self.ring.from_dict(terms)
 
-    def expression(self, polynomial: Polynomial) -> Any:
-        kappa, per_kappa, per_y, y = self.ring.symbols[:4]
-        return polynomial.as_expr().xreplace({per_kappa: 1 / kappa, per_y: 1 / y})
-
 
 def equation(imitators: int, *, rationalists: bool = True) -> Any:
     """The SymPy polynomial that is zero throughout an interval in which supply is plentiful.
 
-    ``imitators`` counts the distinct positive payoffs of imitators, and ``rationalists`` says
-    whether any rationalist seeks a dose. The symbols are ``y``; its derivatives ``y_1``, ``y_2``
-    and so on; ``kappa``; ``xbar``, the unvaccinated share that seeks no dose; and ``sigma_1``,
-    ``sigma_2`` and so on, the elementary symmetric polynomials of the payoffs.
+    The symbols are ``y``; its derivatives ``y_1``, ``y_2`` and so on; ``kappa``; ``xbar``, the
+    unvaccinated share that seeks no dose; and ``sigma_1``, ``sigma_2`` and so on, the elementary
+    symmetric polynomials of the payoffs.
+
+    Args:
+        imitators: The number of distinct positive payoffs among the imitators.
+        rationalists: Whether any rationalist seeks a dose.
+
+    Example:
+        >>> import vaxdyn
+        >>> vaxdyn.groups.equation(0)
+        kappa*xbar + kappa*y - kappa + y_1
     """
     count = check_count("imitators", imitators, 0, MOST_IMITATORS)
     if not (count or rationalists):

@@ -5,8 +5,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from vaxdyn.core.text import listed
-from vaxdyn.groups.quantities import KAPPA, Quantity, break_before, payoff, share
-from vaxdyn.groups.theory.situation import Situation
+from vaxdyn.groups.model.quantities import KAPPA, Quantity, break_before, payoff, share
+from vaxdyn.groups.theory.analysis import Analysis
 
 
 class Structural(StrEnum):
@@ -48,23 +48,23 @@ CANNOT_JOIN = (
 NEEDS_ORDERING = "Remark 3.20). A known ordering would settle it."
 
 
-def verdicts(situation: Situation) -> dict[Quantity, Verdict]:
+def verdicts(analysis: Analysis) -> dict[Quantity, Verdict]:
     """On kappa, each share, the sums that stand in for shares, each payoff and each break."""
-    model = situation.model
-    found = {KAPPA: _kappa(situation), **_shares(situation)}
+    model = analysis.model
+    found = {KAPPA: _kappa(analysis), **_shares(analysis)}
     for group in range(len(model.groups)):
         for interval in range(model.intervals):
-            found[payoff(group, interval)] = _payoff(situation, group, interval)
-    return found | {break_before(i): _break(situation, i) for i in situation.marks}
+            found[payoff(group, interval)] = _payoff(analysis, group, interval)
+    return found | {break_before(i): _break(analysis, i) for i in analysis.kinks}
 
 
-def _kappa(situation: Situation) -> Verdict:
-    if not situation.moves:
+def _kappa(analysis: Analysis) -> Verdict:
+    if not analysis.moves:
         return Verdict(
             Structural.NOT_IDENTIFIABLE,
             "Nobody is ever vaccinated, so the conditions of Proposition 3.1 fail.",
         )
-    if any(end > start for start, end in situation.at_breaks.shortages):
+    if any(end > start for start, end in analysis.at_breaks.shortages):
         return Verdict(
             Structural.IDENTIFIABLE,
             "While doses are short, coverage rises at kappa times supply (Proposition 3.1).",
@@ -76,20 +76,20 @@ def _kappa(situation: Situation) -> Verdict:
     )
 
 
-def _stays_short_from(situation: Situation, time: float) -> bool:
-    path = situation.at_breaks
+def _stays_short_from(analysis: Analysis, time: float) -> bool:
+    path = analysis.at_breaks
     return path.plentiful_from is None and path.shortages[-1][0] <= time
 
 
-def _varies(situation: Situation, quantity: Quantity) -> bool:
-    """Whether the readings that the curve allows disagree on it."""
-    true, *others = (reading.value(quantity) for reading in situation.readings)
+def _varies(analysis: Analysis, quantity: Quantity) -> bool:
+    """Whether the labellings that the curve allows disagree on it."""
+    true, *others = (labelling.value(quantity) for labelling in analysis.labellings)
     assert true is not None
     return any(other is None or not math.isclose(other, true, rel_tol=1e-7) for other in others)
 
 
-def _payoff(situation: Situation, group: int, interval: int) -> Verdict:
-    model, stretch = situation.model, situation.evidence[interval]
+def _payoff(analysis: Analysis, group: int, interval: int) -> Verdict:
+    model, visible = analysis.model, analysis.evidence[interval]
     if model.groups[group].payoffs[interval] <= 0:
         return Verdict(
             Structural.NOT_IDENTIFIABLE,
@@ -101,21 +101,21 @@ def _payoff(situation: Situation, group: int, interval: int) -> Verdict:
             "Rationalists act on the sign alone, so any positive value gives the same curve "
             "(Proposition 3.3, Corollary 3.4).",
         )
-    if not stretch.live:
+    if not visible.started:
         return Verdict(
             Structural.NOT_IDENTIFIABLE,
             "Nobody is vaccinated yet, so there is nobody to imitate (equation 2.1).",
         )
-    if _stays_short_from(situation, model.breaks[interval]):
+    if _stays_short_from(analysis, model.breaks[interval]):
         return HIDDEN_BY_SHORTAGE
-    if not situation.supply_is_regular:
+    if not analysis.supply_is_regular:
         return IRREGULAR_SUPPLY
-    proposition, corollary = ("3.10", "3.11") if stretch.rationalists else ("3.6", "3.7")
+    proposition, corollary = ("3.10", "3.11") if visible.rationalists else ("3.6", "3.7")
     shown = f"The curve gives the set of imitators' positive payoffs (Proposition {proposition})"
     quantity = payoff(group, interval)
-    if situation.readings[0].value(quantity) is None:
+    if analysis.labellings[0].value(quantity) is None:
         return Verdict(Structural.UNSETTLED, f"{shown}, but {CANNOT_JOIN}")
-    if _varies(situation, quantity):
+    if _varies(analysis, quantity):
         return Verdict(Structural.RELABELLING, f"{shown}, but not whose each is ({NEEDS_ORDERING}")
     if model.known.ordering:
         naming = f"the known ordering says whose each is (Corollary {corollary})"
@@ -124,28 +124,28 @@ def _payoff(situation: Situation, group: int, interval: int) -> Verdict:
     return Verdict(Structural.IDENTIFIABLE, f"{shown}, and {naming}.")
 
 
-def _shares(situation: Situation) -> dict[Quantity, Verdict]:
-    model = situation.model
+def _shares(analysis: Analysis) -> dict[Quantity, Verdict]:
+    model = analysis.model
     groups = range(len(model.groups))
     if len(groups) == 1:
         return {
             share(0): Verdict(Structural.IDENTIFIABLE, "It is the only group, so it is everyone.")
         }
-    if not situation.supply_is_regular:
-        hidden = _stays_short_from(situation, 0) and not model.known.totals
+    if not analysis.supply_is_regular:
+        hidden = _stays_short_from(analysis, 0) and not model.known.totals
         return {
             share(group): HIDDEN_BY_SHORTAGE if hidden else IRREGULAR_SUPPLY for group in groups
         }
-    equations, best = situation.readings[0].equations, situation.best_case.equations
+    equations, best = analysis.labellings[0].equations, analysis.best_case.equations
     sums, best_sums = equations.smallest_sums(), best.smallest_sums()
     found = {}
     for group in groups:
         if equations.sum_of([group]) is not None:
-            found[share(group)] = _fixed_share(situation, share(group))
+            found[share(group)] = _fixed_share(analysis, share(group))
         elif best.sum_of([group]) is not None or (group in best_sums and group not in sums):
-            found[share(group)] = _unsettled_share(situation)
+            found[share(group)] = _unsettled_share(analysis)
         elif group in sums:
-            found[share(group)] = _summed_share(situation, group, sums[group], best_sums[group])
+            found[share(group)] = _summed_share(analysis, group, sums[group], best_sums[group])
         else:
             found[share(group)] = Verdict(
                 Structural.NOT_IDENTIFIABLE,
@@ -153,13 +153,13 @@ def _shares(situation: Situation) -> dict[Quantity, Verdict]:
                 "others stays fixed: matrix A lacks rank (Lemma 3.14, Proposition 3.15).",
             )
     for members in sorted(set(sums.values())):
-        found[share(*members)] = _fixed_share(situation, share(*members))
+        found[share(*members)] = _fixed_share(analysis, share(*members))
     return found
 
 
-def _fixed_share(situation: Situation, quantity: Quantity) -> Verdict:
-    model = situation.model
-    if _varies(situation, quantity):
+def _fixed_share(analysis: Analysis, quantity: Quantity) -> Verdict:
+    model = analysis.model
+    if _varies(analysis, quantity):
         return Verdict(
             Structural.RELABELLING,
             "The curve gives each imitator group's size and payoffs, but not its name "
@@ -167,22 +167,22 @@ def _fixed_share(situation: Situation, quantity: Quantity) -> Verdict:
         )
     route = (
         "matrix A, Proposition 3.15"
-        if situation.pools_are_named
+        if analysis.pools_are_named
         else "joined pieces and matrix A*, Propositions 3.13 and 3.17"
     )
     totals = " and the totals that you know" if model.known.totals else ""
     back = " It is traced back through the shortage (Lemma 3.18)." * bool(
-        situation.at_breaks.shortages
+        analysis.at_breaks.shortages
     )
     return Verdict(
         Structural.IDENTIFIABLE,
-        f"Groups are vaccinated at different paces, and only one value fits the curve{totals} "
+        f"Groups are vaccinated at different rates, and only one value fits the curve{totals} "
         f"({route}; Theorem 3.19).{back}",
     )
 
 
-def _unsettled_share(situation: Situation) -> Verdict:
-    if not situation.can_follow_imitators:
+def _unsettled_share(analysis: Analysis) -> Verdict:
+    if not analysis.can_follow_imitators:
         return Verdict(Structural.UNSETTLED, f"Here {CANNOT_JOIN}")
     return Verdict(
         Structural.UNSETTLED,
@@ -192,11 +192,11 @@ def _unsettled_share(situation: Situation) -> Verdict:
 
 
 def _summed_share(
-    situation: Situation, group: int, members: tuple[int, ...], at_best: tuple[int, ...]
+    analysis: Analysis, group: int, members: tuple[int, ...], at_best: tuple[int, ...]
 ) -> Verdict:
-    model = situation.model
+    model = analysis.model
     others = listed([f"'{model.names[other]}'" for other in members if other != group])
-    shown = model.appeals * [[stretch.live] for stretch in situation.evidence]
+    shown = model.effective_payoffs * [[visible.started] for visible in analysis.evidence]
     alike = len({(model.imitator[m] and shown[:, m].any(), *shown[:, m]) for m in members}) == 1
     if alike:
         why = "they always act alike, so their columns of matrix A are equal (Remark 3.16)"
@@ -207,28 +207,28 @@ def _summed_share(
     return Verdict(Structural.SUM, f"Only its sum with {others} is fixed: {why}.")
 
 
-def _break(situation: Situation, interval: int) -> Verdict:
-    mark = situation.marks[interval]
-    if mark.silent or not situation.moves:
+def _break(analysis: Analysis, interval: int) -> Verdict:
+    kink = analysis.kinks[interval]
+    if kink.changes_nothing or not analysis.moves:
         return Verdict(
             Structural.NOT_IDENTIFIABLE,
             "Nobody's behaviour changes here, so the curve bears no mark (Lemma 4.1).",
         )
-    time = situation.model.breaks[interval]
-    if _stays_short_from(situation, math.nextafter(time, 0)):
+    time = analysis.model.breaks[interval]
+    if _stays_short_from(analysis, math.nextafter(time, 0)):
         return HIDDEN_BY_SHORTAGE
-    if not situation.supply_is_regular:
+    if not analysis.supply_is_regular:
         return IRREGULAR_SUPPLY
-    if mark.meets_proposition:
+    if kink.meets_proposition:
         return Verdict(
             Structural.IDENTIFIABLE,
             "Imitators' payoffs change and det(P) is not zero, so the curve has a kink here "
             "(Lemma 4.1, Proposition 4.2).",
         )
-    if mark.slope_jump:
+    if kink.slope_jump:
         return Verdict(
             Structural.IDENTIFIABLE,
-            f"The curve's slope jumps by {mark.slope_jump:.3g}. Proposition 4.2 does not cover "
+            f"The curve's slope jumps by {kink.slope_jump:.3g}. Proposition 4.2 does not cover "
             "this case, but its argument does: the curve is smooth everywhere between breaks.",
         )
     return Verdict(

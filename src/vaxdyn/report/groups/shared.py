@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from vaxdyn.core.result import Run
 from vaxdyn.core.text import printable
-from vaxdyn.groups.wording import time_word
-from vaxdyn.report.blocks import Block, Bullets, Section, Table
+from vaxdyn.groups.model.descriptions import time_word
+from vaxdyn.report.blocks import Block, Bullets, Page, Section, Table
 from vaxdyn.report.style import GREY, TYPE_COLOURS
 
 LONGEST_LABEL = 58
@@ -70,11 +70,17 @@ def time_label(run: Run) -> str:
     return time_word(run).capitalize()
 
 
+def model_page(run: Run, title: str, findings: list[str], sections: list[Section]) -> Page:
+    """With the warnings at the top of the first section, and the model at the end."""
+    first = Section(sections[0].title, [*warnings_block(run), *sections[0].blocks])
+    return Page(title=title, findings=findings, sections=[first, *sections[1:], _model(run)])
+
+
 def warnings_block(run: Run) -> list[Block]:
     return [Bullets(run.warnings, warning=True)] if run.warnings else []
 
 
-def model_section(run: Run) -> Section:
+def _model(run: Run) -> Section:
     model = run.settings["model"]
     groups = pd.DataFrame(model["group"])
     groups["payoffs"] = [", ".join(f"{p:g}" for p in payoffs) for payoffs in groups["payoffs"]]

@@ -1,0 +1,139 @@
+"""``groups fit``: a model's groups, fitted to each region of a campaign."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from vaxdyn.core import progress
+from vaxdyn.core.errors import InputError, check_count
+from vaxdyn.core.parallel import parallel_map
+from vaxdyn.core.result import Run
+from vaxdyn.core.streams import check_seed, stream
+from vaxdyn.core.text import count_of, listed
+from vaxdyn.data.choosing import Names, chosen_campaign
+from vaxdyn.data.load import Data
+from vaxdyn.data.reading import Reading
+from vaxdyn.groups.fitting.choice import RegionFit
+from vaxdyn.groups.fitting.inputs import DateLike, checked, plan_breaks, setup_for, why_unfit
+from vaxdyn.groups.fitting.region import RegionSetup
+from vaxdyn.groups.fitting.result import FitResult
+from vaxdyn.groups.fitting.search import compare
+from vaxdyn.groups.fitting.tables import tables
+from vaxdyn.groups.model.settings import ModelSource, load_model
+from vaxdyn.stats.resampling import resample
+
+FEWEST_REFITS, MOST_REFITS = 39, 10_000
+"""Fewer than 39 refits cannot bound a 95% interval."""
+BATCH_SIZE = 20
+
+
+def fit(
+    model: ModelSource,
+    data: Data = "example",
+    *,
+    regions: Names = None,
+    breaks: DateLike | Sequence[DateLike] | None = None,
+    search_breaks: int | None = None,
+    fit_refusers: bool = False,
+    bootstrap: int = 200,
+    seed: int = 0,
+    workers: int | None = None,
+    reading: Reading | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> FitResult:
+    """Fit the model's kinds of groups to a campaign, and keep as many as the data support.
+
+    Without ``breaks`` or ``search_breaks``, the breaks are the model's, or are searched for if it
+    does not know them.
+
+    Args:
+        model: A built-in model's name, a TOML file, or a dictionary laid out like the file.
+        data: A campaign table, as a file or a data frame, or the name of built-in data.
+        regions: The regions to fit; by default, all.
+        breaks: The dates on which payoffs change.
+        search_breaks: Search for up to this many breaks instead.
+        fit_refusers: Estimate the share of refusers, even if the table gives it.
+        bootstrap: The number of refits behind the 95% intervals; 0 for no intervals.
+        seed: The same seed gives the same numbers on one kind of processor.
+        workers: The number of threads; by default, one for each core.
+        reading: How to read the table, where that cannot be guessed.
+        overrides: Changes to the model's settings, such as ``{"kappa": 0.2}``.
+
+    Example:
+        >>> import vaxdyn
+        >>> result = vaxdyn.groups.fit("rollout", regions="Coast", search_breaks=0, bootstrap=0)
+        >>> result.regions[["region", "breaks"]].values.tolist()
+        [['Coast', 0]]
+    """
+    seed, bootstrap = check_seed(seed), check_count("bootstrap", bootstrap, 0, MOST_REFITS)
+    loaded, hashes = load_model(model, overrides)
+    merged = checked(loaded.merged())
+    dates, most_breaks = plan_breaks(merged, breaks, search_breaks)
+    campaign = chosen_campaign(data, reading, regions)
+    notes = list(campaign.notes)
+    if dates is None and most_breaks is None and merged.intervals > 1 and not merged.time_unit:
+        notes.append("The model has no time_unit, so its breaks are read as weeks.")
+        progress.notify(f"Note: {notes[-1]}")
+    left_out = dict(campaign.unusable)
+    regions_warned: dict[str, list[str]] = {}
+    settings = []
+    for series in campaign.regions:
+        if reason := why_unfit(merged, series):
+            left_out[series.region] = reason
+            continue
+        setup, found = setup_for(merged, series, dates, most_breaks, fit_refusers)
+        settings.append(setup)
+        for text in found:
+            regions_warned.setdefault(text, []).append(series.region)
+
+    def search(setup: RegionSetup) -> RegionFit:
+        random = stream(seed, "starts", setup.series.region)
+        return RegionFit(*compare(setup, most_breaks or 0, random))
+
+    fits = parallel_map(search, settings, workers=workers, label="Comparing numbers of groups")
+    for each in fits:
+        if not each.candidates:
+            rows = count_of(len(each.setup.weeks), "row")
+            left_out[each.setup.series.region] = f"{rows} are too few for any fit."
+    fits = [each for each in fits if each.candidates]
+    if not fits:
+        region, reason = next(iter(left_out.items()))
+        raise InputError(f"{campaign.name}: no region can be fitted. Region {region}: {reason}")
+    warnings = [
+        f"{listed(names, most=len(names))}: {text}" for text, names in regions_warned.items()
+    ]
+    warnings += [f"{region} is left out: {reason}" for region, reason in left_out.items()]
+    if 0 < bootstrap < FEWEST_REFITS:
+        warnings.append(
+            f"{count_of(bootstrap, 'refit')} cannot bound a 95% interval. "
+            f"Use {FEWEST_REFITS} or more."
+        )
+    run = Run(
+        settings={
+            "model": loaded.as_settings(),
+            "data": campaign.name,
+            "reading": (reading or Reading()).given(),
+            "regions": [series.region for series in campaign.regions],
+            "breaks": None if dates is None else [str(date) for date in dates],
+            "search_breaks": most_breaks,
+            "fit_refusers": fit_refusers,
+            "bootstrap": bootstrap,
+        },
+        seed=seed,
+        inputs=hashes | campaign.hashes,
+        facts={
+            "simulated": campaign.simulated,
+            "notes": notes,
+            "merged": [
+                f"'{name}' is one group, since no curve could tell its parts apart."
+                for name in merged.names
+                if name not in loaded.names
+            ],
+        },
+        warnings=warnings,
+    )
+    draw = partial(RegionFit.refits, seed=seed)
+    refits = resample(
+        draw, fits, bootstrap, batch_size=BATCH_SIZE, workers=workers, label="Bootstrap"
+    )
+    return FitResult(run=run, **tables(fits, refits))

@@ -1,0 +1,1 @@
+"""``groups montecarlo``: how far estimates scatter when the curve is noisy."""

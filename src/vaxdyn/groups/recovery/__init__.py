@@ -1,0 +1,1 @@
+"""``groups recover``: the parameters back from a model's exact curve."""

@@ -1,0 +1,1 @@
+"""``groups simulate``: a model's coverage, group by group."""

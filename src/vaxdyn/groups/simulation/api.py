@@ -1,0 +1,38 @@
+"""``groups simulate``: a model's coverage, group by group."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from vaxdyn.core.result import Run
+from vaxdyn.groups.model.descriptions import model_warnings
+from vaxdyn.groups.model.settings import ModelSource, load_model
+from vaxdyn.groups.model.trajectory import trajectory
+from vaxdyn.groups.simulation.result import SimulateResult
+from vaxdyn.groups.simulation.tables import tables
+
+
+def simulate(
+    model: ModelSource, *, every: float | None = None, overrides: Mapping[str, Any] | None = None
+) -> SimulateResult:
+    """Solve a groups model, and find when supply is short.
+
+    Args:
+        model: A built-in model's name, a TOML file, or a dictionary laid out like the file.
+        every: The time between the rows of the tables.
+        overrides: Changes to the model's settings, such as ``{"kappa": 0.2}``.
+
+    Example:
+        >>> import vaxdyn
+        >>> result = vaxdyn.groups.simulate("seniors", every=20)
+        >>> result.coverage["time"].tolist()
+        [0.0, 20.0, 40.0]
+    """
+    loaded, hashes = load_model(model, overrides, {"observation.every": every})
+    path = trajectory(loaded, loaded.times)
+    run = Run(
+        settings={"model": loaded.as_settings()},
+        inputs=hashes,
+        facts={"plentiful_from": path.plentiful_from, "shortages": path.shortages},
+        warnings=model_warnings(loaded, path),
+    )
+    return SimulateResult(run=run, **tables(loaded, path))

@@ -1,0 +1,45 @@
+"""The findings of ``groups identify``, in words."""
+
+import math
+
+from vaxdyn.groups.identification.result import IdentifyResult
+from vaxdyn.groups.model.descriptions import percent
+from vaxdyn.groups.theory.fisher import Practical
+from vaxdyn.groups.theory.verdicts import Structural
+from vaxdyn.report.terminal import paragraphs, text_table
+
+
+def findings(result: IdentifyResult) -> list[str]:
+    table = result.identifiability
+    fixed = table["structural"] == Structural.IDENTIFIABLE
+    unnamed = int((table["structural"] == Structural.RELABELLING).sum())
+    counts = table["practical"].value_counts()
+    well, roughly = counts.get(Practical.WELL, 0), counts.get(Practical.ROUGHLY, 0)
+    more = f", and {unnamed} more up to relabelling" if unnamed else ""
+    findings = [
+        f"A perfect curve would fix {fixed.sum()} of {len(table)} quantities{more}. "
+        f"Your data would determine {well} well and {roughly} roughly.",
+        f"Known beforehand: {result.run.facts['known']}.",
+        f"Data: {result.run.facts['data']}.",
+    ]
+    if (table["relative_error"] > 1).any():
+        findings.append(
+            "These errors (Cramér-Rao bounds) ignore that shares lie between 0 and 1. Where "
+            "some pass 100%, real fits can do better, and 'groups montecarlo' shows how well."
+        )
+    return findings
+
+
+def summary(result: IdentifyResult) -> str:
+    table = result.identifiability[["quantity", "structural", "practical", "relative_error"]]
+    errors = [
+        "over 100%" if e > 1 else "-" if math.isnan(e) else percent(e)
+        for e in table["relative_error"]
+    ]
+    return "\n\n".join(
+        [
+            paragraphs(findings(result)),
+            text_table(table.assign(relative_error=errors)),
+            "The reasons are in the report, and in identifiability.csv.",
+        ]
+    )
