@@ -1,30 +1,16 @@
 """``vaxdyn groups``."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
 import typer
 
 from vaxdyn import groups
-from vaxdyn.cli.common import (
-    DataArgument,
-    NoReport,
-    Out,
-    Overrides,
-    Quiet,
-    Regions,
-    Seed,
-    UnusedNoReport,
-    UnusedQuiet,
-    UnusedSeed,
-    UnusedWorkers,
-    Workers,
-    deliver,
-)
-from vaxdyn.cli.reading import with_reading
+from vaxdyn.cli import shared
+from vaxdyn.cli.command import command, result_command
+from vaxdyn.cli.option import REQUIRED, Option
 from vaxdyn.core.files import write_atomically
-from vaxdyn.core.settings import parse_assignments
-from vaxdyn.data.reading import Reading
 
 app = typer.Typer(
     no_args_is_help=True, help="Model several groups, and learn which your data can tell apart."
@@ -32,104 +18,54 @@ app = typer.Typer(
 
 FROM_MODEL = "the model's"
 
-ModelName = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A TOML file, or built in: seniors or rollout.")
-]
-Every = Annotated[
-    float | None,
-    typer.Option(metavar="TIME", help="Time between observations.", show_default=FROM_MODEL),
-]
-Population = Annotated[
-    float | None,
-    typer.Option(metavar="N", help="People observed, for Poisson noise.", show_default=FROM_MODEL),
-]
-Ordering = Annotated[
-    bool | None,
-    typer.Option(help="Whether the order of imitators' payoffs is known.", show_default=FROM_MODEL),
-]
+MODEL = Option("MODEL", "A TOML file, or built in: seniors or rollout.", default=REQUIRED)
+EVERY = Option("--every TIME", "Time between observations.", float, shown=FROM_MODEL)
+POPULATION = Option(
+    "--population N", "People observed, for Poisson noise.", float, shown=FROM_MODEL
+)
+ORDERING = Option(
+    "--ordering/--no-ordering",
+    "Whether the order of imitators' payoffs is known.",
+    bool,
+    shown=FROM_MODEL,
+)
 
 
 @app.command()
-def simulate(
-    model: ModelName,
-    every: Every = None,
-    overrides: Overrides = None,
-    out: Out = None,
-    seed: UnusedSeed = 0,
-    workers: UnusedWorkers = None,
-    no_report: NoReport = False,
-    quiet: Quiet = False,
-) -> None:
+@result_command("groups simulate", MODEL, EVERY, shared.OVERRIDES)
+def simulate(**options: Any) -> "groups.SimulateResult":
     """Solve a model, and find when supply becomes plentiful."""
-    changes = parse_assignments("--set", overrides)
-    deliver(
-        "groups simulate",
-        lambda: groups.simulate(model, every=every, overrides=changes),
-        out=out,
-        no_report=no_report,
-        quiet=quiet,
-    )
+    return groups.simulate(**options)
 
 
 @app.command()
-def identify(
-    model: ModelName,
-    signs: Annotated[
-        bool | None,
-        typer.Option(help="Whether the payoffs' signs are known.", show_default=FROM_MODEL),
-    ] = None,
-    ordering: Ordering = None,
-    population: Population = None,
-    every: Every = None,
-    noise: Annotated[
-        str | None,
-        typer.Option(metavar="poisson|gaussian", help="Kind of noise.", show_default=FROM_MODEL),
-    ] = None,
-    overrides: Overrides = None,
-    out: Out = None,
-    seed: UnusedSeed = 0,
-    workers: UnusedWorkers = None,
-    no_report: NoReport = False,
-    quiet: Quiet = False,
-) -> None:
+@result_command(
+    "groups identify",
+    MODEL,
+    Option("--signs/--no-signs", "Whether the payoffs' signs are known.", bool, shown=FROM_MODEL),
+    ORDERING,
+    POPULATION,
+    EVERY,
+    Option("--noise poisson|gaussian", "Kind of noise.", shown=FROM_MODEL),
+    shared.OVERRIDES,
+)
+def identify(**options: Any) -> "groups.IdentifyResult":
     """Say what a perfect curve would fix, and what your data would."""
-    changes = parse_assignments("--set", overrides)
-    deliver(
-        "groups identify",
-        lambda: groups.identify(
-            model,
-            signs=signs,
-            ordering=ordering,
-            population=population,
-            every=every,
-            noise=noise,
-            overrides=changes,
-        ),
-        out=out,
-        no_report=no_report,
-        quiet=quiet,
-    )
+    return groups.identify(**options)
 
 
 @app.command()
-def equation(
-    imitators: Annotated[
-        int, typer.Argument(metavar="N", help="Imitator groups with distinct payoffs.")
-    ],
-    rationalists: Annotated[bool, typer.Option(help="Whether rationalists seek doses.")] = True,
-    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Also write it to equation.txt there.")
-    ] = None,
-    seed: UnusedSeed = 0,
-    workers: UnusedWorkers = None,
-    no_report: UnusedNoReport = False,
-    quiet: UnusedQuiet = False,
-) -> None:
+@command(
+    Option("N", "Imitator groups with distinct payoffs.", int, REQUIRED, name="imitators"),
+    Option("--rationalists/--no-rationalists", "Whether rationalists seek doses.", bool, True),
+    Option("--latex", "Print LaTeX.", bool, False),
+    Option("--out DIR", "Also write it to equation.txt there.", Path),
+)
+def equation(latex: bool, out: Path | None = None, **options: Any) -> None:
     """Print the equation that the coverage curve obeys. y_k is its k-th derivative."""
     import sympy
 
-    expression = groups.equation(imitators, rationalists=rationalists)
+    expression = groups.equation(**options)
     text = sympy.latex(expression, symbol_names={sympy.Symbol("xbar"): r"\bar{x}"})
     line = f"{text if latex else expression} = 0"
     typer.echo(line)
@@ -138,128 +74,49 @@ def equation(
 
 
 @app.command()
-def recover(
-    model: ModelName,
-    ordering: Ordering = None,
-    overrides: Overrides = None,
-    out: Out = None,
-    seed: UnusedSeed = 0,
-    workers: UnusedWorkers = None,
-    no_report: NoReport = False,
-    quiet: Quiet = False,
-) -> None:
+@result_command("groups recover", MODEL, ORDERING, shared.OVERRIDES)
+def recover(**options: Any) -> "groups.RecoverResult":
     """Read a model's parameters back from its exact curve."""
-    changes = parse_assignments("--set", overrides)
-    deliver(
-        "groups recover",
-        lambda: groups.recover(model, ordering=ordering, overrides=changes),
-        out=out,
-        no_report=no_report,
-        quiet=quiet,
-    )
+    return groups.recover(**options)
 
 
 @app.command()
-def montecarlo(
-    model: ModelName,
-    replicates: Annotated[int, typer.Option(metavar="N", help="Noisy copies of the curve.")] = 1000,
-    protocol: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="converged, paper or stopped. Repeat as needed.",
-            show_default="all",
-        ),
-    ] = None,
-    noise: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="gaussian or poisson.", show_default="both"),
-    ] = None,
-    ordering: Annotated[
-        bool | None,
-        typer.Option(
-            help="Whether fits know the order of imitators' payoffs.", show_default="both"
-        ),
-    ] = None,
-    population: Population = None,
-    every: Every = None,
-    stop_after: Annotated[int, typer.Option(metavar="N", help="Steps in a stopped fit.")] = 3,
-    overrides: Overrides = None,
-    out: Out = None,
-    seed: Seed = 0,
-    workers: Workers = None,
-    no_report: NoReport = False,
-    quiet: Quiet = False,
-) -> None:
+@result_command(
+    "groups montecarlo",
+    MODEL,
+    Option("--replicates N", "Noisy copies of the curve.", int, 1000),
+    Option(
+        "--protocol NAME", "converged, paper or stopped. Repeat as needed.", list[str], shown="all"
+    ),
+    Option("--noise NAME", "gaussian or poisson.", list[str], shown="both"),
+    replace(ORDERING, help="Whether fits know the order of imitators' payoffs.", shown="both"),
+    POPULATION,
+    EVERY,
+    Option("--stop-after N", "Steps in a stopped fit.", int, 3),
+    shared.OVERRIDES,
+    shared.SEED,
+    shared.WORKERS,
+)
+def montecarlo(**options: Any) -> "groups.MonteCarloResult":
     """Fit a model to noisy copies of its own curve, and show how the estimates scatter."""
-    changes = parse_assignments("--set", overrides)
-    deliver(
-        "groups montecarlo",
-        lambda: groups.montecarlo(
-            model,
-            replicates=replicates,
-            protocol=protocol or (),
-            noise=noise or (),
-            ordering=ordering,
-            population=population,
-            every=every,
-            stop_after=stop_after,
-            seed=seed,
-            workers=workers,
-            overrides=changes,
-        ),
-        out=out,
-        no_report=no_report,
-        quiet=quiet,
-    )
+    return groups.montecarlo(**options)
 
 
 @app.command()
-@with_reading
-def fit(
-    model: ModelName,
-    data: DataArgument = "example",
-    region: Regions = None,
-    breaks: Annotated[
-        list[str] | None,
-        typer.Option("--break", metavar="DATE", help="When payoffs change. Repeat as needed."),
-    ] = None,
-    search_breaks: Annotated[
-        int | None, typer.Option(metavar="N", help="Search for up to N breaks instead.")
-    ] = None,
-    fit_refusers: Annotated[
-        bool, typer.Option("--fit-refusers", help="Ignore the table's share of refusers.")
-    ] = False,
-    bootstrap: Annotated[
-        int, typer.Option(metavar="N", help="Refits behind the 95% intervals; 0 for none.")
-    ] = 200,
-    overrides: Overrides = None,
-    out: Out = None,
-    seed: Seed = 0,
-    workers: Workers = None,
-    no_report: NoReport = False,
-    quiet: Quiet = False,
-    *,
-    reading: Reading,
-) -> None:
+@result_command(
+    "groups fit",
+    MODEL,
+    shared.DATA,
+    shared.REGIONS,
+    Option("--break DATE", "When payoffs change. Repeat as needed.", list[str], name="breaks"),
+    Option("--search-breaks N", "Search for up to N breaks instead.", int),
+    Option("--fit-refusers", "Ignore the table's share of refusers.", bool, False),
+    replace(shared.BOOTSTRAP, default=200),
+    shared.OVERRIDES,
+    shared.SEED,
+    shared.WORKERS,
+    shared.CAMPAIGN_READING,
+)
+def fit(**options: Any) -> "groups.FitResult":
     """Fit a model's groups to a campaign, and keep as many as the data support."""
-    changes = parse_assignments("--set", overrides)
-    deliver(
-        "groups fit",
-        lambda: groups.fit(
-            model,
-            data=data,
-            regions=region,
-            breaks=breaks or None,
-            search_breaks=search_breaks,
-            fit_refusers=fit_refusers,
-            bootstrap=bootstrap,
-            seed=seed,
-            workers=workers,
-            reading=reading,
-            overrides=changes,
-        ),
-        out=out,
-        no_report=no_report,
-        quiet=quiet,
-    )
+    return groups.fit(**options)

@@ -1,79 +1,46 @@
 """``vaxdyn prepare`` and ``vaxdyn concern``: from raw files to the inputs of a fit."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
-
-from vaxdyn.cli import common
-from vaxdyn.cli.reading import with_table_reading
-from vaxdyn.core import progress
-from vaxdyn.core.settings import parse_assignments
-from vaxdyn.core.text import printable
-from vaxdyn.data.reading import Reading
+import vaxdyn
+from vaxdyn.cli import shared
+from vaxdyn.cli.command import command, print_result, result_command
+from vaxdyn.cli.option import REQUIRED, Option
+from vaxdyn.core.progress import notify
 
 
-def prepare(
-    recipe: Annotated[
-        str,
-        typer.Argument(
-            metavar="RECIPE", help="A TOML file, or a built-in recipe ('vaxdyn init' lists them)."
-        ),
-    ],
-    out: Annotated[
-        Path, typer.Option(metavar="FILE", help="The table to write. Its account goes beside it.")
-    ] = Path("campaign.csv"),
-    overrides: common.Overrides = None,
-    seed: common.UnusedSeed = 0,
-    workers: common.UnusedWorkers = None,
-    no_report: common.UnusedNoReport = False,
-    quiet: common.Quiet = False,
-) -> None:
+@command(
+    Option(
+        "RECIPE", "A TOML file, or a built-in recipe ('vaxdyn init' lists them).", default=REQUIRED
+    ),
+    Option("--out FILE", "The table to write. Its account goes beside it.", Path, "campaign.csv"),
+    shared.OVERRIDES,
+    shared.QUIET,
+)
+def prepare(out: Path, **options: Any) -> None:
     """Make a campaign table from raw exports, with an account of every value changed."""
-    from vaxdyn.data.prepare import api
     from vaxdyn.data.prepare.result import output_paths
 
     output_paths(out)
-    with progress.quiet(quiet):
-        result = api.prepare(recipe, overrides=parse_assignments("--set", overrides))
-        table, account = result.write(out)
-        typer.echo(printable(result.summary()))
-        for warning in result.run.warnings:
-            typer.echo(printable(f"Warning: {warning}"), err=True)
-        progress.notify(f"Wrote {table}, and the account of each value to {account}")
+    result = vaxdyn.prepare(**options)
+    table, account = result.write(out)
+    print_result(result)
+    notify(f"Wrote {table}, and the account of each value to {account}")
 
 
-@with_table_reading
-def concern(
-    data: Annotated[
-        str,
-        typer.Argument(
-            metavar="SURVEY", help="A table of region, date or survey_week, concerned and adults."
-        ),
-    ],
-    weeks_per_wave: Annotated[
-        float, typer.Option(metavar="N", help="Weeks from one survey_week to the next.")
-    ] = 2.0,
-    first_wave_week: Annotated[
-        float, typer.Option(metavar="N", help="Weeks from the campaign's start to the first wave.")
-    ] = 0.0,
-    out: common.Out = None,
-    seed: common.UnusedSeed = 0,
-    workers: common.UnusedWorkers = None,
-    no_report: common.NoReport = False,
-    quiet: common.Quiet = False,
-    *,
-    reading: Reading,
-) -> None:
+@result_command(
+    "concern",
+    Option(
+        "SURVEY",
+        "A table of region, date or survey_week, concerned and adults.",
+        default=REQUIRED,
+        name="data",
+    ),
+    Option("--weeks-per-wave N", "Weeks from one survey_week to the next.", float, 2.0),
+    Option("--first-wave-week N", "Weeks from the campaign's start to the first wave.", float, 0.0),
+    shared.reading(),
+)
+def concern(**options: Any) -> "vaxdyn.ConcernResult":
     """Fit the exponent at which concern about side effects fades, from a repeated survey."""
-    from vaxdyn.data.concern.api import fit_concern
-
-    common.deliver(
-        "concern",
-        lambda: fit_concern(
-            data, weeks_per_wave=weeks_per_wave, first_wave_week=first_wave_week, reading=reading
-        ),
-        out=out,
-        no_report=no_report,
-        quiet=quiet,
-    )
+    return vaxdyn.fit_concern(**options)

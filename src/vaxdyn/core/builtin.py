@@ -14,7 +14,21 @@ def builtin_files(kind: str = "*") -> dict[str, Path]:
 
 
 def init(name: str, *, out: PathLike | None = None) -> Path:
-    """Write a commented copy of a built-in scenario, experiment, model or recipe, to edit."""
+    """Write a commented copy of a built-in scenario, experiment, model or recipe, to edit.
+
+    Args:
+        name: The built-in file, such as 'georgia'. ``vaxdyn init`` lists them.
+        out: The file to write, or a folder to write it in. Default: NAME.toml, here. A file that
+            exists is never replaced.
+
+    Returns:
+        The path of the copy.
+
+    Example:
+        >>> import vaxdyn
+        >>> vaxdyn.init("georgia", out="my-state.toml").name
+        'my-state.toml'
+    """
     files = builtin_files()
     source = files[check_choice("built-in file", name, files)]
     target = Path(out or source.name)

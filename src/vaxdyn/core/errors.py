@@ -8,11 +8,35 @@ MOST_CHOICES_LISTED = 12
 
 
 class VaxdynError(Exception):
-    """Work that could not be done, with a message for the user."""
+    """Work that could not be done, with a message for the user.
+
+    Catch it to handle every failure that vaxdyn expects: bad input, a full disk, a failed download.
+    The command line prints its message, and exits with status 2.
+
+    Example:
+        >>> import vaxdyn
+        >>> try:
+        ...     vaxdyn.init("georgia")
+        ...     vaxdyn.init("georgia")
+        ... except vaxdyn.VaxdynError as error:
+        ...     print(error)
+        georgia.toml: already exists. Move it, or name another file with --out.
+    """
 
 
 class InputError(VaxdynError, ValueError):
-    """Bad input. The message names the file, the place, the cause and the remedy."""
+    """Bad input. The message names the file, the place, the cause and the remedy.
+
+    It is both a ``VaxdynError`` and a ``ValueError``.
+
+    Example:
+        >>> import vaxdyn
+        >>> try:
+        ...     vaxdyn.init("goergia")
+        ... except vaxdyn.InputError as error:
+        ...     print(error)
+        Unknown built-in file 'goergia'. Did you mean 'georgia'?
+    """
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

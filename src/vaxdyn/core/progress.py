@@ -26,7 +26,18 @@ _state = _State()
 
 @contextmanager
 def quiet(enabled: bool = True) -> Iterator[None]:
-    """Within this block, print no progress or notices. Results keep their warnings."""
+    """Within this block, print no progress or notices. Results keep their warnings.
+
+    Args:
+        enabled: Whether to be quiet, so that a script can pass on a flag of its own.
+
+    Example:
+        >>> import vaxdyn
+        >>> with vaxdyn.quiet():
+        ...     result = vaxdyn.groups.simulate("seniors")
+        >>> result.kind
+        'groups simulate'
+    """
     _state.silencers += enabled
     try:
         yield
@@ -84,7 +95,7 @@ def _lines(label: str, total: int) -> Iterator[Advance]:
         done += steps
         now = time.monotonic()
         if not first:
-            # The first step may have waited for a compilation, so the pace is taken after it.
+            # The first step may have waited for a compilation, so the rate is measured after it.
             first, start, due = done, now, now + SECONDS_BEFORE_FIRST_LINE
         elif now >= due and first < done < total:
             left = (now - start) * (total - done) / (done - first)
