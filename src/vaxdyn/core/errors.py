@@ -16,11 +16,10 @@ class VaxdynError(Exception):
     Example:
         >>> import vaxdyn
         >>> try:
-        ...     vaxdyn.init("georgia")
-        ...     vaxdyn.init("georgia")
+        ...     vaxdyn.FitResult.load("nowhere")
         ... except vaxdyn.VaxdynError as error:
         ...     print(error)
-        georgia.toml: already exists. Move it, or name another file with --out.
+        nowhere: not a result folder, as it has no run.json. ...
     """
 
 
