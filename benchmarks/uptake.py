@@ -27,8 +27,8 @@ from uptake_peers import (
 
 import vaxdyn
 from vaxdyn.data.load import load_campaign
-from vaxdyn.uptake.region import Assumptions, fit_region, problem_for
-from vaxdyn.uptake.search import search
+from vaxdyn.uptake.fit.region import Assumptions, fit_region, problem_for
+from vaxdyn.uptake.fit.search.multistart import search
 
 SAMPLED_EVALUATIONS = 60
 

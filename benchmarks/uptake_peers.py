@@ -8,13 +8,13 @@ from numba import njit
 from scipy.integrate import solve_ivp
 from scipy.optimize import dual_annealing
 
-from vaxdyn.uptake.parameters import box_for
+from vaxdyn.uptake.model.parameters import bounds_for
 
 ITERATIONS = 1000
 
 
 @njit(inline="always")
-def slopes(rational, imitating, pools, kappa, payoff, supply):
+def derivatives(rational, imitating, pools, kappa, payoff, supply):
     if payoff <= 0:
         return 0.0, 0.0
     coverage = rational + imitating
@@ -35,10 +35,12 @@ def compiled_rss(x, willing, doses, supply, cases, deaths, decay, eligible):
         before, level, s = m + n, benefit + case_weight * cases[week] + deaths[week], supply[week]
         for at in (4 * week, 4 * week + 2):
             middle = level - concern * decay[at + 1]
-            a, b = slopes(m, n, pools, kappa, level - concern * decay[at], s)
-            c, d = slopes(m + h / 2 * a, n + h / 2 * b, pools, kappa, middle, s)
-            e, f = slopes(m + h / 2 * c, n + h / 2 * d, pools, kappa, middle, s)
-            g, k = slopes(m + h * e, n + h * f, pools, kappa, level - concern * decay[at + 2], s)
+            a, b = derivatives(m, n, pools, kappa, level - concern * decay[at], s)
+            c, d = derivatives(m + h / 2 * a, n + h / 2 * b, pools, kappa, middle, s)
+            e, f = derivatives(m + h / 2 * c, n + h / 2 * d, pools, kappa, middle, s)
+            g, k = derivatives(
+                m + h * e, n + h * f, pools, kappa, level - concern * decay[at + 2], s
+            )
             m = min(max(m + h / 6 * (a + 2 * c + 2 * e + g), 0.0), pools[0])
             n = min(max(n + h / 6 * (b + 2 * d + 2 * f + k), 0.0), pools[1])
         total += (m + n - before - doses[week + 1]) ** 2
@@ -59,8 +61,8 @@ def arguments(series):
 
 
 def bounds(series):
-    box = box_for(series, {})
-    return list(zip(box.low[:5], np.maximum(box.high[:5], 1e-12), strict=True))
+    bounds = bounds_for(series, {})
+    return list(zip(bounds.low[:5], np.maximum(bounds.high[:5], 1e-12), strict=True))
 
 
 def compiled_annealing(series, seed=0):
@@ -81,7 +83,7 @@ def solve_ivp_rss(x, series):
         week = int(t)
         payoff = benefit - concern * (1 + t / 2) ** series.concern_exponent
         payoff += case_weight * cases[week] + deaths[week]
-        return slopes.py_func(*state, (share, willing - share), kappa, payoff, supply[week])
+        return derivatives.py_func(*state, (share, willing - share), kappa, payoff, supply[week])
 
     weeks = np.arange(len(doses))
     path = solve_ivp(

@@ -12,7 +12,7 @@ import vaxdyn
 from validation.claims_covariates import covariates
 from vaxdyn.data.datasets import us_2021_file
 from vaxdyn.data.load import load_campaign
-from vaxdyn.uptake.region import Assumptions, problem_for
+from vaxdyn.uptake.fit.region import Assumptions, problem_for
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation" / "claims.md"
 TABLE = re.compile(r"^\| Claim \|.*?\n(?!\|)", re.MULTILINE | re.DOTALL)
@@ -80,7 +80,7 @@ def published_imitators():
     parts = []
     for series in load_campaign("us-2021").regions:
         row, problem = published.loc[series.region], problem_for(series, Assumptions())
-        point, willing = problem.box.low.copy(), 1 - series.refusers
+        point, willing = problem.bounds.low.copy(), 1 - series.refusers
         point[:5] = row.alpha_1 * willing, row.rate, row.cv, row.cvbar0, row.c_i
         parts.append(problem.coverage_by_type(point)[1][0, -1] / (willing - point[0]))
     return pd.Series(parts)

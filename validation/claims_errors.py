@@ -8,10 +8,10 @@ import sys
 import numpy as np
 
 import vaxdyn
+from tests.uptake import example
 from tests.uptake.campaigns import TRUTH, frame, inputs, simulated
 from vaxdyn.stats.noise import autoregressive
-from vaxdyn.uptake import example
-from vaxdyn.uptake.region import Assumptions, problem_for
+from vaxdyn.uptake.fit.region import Assumptions, problem_for
 
 SERIES, CAMPAIGNS, REGIONS = 100, 25, 10
 SPREAD, POLICY_ROW = 0.15, 24
@@ -28,7 +28,7 @@ def under_policy(series, seed, correlation):
     problem = problem_for(simulated(series), assumptions)
     errors = autoregressive(np.array([correlation]), len(series.dates), np.random.default_rng(seed))
     return example.with_doses(
-        series, problem.doses(problem.box.low)[0] * np.exp(SPREAD * errors[0])
+        series, problem.doses(problem.bounds.low)[0] * np.exp(SPREAD * errors[0])
     )
 
 

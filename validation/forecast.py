@@ -13,20 +13,20 @@ import pandas as pd
 
 import vaxdyn
 from vaxdyn.data.load import load_campaign, load_records
-from vaxdyn.uptake.forecast.method import Method
-from vaxdyn.uptake.forecast.replay import Replay
-from vaxdyn.uptake.forecast.scoring import MODEL, summarised
+from vaxdyn.uptake.backtest.rolling_origin import RollingOrigin
+from vaxdyn.uptake.backtest.tables import MODEL, summarised
+from vaxdyn.uptake.forecast.tuning import Tuning
 
 FLOWS = ("cases", "deaths")
 PARTS = {
-    "The method": Method(),
-    "Rule of pace alone": Method(model_weight=0),
-    "Model alone": Method(model_weight=1),
-    "No pooling": Method(pooling=0),
-    "No weight on recent weeks": Method(half_life_weeks=1e6),
-    "Best fit only": Method(weeks_per_observation=1e-3),
-    "No trend": Method(damping=0),
-    "No fading": Method(fading=0),
+    "The method": Tuning(),
+    "Rate trend alone": Tuning(model_weight=0),
+    "Model alone": Tuning(model_weight=1),
+    "No pooling": Tuning(pooling=0),
+    "No weight on recent weeks": Tuning(half_life_weeks=1e6),
+    "Best fit only": Tuning(weeks_per_observation=1e-3),
+    "No trend": Tuning(damping=0),
+    "No fading": Tuning(fading=0),
 }
 
 
@@ -89,17 +89,17 @@ def parts():
     for data, regions in chosen.values():
         records = load_records(data)
         whole = records.campaign()
-        for row, method in zip(rows, PARTS.values(), strict=True):
-            replay = Replay(
+        for row, tuning in zip(rows, PARTS.values(), strict=True):
+            rolling = RollingOrigin(
                 records=records,
                 whole=whole,
                 regions=regions,
                 horizons=np.array([4, 8]),
-                method=method,
+                tuning=tuning,
                 seed=0,
                 workers=None,
             )
-            forecasts, _ = replay.run(whole.regions[0].dates[13:-8:4])
+            forecasts, _ = rolling.run(whole.regions[0].dates[13:-8:4])
             row.append(brief(summarised(forecasts, []))[0])
     show(["Relative error", *chosen], rows)
 

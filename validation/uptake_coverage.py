@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 import vaxdyn
+from tests.uptake import example
 from tests.uptake.campaigns import frame
 from vaxdyn.core.streams import stream
 from vaxdyn.stats.noise import autoregressive
-from vaxdyn.uptake import example
 
 REGIONS, REFITS = 400, 200
 # The noise's correlation, whether it multiplies the doses, and the columns left out.

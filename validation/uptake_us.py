@@ -14,12 +14,12 @@ import vaxdyn
 from tests.uptake import twin
 from vaxdyn.data.datasets import us_2021_file
 from vaxdyn.data.load import load_campaign
-from vaxdyn.uptake.annealing import anneal
-from vaxdyn.uptake.parameters import NAMES
-from vaxdyn.uptake.problem import Steps
-from vaxdyn.uptake.refit import refit
-from vaxdyn.uptake.region import Assumptions, fit_region
-from vaxdyn.uptake.search import search as multistart
+from vaxdyn.uptake.fit.intervals.refit import refit
+from vaxdyn.uptake.fit.region import Assumptions, fit_region
+from vaxdyn.uptake.fit.search.annealing import anneal
+from vaxdyn.uptake.fit.search.multistart import search as multistart
+from vaxdyn.uptake.model.parameters import NAMES
+from vaxdyn.uptake.model.problem import Steps
 
 CAMPAIGN = load_campaign("us-2021")
 
@@ -59,16 +59,16 @@ def paper():
 
 def long_search(problem):
     """The best of SciPy's dual annealing and of a large differential evolution."""
-    box, free = problem.box, problem.box.free
+    bounds, free = problem.bounds, problem.bounds.free
 
     def points(values):
-        full = np.tile(box.low, (values.shape[1], 1))
+        full = np.tile(bounds.low, (values.shape[1], 1))
         full[:, free] = values.T
         return full
 
     evolved = differential_evolution(
         lambda values: problem.losses(points(values), Steps.POLISH),
-        list(zip(box.low[free], box.high[free], strict=True)),
+        list(zip(bounds.low[free], bounds.high[free], strict=True)),
         strategy="rand1bin",
         popsize=32,
         maxiter=600,

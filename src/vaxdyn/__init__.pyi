@@ -17,12 +17,12 @@ from .epidemic.simulate.api import simulate as simulate
 from .epidemic.simulate.result import SimulationResult as SimulationResult
 from .planning.api import plan as plan
 from .planning.result import PlanResult as PlanResult
-from .uptake.api import fit as fit
+from .uptake.backtest.api import backtest as backtest
+from .uptake.backtest.result import BacktestResult as BacktestResult
+from .uptake.fit.api import fit as fit
+from .uptake.fit.result import FitResult as FitResult
 from .uptake.forecast.api import forecast as forecast
-from .uptake.forecast.backtest import backtest as backtest
-from .uptake.forecast.result import BacktestResult as BacktestResult
 from .uptake.forecast.result import ForecastResult as ForecastResult
-from .uptake.result import FitResult as FitResult
 from .uptake.study.api import study as study
 from .uptake.study.result import StudyResult as StudyResult
 

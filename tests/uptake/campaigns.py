@@ -5,8 +5,8 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
+from tests.uptake import example
 from vaxdyn.stats.noise import autoregressive
-from vaxdyn.uptake import example
 
 TRUTH = {"rationalists": 0.45, "kappa": 0.5, "concern": 0.2, "benefit": 0.2, "case_weight": 0.0}
 COLUMNS = ["first_doses", "eligible", "population", "supply", "cases", "deaths", "refusers"]

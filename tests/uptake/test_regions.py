@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import vaxdyn
+from tests.uptake import example
 from tests.uptake.campaigns import frame, inputs, simulated
 from vaxdyn.data.choosing import chosen_campaign
-from vaxdyn.uptake import example
 
 ONE = simulated()
 

@@ -46,7 +46,7 @@ def coverage_by_type(series, parameters, *, policy_week=None, supply_delay_weeks
             value += 0 if counts is None else weight * counts[row] / series.population
         return value
 
-    def slopes(t, state, row, supply):
+    def derivatives(t, state, row, supply):
         coverage = state.sum()
         seeking = np.array([1, coverage * p["sigma"] * payoff(t, row)]) * np.maximum(
             pools - state, 0
@@ -69,7 +69,7 @@ def coverage_by_type(series, parameters, *, policy_week=None, supply_delay_weeks
                 supply = series.supply[arrived] / series.eligible if arrived >= 0 else 0
             if payoff(middle, row) > 0:
                 state = solve_ivp(
-                    slopes, (start, end), state, args=(row, supply), rtol=1e-10, atol=1e-13
+                    derivatives, (start, end), state, args=(row, supply), rtol=1e-10, atol=1e-13
                 ).y[:, -1]
         path.append(state)
     return np.array(path).T

@@ -28,7 +28,7 @@ from vaxdyn.planning.running import RUNS_IN_MEMORY, run_trial
 from vaxdyn.planning.setting import Setting
 from vaxdyn.planning.uncertainty import Uncertainty
 from vaxdyn.planning.wave import Wave, find_wave
-from vaxdyn.uptake.result import FitResult
+from vaxdyn.uptake.fit.result import FitResult
 
 
 def plan(

@@ -17,8 +17,8 @@ from vaxdyn.data.regions.matching import Regions
 from vaxdyn.epidemic.scenario.ages import band_of, years_of
 from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.planning.second_dose import with_own_second_dose
-from vaxdyn.uptake.result import FitResult
-from vaxdyn.uptake.variants import DELAY_WEEKS, DELAYED_SUPPLY
+from vaxdyn.uptake.fit.result import FitResult
+from vaxdyn.uptake.model.variants import DELAY_WEEKS, DELAYED_SUPPLY
 
 WEEK = 7
 RECENT_DAYS = 28

@@ -40,9 +40,9 @@ def test_the_forecast_holds_the_truth_and_the_true_split():
     eligible=st.sampled_from([300.0, 2e4, 1e7]),
     refusers=st.sampled_from([None, 0.0, 0.1, 0.9]),
     stock=st.sampled_from([None, 0.5, 1.0, 3.0]),
-    future=st.sampled_from([{}, {"deliveries": 0}, {"deliveries": 1e5}, {"benefit_change": -1}]),
+    what_if=st.sampled_from([{}, {"deliveries": 0}, {"deliveries": 1e5}, {"benefit_change": -1}]),
 )
-def test_any_campaign_gets_an_orderly_forecast(doses, days, eligible, refusers, stock, future):
+def test_any_campaign_gets_an_orderly_forecast(doses, days, eligible, refusers, stock, what_if):
     first_doses = np.cumsum([5.0, *doses])
     series = Series(
         region="A",
@@ -53,7 +53,7 @@ def test_any_campaign_gets_an_orderly_forecast(doses, days, eligible, refusers, 
         supply=stock and stock * first_doses,
         refusers=refusers,
     )
-    result = forecast(series, target=0.6, **future)
+    result = forecast(series, target=0.6, **what_if)
     table, now = result.forecast, series.coverage[-1]
     values = table[ORDERED].to_numpy()
     assert table.notna().all(axis=None)

@@ -8,10 +8,10 @@ from scipy.linalg import toeplitz
 
 from tests.uptake import twin
 from tests.uptake.campaigns import TRUTH, inputs, rows, simulated
-from vaxdyn.uptake.diagnosis import diagnose
-from vaxdyn.uptake.identifiability import Effects, derivatives, noise_covariance
-from vaxdyn.uptake.parameters import NAMES
-from vaxdyn.uptake.region import Assumptions, fit_region
+from vaxdyn.uptake.fit.identifiability import Sensitivities, accurate_jacobian, noise_covariance
+from vaxdyn.uptake.fit.region import Assumptions, fit_region
+from vaxdyn.uptake.fit.warnings import diagnose
+from vaxdyn.uptake.model.parameters import NAMES
 from vaxdyn.uptake.study.correlation import correlation_tables, regression
 from vaxdyn.uptake.study.criterion import independent_rows, rows_of_evidence
 from vaxdyn.uptake.study.totals import JointShares
@@ -89,23 +89,25 @@ def test_the_noise_covariance_is_that_of_the_noise_models_draws():
 
 def test_derivatives_follow_the_twin():
     fit = fitted(simulated(concern=0.1))
-    values, box = dict(zip(NAMES, fit.best, strict=True)), fit.problem.box
-    ours = derivatives(fit.problem, fit.best)
+    values, bounds = dict(zip(NAMES, fit.best, strict=True)), fit.problem.bounds
+    ours = accurate_jacobian(fit.problem, fit.best)
     for index in range(4):
         up, down = (
             twin.coverage_by_type(fit.series, values | {NAMES[index]: fit.best[index] + nudge})
             for nudge in (1e-4, -1e-4)
         )
-        slope = np.diff((up - down).sum(axis=0), prepend=0) / 2e-4 * box.high[index]
+        slope = np.diff((up - down).sum(axis=0), prepend=0) / 2e-4 * bounds.high[index]
         assert np.linalg.norm(ours[:, index] - slope) < 0.05 * np.linalg.norm(slope)
 
 
 def test_standard_errors_are_the_sandwich_formulas():
     fit = fitted(simulated(spread=0.05))
-    columns, covariance = derivatives(fit.problem, fit.best), noise_covariance(fit.noise)
+    columns, covariance = accurate_jacobian(fit.problem, fit.best), noise_covariance(fit.noise)
     inverse = np.linalg.pinv(columns, rcond=1e-13)
     expected = np.sqrt(np.diag(inverse @ covariance @ inverse.T))
-    assert Effects.of(fit.problem, fit.best).standard_errors(covariance) == pytest.approx(expected)
+    assert Sensitivities.of(fit.problem, fit.best).standard_errors(covariance) == pytest.approx(
+        expected
+    )
 
 
 def test_without_deaths_sigma_is_confounded_with_the_payoff_but_the_share_is_not():

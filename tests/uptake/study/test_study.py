@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import vaxdyn
+from tests.uptake import example
 from tests.uptake.campaigns import frame, inputs, rows, simulated
 from tests.uptake.study.test_variants import POLICY_DAY, by_twin
-from vaxdyn.uptake import example
 from vaxdyn.uptake.study import comparison
 
 ODD_NAME = "=<b>$x$/../y</b>"

@@ -6,13 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import vaxdyn
-from tests.uptake import twin
+from tests.uptake import example, twin
 from tests.uptake.campaigns import TRUTH, frame, inputs, rows, simulated
 from vaxdyn.cli.fit import VARIANT_NAMES
-from vaxdyn.uptake import example
-from vaxdyn.uptake.parameters import NAMES
-from vaxdyn.uptake.region import Assumptions, fit_region, problem_for
-from vaxdyn.uptake.variants import VARIANTS
+from vaxdyn.uptake.fit.region import Assumptions, fit_region, problem_for
+from vaxdyn.uptake.model.parameters import NAMES
+from vaxdyn.uptake.model.variants import VARIANTS
 
 POLICY = {"policy_peak": 2.5, "policy_rise": 0.08, "policy_fall": 0.06}
 POLICY_DAY = example.FIRST_DATE + np.timedelta64(7 * 22 + 3, "D")
@@ -42,8 +41,8 @@ def by_twin(variant):
 def test_a_variant_follows_the_twin_and_its_fit_finds_the_twins_curve(variant):
     series, values = by_twin(variant), TRUTH | CASES[variant][0]
     problem = problem_for(series, assuming(variant))
-    point = problem.box.low.copy()
-    for index in problem.box.free:
+    point = problem.bounds.low.copy()
+    for index in problem.bounds.free:
         point[index] = values[NAMES[index]]
     assert problem.doses(point)[0].cumsum() == pytest.approx(series.coverage, abs=1e-5)
     fit = fit_region(series, assuming(variant), seed=0)
@@ -75,7 +74,7 @@ def test_delayed_deliveries_on_monthly_rows_are_never_early():
     truth = {name: (value, value) for name, value in TRUTH.items()}
     on_time = problem_for(series, assuming(**truth))
     late = problem_for(series, assuming("delayed-supply", **truth))
-    lag = np.cumsum(on_time.doses(on_time.box.low) - late.doses(late.box.low))
+    lag = np.cumsum(on_time.doses(on_time.bounds.low) - late.doses(late.bounds.low))
     assert lag.min() >= -1e-9
     assert lag.max() > 0.005
 

@@ -9,23 +9,18 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from vaxdyn.report import style
+from vaxdyn.report.regions.drawing import cleared
 from vaxdyn.report.style import BLUE, GREEN, GREY, INK, TYPE_COLOURS, VERMILION
-from vaxdyn.uptake.result import FitResult
+from vaxdyn.uptake.fit.result import FitResult
 
 PROFILE_TOP = 4.0
 """The profile is shown up to this multiple of the least RSS."""
-MARGINS = {
-    "left": 0.085,
-    "right": 0.97,
-    "top": 0.95,
-    "bottom": 0.09,
-    "hspace": 0.42,
-    "wspace": 0.25,
-}
+MARGINS = {"left": 0.085, "right": 0.97, "top": 0.95, "bottom": 0.09}
+GAPS = {"hspace": 0.42, "wspace": 0.25}
 
 
 class Panels:
-    """Draws region after region on one figure, as making axes costs as much as drawing them."""
+    """Draws region after region on one figure."""
 
     def __init__(self, result: FitResult) -> None:
         self._curves = result.fitted.groupby("region")
@@ -34,7 +29,7 @@ class Panels:
     @cached_property
     def _figure(self) -> Figure:
         figure = Figure(figsize=(style.PAGE_WIDTH_INCHES, 5.8))
-        doses, types, payoff, shares = figure.subplots(2, 2, gridspec_kw=MARGINS).flat
+        doses, types, payoff, shares = figure.subplots(2, 2, gridspec_kw=MARGINS | GAPS).flat
         _label(doses, "", "Doses a week")
         _label(types, "Fitted doses by type", "Doses a week")
         _label(payoff, "Payoff of vaccination", "Payoff (cost of a death = 1)")
@@ -50,12 +45,7 @@ class Panels:
         return figure
 
     def draw(self, estimate: pd.Series) -> Figure:
-        doses, types, payoff, shares = self._figure.axes
-        for axes in self._figure.axes:
-            for artist in [*axes.lines, *axes.patches]:
-                artist.remove()
-            axes.relim()
-            axes.set_autoscale_on(True)
+        doses, types, payoff, shares = cleared(self._figure)
         curves = self._curves.get_group(estimate.region)
         _doses(doses, types, estimate, curves)
         payoff.axhline(0, color=GREY, linewidth=1)

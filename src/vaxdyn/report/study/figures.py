@@ -1,32 +1,19 @@
 """The figures of a study."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
-from vaxdyn.core.arrays import Ints
-from vaxdyn.report.style import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    SKY,
-    VERMILION,
-    canvas,
-    number_axis,
-    percent_axis,
-    short,
-)
+from vaxdyn.report import style
+from vaxdyn.report.regions.drawing import MOST_NAMED, name_rows, row_canvas
+from vaxdyn.report.style import BLUE, GREY, INK, ORANGE, SKY, VERMILION, canvas, short
+from vaxdyn.uptake.model.variants import VARIANTS
 from vaxdyn.uptake.study.covariates import COVERAGE
 from vaxdyn.uptake.study.totals import HIGHER, LOWER, UNCLEAR, UNTESTED
 from vaxdyn.uptake.study.verdicts import VERDICTS
-from vaxdyn.uptake.variants import VARIANTS
 
-MOST_NAMED = 70
 MOST_DRAWN_AS_SHAPES = 300
 SIDES = {
     HIGHER: (BLUE, "Clearly higher"),
@@ -58,14 +45,14 @@ def variants(overview: pd.DataFrame, fits: pd.DataFrame) -> Figure:
     left.set_xlim(min(left.get_xlim()[0], 0.8), max(left.get_xlim()[1], 2.2))
     wide = left.get_xlim()[1] / left.get_xlim()[0] > 300
     left.xaxis.set_major_locator(LogLocator(subs=(1,) if wide else (1, 2, 5), numticks=6))
-    number_axis(left.xaxis)
+    style.number_axis(left.xaxis)
     middle.set(title="Information criterion", xlabel="Change in QAIC (below 0: better)")
     right.set(title="Rationalists", xlabel="Change in the share (points)")
     right.set_xlim(min(right.get_xlim()[0], -0.02), max(right.get_xlim()[1], 0.02))
     _points_axis(right)
     for axes, unchanged in [(left, 1), (middle, 0), (right, 0)]:
         axes.axvline(unchanged, color=GREY, linewidth=1, zorder=1)
-        _name_rows(axes, list(overview.variant))
+        name_rows(axes, list(overview.variant))
     if overview.regions.max() > 1:
         figure.legend(handles=left.lines[:2], loc="outside lower center", ncols=2)
     return figure
@@ -74,7 +61,7 @@ def variants(overview: pd.DataFrame, fits: pd.DataFrame) -> Figure:
 def identifiability(verdicts: pd.DataFrame) -> Figure:
     names = list(dict.fromkeys(verdicts.parameter))
     figure, axes = canvas(height=1.3 + 0.3 * len(names))
-    rows, start = _name_rows(axes, names), np.zeros(len(names))
+    rows, start = name_rows(axes, names), np.zeros(len(names))
     for verdict, colour in zip(VERDICTS, (BLUE, ORANGE, VERMILION, GREY), strict=True):
         counts = verdicts.parameter[verdicts.verdict == verdict].value_counts()
         widths = counts.reindex(names, fill_value=0).to_numpy()
@@ -89,9 +76,7 @@ def identifiability(verdicts: pd.DataFrame) -> Figure:
 def differences(table: pd.DataFrame, label: str) -> Figure:
     """Of regions or of groups, as the column ``label`` names them."""
     ranked = table.sort_values("difference", ascending=False)
-    height = max(1.2 + 0.17 * len(ranked), 1.4 + 0.3 * min(len(ranked), 12))
-    figure, axes = canvas(height=height if len(ranked) <= MOST_NAMED else 6)
-    rows = _name_rows(axes, list(ranked[label]))
+    figure, axes, rows = row_canvas(list(ranked[label]))
     axes.axvline(0, color=INK, linewidth=1)
     for side, (colour, meaning) in SIDES.items():
         if (chosen := (ranked.differs == side).to_numpy()).any():
@@ -106,7 +91,7 @@ def differences(table: pd.DataFrame, label: str) -> Figure:
 
 def correlations(ranked: pd.DataFrame) -> Figure:
     figure, axes = canvas(height=1.0 + 0.3 * len(ranked))
-    rows = _name_rows(axes, list(ranked.covariate), 40)
+    rows = name_rows(axes, list(ranked.covariate), 40)
     axes.axvline(0, color=INK, linewidth=1)
     axes.hlines(rows, ranked.r_low, ranked.r_high, BLUE, alpha=0.6)
     axes.plot(ranked.r, rows, "o", color=BLUE, markersize=5)
@@ -124,13 +109,13 @@ def scatter(correlation: pd.Series, points: pd.DataFrame, line: pd.DataFrame) ->
     if len(excluded):
         axes.plot(excluded.value, excluded.rationalists, "x", color=VERMILION, label="Excluded")
     axes.set(xlabel=short(correlation.covariate, 90), ylabel="Rationalists (% of eligible people)")
-    percent_axis(axes.yaxis)
+    style.percent_axis(axes.yaxis)
     if correlation.covariate == COVERAGE:
         axes.set_xlabel("Coverage at the last date (% of eligible people)")
-        percent_axis(axes.xaxis)
+        style.percent_axis(axes.xaxis)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(7))
-        number_axis(axes.xaxis)
+        style.number_axis(axes.xaxis)
     axes.margins(x=0.08)
     _name_points(axes, points if len(points) <= MOST_NAMED else excluded.head(MOST_NAMED))
     figure.legend(loc="outside upper center", ncols=4)
@@ -149,20 +134,6 @@ def _name_points(axes: Axes, points: pd.DataFrame) -> None:
         if (in_the_way & (np.abs(up - up[index]) < line_height)).sum() == 1:
             place = points.value.iloc[index], points.rationalists.iloc[index]
             axes.annotate(name, place, (4, 0), textcoords="offset points", size=7.5, va="center")
-
-
-def _name_rows(axes: Axes, names: Sequence[str], longest: int = 28) -> Ints:
-    """Lay the axes out with a row for each name, the first on top."""
-    rows = np.arange(len(names))
-    if len(names) <= MOST_NAMED:
-        axes.set_yticks(rows, [short(name, longest) for name in names], fontsize=8.5, color=INK)
-    else:
-        axes.set(yticks=[], ylabel=f"All {len(names):,}, in order")
-    axes.set_ylim(len(names) - 0.3, -0.7)
-    axes.tick_params(axis="y", length=0)
-    axes.grid(False, axis="y")
-    axes.grid(True, axis="x")
-    return rows
 
 
 def _points_axis(axes: Axes) -> None:

@@ -3,6 +3,8 @@
 import pandas as pd
 
 from vaxdyn.report.blocks import Table
+from vaxdyn.report.regions.drawing import table
+from vaxdyn.report.regions.text import marks
 from vaxdyn.uptake.study.comparison import LARGE_MOVE
 
 _SHARE, _CHANGE = ",.1%", "+z,.1%"
@@ -48,7 +50,7 @@ def variant_fits(frame: pd.DataFrame) -> Table:
 
 def identifiability(frame: pd.DataFrame) -> Table:
     return _table(
-        frame.assign(on_bound=_yes(frame.on_bound)),
+        frame.assign(on_bound=marks(frame.on_bound)),
         "The own part is how much of a parameter's effect the others cannot mimic. On a bound, "
         "the standard error is only a guide.",
         region=("Region", ""),
@@ -82,7 +84,7 @@ def correlations(frame: pd.DataFrame, *, exclusions: bool) -> Table:
 
 def regions(frame: pd.DataFrame) -> Table:
     return _table(
-        frame.assign(warned=_yes(frame.warned)),
+        frame.assign(warned=marks(frame.warned)),
         "The paper's rule holds a region's own interval against the overall estimate, as if "
         "that were exact.",
         region=("Region", ""),
@@ -106,12 +108,5 @@ def groups(frame: pd.DataFrame) -> Table:
     )
 
 
-def _yes(flags: pd.Series) -> pd.Series:
-    return flags.map({True: "yes", False: ""})
-
-
 def _table(frame: pd.DataFrame, caption: str, **columns: tuple[str, str]) -> Table:
-    """The named columns that hold anything, each under a heading and in a format."""
-    filled = [name for name in columns if (frame[name].notna() & ~frame[name].isin([""])).any()]
-    shown = frame[filled].rename(columns={name: heading for name, (heading, _) in columns.items()})
-    return Table(shown, caption, dict(columns.values()))
+    return table(frame, columns, caption)

@@ -1,1 +1,1 @@
-"""Coverage in the weeks ahead, and how well that could have been told in the past."""
+"""``vaxdyn forecast``: coverage in the weeks ahead."""

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Sequence
 
 from vaxdyn.core.text import listed
-from vaxdyn.uptake.forecast.deliveries import Plan
-from vaxdyn.uptake.forecast.prediction import Prediction
-from vaxdyn.uptake.forecast.recent import RECENT_WEEKS
-from vaxdyn.uptake.forecast.settings import Question
+from vaxdyn.uptake.forecast.deliveries import DeliveryPlan
+from vaxdyn.uptake.forecast.methods.blend import Prediction
+from vaxdyn.uptake.forecast.settings import Request
+from vaxdyn.uptake.forecast.tuning import RECENT_WEEKS
 
 
-def assumptions(predictions: Sequence[Prediction], question: Question, plan: Plan) -> list[str]:
+def assumptions(
+    predictions: Sequence[Prediction], request: Request, plan: DeliveryPlan
+) -> list[str]:
     def planned(prediction: Prediction) -> bool:
-        return prediction.future.delivered is not None
+        return prediction.what_if.delivered is not None
 
     def supplied(prediction: Prediction) -> bool:
         return prediction.series.supply is not None
@@ -24,7 +26,7 @@ def assumptions(predictions: Sequence[Prediction], question: Question, plan: Pla
             lambda each: supplied(each) and not planned(each)
         ),
         "Doses are never short": lambda each: not supplied(each) and not planned(each),
-        _benefit(question): lambda _: True,
+        _benefit(request): lambda _: True,
         "Cases and deaths stay as in the last row": (
             lambda each: each.series.cases is not None or each.series.deaths is not None
         ),
@@ -43,17 +45,17 @@ def assumptions(predictions: Sequence[Prediction], question: Question, plan: Pla
     return sentences
 
 
-def _deliveries(plan: Plan) -> str:
+def _deliveries(plan: DeliveryPlan) -> str:
     shared = ", shared among the regions by their eligible people" if plan.shared else ""
     if isinstance(plan.source, float):
         return f"{plan.source:,.0f} doses arrive each week{shared}"
     return f"Deliveries are those listed in {plan.source}{shared}"
 
 
-def _benefit(question: Question) -> str:
-    change = question.benefit_change
+def _benefit(request: Request) -> str:
+    change = request.benefit_change
     if not change:
         return "The perceived benefit stays as it is: no new mandate, campaign or scare"
-    when = "at once" if question.benefit_from is None else f"on {question.benefit_from}"
+    when = "at once" if request.benefit_from is None else f"on {request.benefit_from}"
     verb = "rises" if change > 0 else "falls"
     return f"The perceived benefit {verb} by {100 * abs(change):g}% {when}"

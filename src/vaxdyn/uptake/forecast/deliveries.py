@@ -14,19 +14,19 @@ from vaxdyn.data.campaign import Series
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.regions.matching import LIKELY_HEADINGS, Regions
 from vaxdyn.data.table import Table, TableLike, read_table
-from vaxdyn.uptake.forecast.recent import WEEK
-from vaxdyn.uptake.forecast.settings import Question
+from vaxdyn.uptake.forecast.settings import Request
+from vaxdyn.uptake.forecast.tuning import WEEK
 
 COLUMNS = ("region", "date", "deliveries")
 MOST_DOSES = 1e12
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Plan:
+class DeliveryPlan:
     source: str | float | None = None
     """A table's name, or doses a week."""
     delivered: dict[str, Floats] = field(default_factory=dict)
-    """By region, as ``Future.delivered``."""
+    """By region, as ``WhatIf.delivered``."""
     shared: bool = False
     """Whether a total was divided among several regions."""
     hashes: dict[str, str] = field(default_factory=dict)
@@ -37,21 +37,21 @@ class Plan:
 def read_plan(
     deliveries: float | TableLike | None,
     regions: Sequence[Series],
-    question: Question,
+    request: Request,
     *,
     known_regions: Regions,
     reading: Reading | None,
-) -> Plan:
+) -> DeliveryPlan:
     if deliveries is None or not regions:
-        return Plan()
+        return DeliveryPlan()
     if isinstance(deliveries, Real):
         if isinstance(deliveries, bool) or not 0 <= float(deliveries) <= MOST_DOSES:
             raise InputError(
                 f"deliveries must be a table, or doses a week from 0 up, not {deliveries!r}."
             )
         eligible = sum(series.eligible for series in regions)
-        path = float(deliveries) / eligible * np.arange(question.span + 1, dtype=np.float64)
-        return Plan(
+        path = float(deliveries) / eligible * np.arange(request.span + 1, dtype=np.float64)
+        return DeliveryPlan(
             source=float(deliveries),
             delivered={series.region: path for series in regions},
             shared=len(regions) > 1,
@@ -59,7 +59,7 @@ def read_plan(
     # The flags for the layout are about the campaign's file alone.
     reading = replace(reading or Reading(), columns={}, sheet=None, delimiter=None)
     table = read_table(deliveries, reading=reading, expect=COLUMNS)
-    return _listed_plan(table, _rows(table, known_regions), regions, question)
+    return _listed_plan(table, _rows(table, known_regions), regions, request)
 
 
 def _rows(table: Table, known_regions: Regions) -> pd.DataFrame:
@@ -81,8 +81,8 @@ def _rows(table: Table, known_regions: Regions) -> pd.DataFrame:
 
 
 def _listed_plan(
-    table: Table, rows: pd.DataFrame, regions: Sequence[Series], question: Question
-) -> Plan:
+    table: Table, rows: pd.DataFrame, regions: Sequence[Series], request: Request
+) -> DeliveryPlan:
     by_region = dict(list(rows.groupby("region"))) if "region" in rows else None
     everyone = sum(series.eligible for series in regions)
     delivered: dict[str, Floats] = {}
@@ -94,11 +94,11 @@ def _listed_plan(
         past.update(own.index[week <= 0])
         if not (week > 0).any():
             continue
-        kept = (week > 0) & (week <= question.span)
-        doses = np.bincount(week[kept], own.doses.to_numpy()[kept], question.span + 1)
+        kept = (week > 0) & (week <= request.span)
+        doses = np.bincount(week[kept], own.doses.to_numpy()[kept], request.span + 1)
         people = everyone if by_region is None else series.eligible
         delivered[series.region] = np.cumsum(doses) / people
-        if week.max() < question.span:
+        if week.max() < request.span:
             short.append(series.region)
     if not delivered:
         last = max(series.dates[-1] for series in regions)
@@ -113,7 +113,7 @@ def _listed_plan(
         warnings.append(f"{table.name}: left out {rows_past} dated within the campaign's data.")
     if short:
         warnings.append(
-            f"{table.name}: the plan ends within the {question.span} weeks ahead, and nothing is "
+            f"{table.name}: the plan ends within the {request.span} weeks ahead, and nothing is "
             "taken to arrive after its last row. Add rows if more will come."
         )
     if absent := [series.region for series in regions if series.region not in delivered]:
@@ -121,7 +121,7 @@ def _listed_plan(
             f"{table.name}: lists no future delivery to {listed(absent)}, so supply is taken to go "
             "on as before there. For none at all, list a delivery of 0."
         )
-    return Plan(
+    return DeliveryPlan(
         source=table.name,
         delivered=delivered,
         shared=by_region is None and len(regions) > 1,

@@ -16,7 +16,7 @@ LARGEST_BENEFIT_CHANGE = 5.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question:
+class Request:
     weeks: int
     target: float | None
     benefit_change: float
@@ -28,9 +28,9 @@ class Question:
         return self.weeks if self.target is None else max(self.weeks, TARGET_WEEKS)
 
 
-def checked_question(
+def checked_request(
     weeks: int, target: float | None, benefit_change: float, benefit_from: Day | None
-) -> Question:
+) -> Request:
     if target is not None and not (_is_number(target) and 0 < target <= 1):
         raise InputError(
             f"target must be a share above 0 and up to 1, such as 0.7 for 70%, not {target!r}."
@@ -42,7 +42,7 @@ def checked_question(
         )
     if benefit_from is not None and not benefit_change:
         raise InputError("benefit_from dates a change in the benefit. Give --benefit-change too.")
-    return Question(
+    return Request(
         weeks=check_count("weeks", weeks, 1, MOST_WEEKS),
         target=None if target is None else float(target),
         benefit_change=float(benefit_change),

@@ -3,38 +3,36 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from functools import reduce
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.uptake.forecast.prediction import LEVELS, Prediction, named_quantiles
-from vaxdyn.uptake.forecast.projection import deliveries_ahead
-from vaxdyn.uptake.forecast.recent import WEEK
-from vaxdyn.uptake.forecast.settings import Question
+from vaxdyn.stats.scores import HUB_LEVELS
+from vaxdyn.uptake.forecast.methods.blend import Prediction, named_quantiles
+from vaxdyn.uptake.forecast.methods.two_type_model import deliveries_ahead
+from vaxdyn.uptake.forecast.settings import Request
 from vaxdyn.uptake.forecast.target import FINE_LEVELS, Arrival, arrival
+from vaxdyn.uptake.forecast.tuning import WEEK
+from vaxdyn.uptake.regions import DAY, Columns, stacked
 
-DAY = "datetime64[s]"
 HUB_TARGET = "first dose coverage"
-
-Columns = dict[str, Any]
 
 
 def forecast_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFrame:
-    return _stacked([_weekly(prediction, weeks) for prediction in predictions])
+    return stacked(_weekly(prediction, weeks) for prediction in predictions)
 
 
 def _weekly(prediction: Prediction, weeks: int) -> Columns:
     series, columns = prediction.series, _ahead([prediction], weeks)
     doses = np.diff(columns["coverage"], prepend=series.coverage[-1]) * series.eligible
-    return {"region": np.full(weeks, series.region, object), **columns, "new_doses": doses}
+    return {"region": series.region, **columns, "new_doses": doses}
 
 
 def _ahead(predictions: Sequence[Prediction], weeks: int) -> Columns:
     """The forecast of one region, or of several that end on one date."""
     ahead, parts = np.arange(1, weeks + 1), _parts(predictions)
-    named = named_quantiles(_joint_quantiles(predictions, LEVELS)[:, ahead])
+    named = named_quantiles(_joint_quantiles(predictions, HUB_LEVELS)[:, ahead])
     split = [each.rationalists([0.5, 0.05, 0.95], weeks)[:, ahead] for each in predictions]
     rationalists, low, high = np.average(split, axis=0, weights=parts)
     unchanged = [prediction.unchanged[ahead] for prediction in predictions]
@@ -52,32 +50,25 @@ def _ahead(predictions: Sequence[Prediction], weeks: int) -> Columns:
 
 def hub_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFrame:
     """In the hubverse's layout for model output."""
-    ahead = np.repeat(np.arange(1, weeks + 1), len(LEVELS))
-    return _stacked(
-        [
-            {
-                "reference_date": np.full(len(ahead), prediction.series.dates[-1]),
-                "target": np.full(len(ahead), HUB_TARGET, object),
-                "horizon": ahead,
-                "location": np.full(len(ahead), prediction.series.region, object),
-                "target_end_date": prediction.series.dates[-1] + ahead * WEEK,
-                "output_type": np.full(len(ahead), "quantile", object),
-                "output_type_id": np.tile(LEVELS, weeks),
-                "value": prediction.quantiles(LEVELS)[:, 1 : weeks + 1].T.ravel(),
-            }
-            for prediction in predictions
-        ]
+    ahead = np.repeat(np.arange(1, weeks + 1), len(HUB_LEVELS))
+    return stacked(
+        {
+            "reference_date": prediction.series.dates[-1],
+            "target": HUB_TARGET,
+            "horizon": ahead,
+            "location": prediction.series.region,
+            "target_end_date": prediction.series.dates[-1] + ahead * WEEK,
+            "output_type": "quantile",
+            "output_type_id": np.tile(HUB_LEVELS, weeks),
+            "value": prediction.quantiles(HUB_LEVELS)[:, 1 : weeks + 1].T.ravel(),
+        }
+        for prediction in predictions
     )
 
 
 def history_table(predictions: Sequence[Prediction]) -> pd.DataFrame:
-    return _stacked(
-        [
-            {"region": np.full(len(s.dates), s.region, object), "date": s.dates}
-            | {"coverage": s.coverage}
-            for s in (prediction.series for prediction in predictions)
-        ]
-    )
+    regions = (prediction.series for prediction in predictions)
+    return stacked({"region": s.region, "date": s.dates, "coverage": s.coverage} for s in regions)
 
 
 def region_table(
@@ -86,9 +77,9 @@ def region_table(
     """Every region in ``warnings``, with blanks for those that have no forecast."""
     rows = {}
     for prediction in predictions:
-        series, future = prediction.series, prediction.future
-        limited = series.supply is not None or future.delivered is not None
-        delivered = deliveries_ahead(series, future, weeks)[weeks] * series.eligible
+        series, what_if = prediction.series, prediction.what_if
+        limited = series.supply is not None or what_if.delivered is not None
+        delivered = deliveries_ahead(series, what_if, weeks)[weeks] * series.eligible
         stock = prediction.stock * series.eligible
         rows[series.region] = {
             "eligible": float(series.eligible),
@@ -106,29 +97,29 @@ def region_table(
     return table[["region", *first, "warnings"]].astype({"last_date": DAY})
 
 
-def target_table(predictions: Sequence[Prediction], question: Question) -> pd.DataFrame:
+def target_table(predictions: Sequence[Prediction], request: Request) -> pd.DataFrame:
     rows = [
-        {"region": prediction.series.region, "target": question.target, **found}
+        {"region": prediction.series.region, "target": request.target, **found}
         for prediction in predictions
-        if (found := joint_arrival([prediction], question))
+        if (found := joint_arrival([prediction], request))
     ]
     table = pd.DataFrame(rows, columns=["region", "target", *(f.name for f in fields(Arrival))])
     kinds = dict.fromkeys(["date", "earliest", "latest"], DAY)
     return table.astype(kinds | {"region": str, "status": str, "target": float, "chance": float})
 
 
-def joint_arrival(predictions: Sequence[Prediction], question: Question) -> Columns | None:
+def joint_arrival(predictions: Sequence[Prediction], request: Request) -> Columns | None:
     """When these regions, which end on one date, reach the target together."""
-    if question.target is None:
+    if request.target is None:
         return None
     dates, recorded = _joint_history(predictions)
     found = arrival(
-        question.target,
+        request.target,
         dates=dates,
         recorded=recorded,
         paths=_joint_quantiles(predictions, FINE_LEVELS),
         ceiling=float(np.dot(_parts(predictions), [p.ensemble.ceiling for p in predictions])),
-        weeks=question.weeks,
+        weeks=request.weeks,
     )
     return asdict(found)
 
@@ -137,9 +128,8 @@ def overall_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFrame
     """Regions that end on one date, together: their record, and then their forecast."""
     dates, recorded = _joint_history(predictions)
     future = _ahead(predictions, weeks)
-    past = dict.fromkeys(future, np.full(len(dates), np.nan))
-    past |= {"date": dates, "coverage": recorded, "horizon": np.zeros(len(dates), np.int64)}
-    return _stacked([past, future])
+    past = {"date": dates, "coverage": recorded, "horizon": 0}
+    return stacked([dict.fromkeys(future, np.nan) | past, future])
 
 
 def _parts(predictions: Sequence[Prediction]) -> Floats:
@@ -159,15 +149,3 @@ def _joint_history(predictions: Sequence[Prediction]) -> tuple[np.ndarray, Float
     days = dates.astype(np.int64)
     each = [np.interp(days, series.dates.astype(np.int64), series.coverage) for series in regions]
     return dates, np.average(each, axis=0, weights=_parts(predictions))
-
-
-def _stacked(parts: Sequence[Columns]) -> pd.DataFrame:
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    kinds = {"M": DAY, "O": str}
-    return pd.DataFrame(columns).astype(
-        {
-            name: kinds[cells.dtype.kind]
-            for name, cells in columns.items()
-            if cells.dtype.kind in kinds
-        }
-    )

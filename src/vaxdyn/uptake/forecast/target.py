@@ -29,9 +29,9 @@ class Arrival:
     """Dates are ISO text, or None if the target is not reached within the weeks searched."""
 
     status: str
-    date: str | None
-    earliest: str | None
-    latest: str | None
+    date: str | None = None
+    earliest: str | None = None
+    latest: str | None = None
     chance: float
     """Of being there by the forecast's last week."""
 
@@ -44,8 +44,7 @@ def arrival(
         day = str(dates[np.argmax(recorded >= target)])
         return Arrival(status=Status.REACHED.value, date=day, earliest=day, latest=day, chance=1.0)
     if ceiling <= target and ceiling < 1:
-        never = Status.OUT_OF_REACH.value
-        return Arrival(status=never, date=None, earliest=None, latest=None, chance=0.0)
+        return Arrival(status=Status.OUT_OF_REACH.value, chance=0.0)
     latest, date, earliest = (
         _crossing(paths[np.searchsorted(FINE_LEVELS, level)], target, dates[-1])
         for level in (0.05, 0.5, 0.95)

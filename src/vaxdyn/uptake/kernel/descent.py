@@ -1,4 +1,4 @@
-"""Levenberg-Marquardt descents within a box, LANES at a time.
+"""Levenberg-Marquardt descents within bounds, LANES at a time.
 
 Each lane works on its own start and target, and takes the next from the queue when it is done.
 So a descent's result does not depend on which others ran beside it.
@@ -8,14 +8,14 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats, Ints
 from vaxdyn.core.compile import kernel
-from vaxdyn.uptake.kernel.layout import FAST_MATH, LANES, PARAMETER_COUNT
+from vaxdyn.uptake.kernel.indices import FAST_MATH, LANES, PARAMETER_COUNT
 from vaxdyn.uptake.kernel.newton import damped_steps, normal_matrices
 from vaxdyn.uptake.kernel.trajectory import BLOCK_SIZE, run_block
 
 # Parameters move in units of their range.
-NUDGE = 1e-7
+DIFFERENCE_STEP = 1e-7
 FIRST_DAMPING, MOST_DAMPING, LEAST_DAMPING = 1e-2, 1e4, 1e-9
-EASING, STIFFENING = 0.2, 6.0
+DAMPING_DOWN, DAMPING_UP = 0.2, 6.0
 LEAST_CURVATURE = 1e-6
 """Relative to the loss. It keeps a parameter that changes nothing from flying off."""
 PINNED = 1e30
@@ -30,7 +30,7 @@ def _linearise(
     steps: Floats,
     free: Ints,
     span: Floats,
-    wanted: Floats,
+    lane_targets: Floats,
     weights: Floats,
     columns: Floats,
     paths: Floats,
@@ -43,27 +43,27 @@ def _linearise(
         first = free[k] * LANES
         for lane in range(lanes):
             unmoved[lane] = block[first + lane]
-            block[first + lane] += NUDGE * span[k]
+            block[first + lane] += DIFFERENCE_STEP * span[k]
         run_block(block, steps, moved, waiting)
         for lane in range(lanes):
             block[first + lane] = unmoved[lane]
         for row in range(1, rows):
-            weight = weights[row] / NUDGE
+            weight = weights[row] / DIFFERENCE_STEP
             for lane in range(lanes):
                 change = (moved[row, lane] - moved[row - 1, lane]) - (
                     base[row, lane] - base[row - 1, lane]
                 )
                 columns[k, row, lane] = weight * change
     for lane in range(lanes):
-        columns[len(free), 0, lane] = weights[0] * (base[0, lane] - wanted[0, lane])
+        columns[len(free), 0, lane] = weights[0] * (base[0, lane] - lane_targets[0, lane])
     for row in range(1, rows):
         for lane in range(lanes):
             doses = base[row, lane] - base[row - 1, lane]
-            columns[len(free), row, lane] = weights[row] * (doses - wanted[row, lane])
+            columns[len(free), row, lane] = weights[row] * (doses - lane_targets[row, lane])
 
 
 @kernel
-def _stiffen(
+def _set_ridge(
     normal: Floats,
     point: Floats,
     free: Ints,
@@ -71,15 +71,15 @@ def _stiffen(
     high: Floats,
     damping: float,
     lane: int,
-    stiffness: Floats,
+    ridge: Floats,
 ) -> None:
     """Damp each parameter by its curvature, and pin one that presses on its bound."""
     last = len(free)
     for k in range(last):
-        value, slope = point[free[k]], normal[last, k, lane]
-        pressing = (value <= low[k] and slope > 0.0) or (value >= high[k] and slope < 0.0)
+        value, gradient = point[free[k]], normal[last, k, lane]
+        pressing = (value <= low[k] and gradient > 0.0) or (value >= high[k] and gradient < 0.0)
         curvature = normal[k, k, lane] + LEAST_CURVATURE * normal[last, last, lane]
-        stiffness[k, lane] = PINNED if pressing else damping * curvature
+        ridge[k, lane] = PINNED if pressing else damping * curvature
 
 
 @kernel
@@ -102,11 +102,11 @@ def descend(
     count, rows, last = len(points), len(weights), len(free)
     span = high - low
     losses = np.full(count, UNKNOWN_LOSS)
-    block, wanted = np.zeros(BLOCK_SIZE), np.zeros((rows, LANES))
+    block, lane_targets = np.zeros(BLOCK_SIZE), np.zeros((rows, LANES))
     paths, columns = np.zeros((4, rows, LANES)), np.zeros((last + 1, rows, LANES))
     matrices = np.zeros((3, last + 1, last + 1, LANES))
     tried, accepted, factor = matrices[0], matrices[1], matrices[2]
-    stiffness, step = np.zeros((last, LANES)), np.zeros((last, LANES))
+    ridge, step = np.zeros((last, LANES)), np.zeros((last, LANES))
     damping, rounds, small_gains = np.zeros(LANES), np.zeros(LANES), np.zeros(LANES)
     job_of = np.full(LANES, IDLE)
     queued = finished = 0
@@ -114,15 +114,15 @@ def descend(
     while finished < count:
         for lane in range(LANES):
             if job_of[lane] == IDLE and queued < count:
-                job_of[lane], damping[lane] = queued, FIRST_DAMPING / EASING
+                job_of[lane], damping[lane] = queued, FIRST_DAMPING / DAMPING_DOWN
                 rounds[lane] = small_gains[lane] = 0
                 for index in range(PARAMETER_COUNT):
                     block[index * LANES + lane] = points[queued, index]
                 for row in range(rows):
-                    wanted[row, lane] = targets[queued % len(targets), row]
+                    lane_targets[row, lane] = targets[queued % len(targets), row]
                 queued += 1
 
-        _linearise(block, steps, free, span, wanted, weights, columns, paths)
+        _linearise(block, steps, free, span, lane_targets, weights, columns, paths)
         normal_matrices(columns, tried)
 
         for lane in range(LANES):
@@ -133,7 +133,7 @@ def descend(
             if loss < losses[job]:
                 small = losses[job] - loss < tolerance * loss
                 small_gains[lane] = small_gains[lane] + 1 if small else 0
-                damping[lane] = max(damping[lane] * EASING, LEAST_DAMPING)
+                damping[lane] = max(damping[lane] * DAMPING_DOWN, LEAST_DAMPING)
                 losses[job] = loss
                 for i in range(last):
                     points[job, free[i]] = block[free[i] * LANES + lane]
@@ -141,16 +141,16 @@ def descend(
                     for j in range(i + 1):
                         accepted[i, j, lane] = tried[i, j, lane]
             else:
-                damping[lane] *= STIFFENING
+                damping[lane] *= DAMPING_UP
             rounds[lane] += 1
             stuck = damping[lane] > MOST_DAMPING or rounds[lane] >= most_rounds
             if stuck or small_gains[lane] >= SMALL_GAINS_TO_STOP:
                 job_of[lane] = IDLE
                 finished += 1
             else:
-                _stiffen(accepted, points[job], free, low, high, damping[lane], lane, stiffness)
+                _set_ridge(accepted, points[job], free, low, high, damping[lane], lane, ridge)
 
-        damped_steps(accepted, stiffness, factor, step)
+        damped_steps(accepted, ridge, factor, step)
         for lane in range(LANES):
             if job_of[lane] != IDLE:
                 for k in range(last):

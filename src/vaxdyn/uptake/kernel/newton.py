@@ -6,7 +6,7 @@ holds the gradient, and its last entry the loss. Only the lower triangle is kept
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.core.compile import kernel
-from vaxdyn.uptake.kernel.layout import FAST_MATH, LANES, TINY
+from vaxdyn.uptake.kernel.indices import FAST_MATH, LANES, TINY
 
 
 @kernel(fastmath=FAST_MATH)
@@ -24,8 +24,8 @@ def normal_matrices(columns: Floats, normal: Floats) -> None:
 
 
 @kernel(fastmath=FAST_MATH)
-def damped_steps(normal: Floats, stiffness: Floats, factor: Floats, step: Floats) -> None:
-    """Solve (J'J + diag(stiffness)) step = -J'r in every lane, by elimination."""
+def damped_steps(normal: Floats, ridge: Floats, factor: Floats, step: Floats) -> None:
+    """Solve (J'J + diag(ridge)) step = -J'r in every lane, by elimination."""
     free, lanes = step.shape
     for i in range(free + 1):
         for j in range(i + 1):
@@ -33,8 +33,8 @@ def damped_steps(normal: Floats, stiffness: Floats, factor: Floats, step: Floats
                 factor[i, j, lane] = normal[i, j, lane]
     for k in range(free):
         for lane in range(lanes):
-            # The inverse pivot. Rounding cannot take the pivot below its stiffness.
-            factor[k, k, lane] = 1.0 / (max(factor[k, k, lane], 0.0) + stiffness[k, lane] + TINY)
+            # The inverse pivot. Rounding cannot take the pivot below its ridge.
+            factor[k, k, lane] = 1.0 / (max(factor[k, k, lane], 0.0) + ridge[k, lane] + TINY)
         for i in range(k + 1, free + 1):
             for lane in range(lanes):
                 step[k, lane] = factor[i, k, lane] * factor[k, k, lane]

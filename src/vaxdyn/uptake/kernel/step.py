@@ -7,7 +7,7 @@ pools and the supply.
 """
 
 from vaxdyn.core.compile import kernel
-from vaxdyn.uptake.kernel.layout import FAST_MATH, TINY
+from vaxdyn.uptake.kernel.indices import FAST_MATH, TINY
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
@@ -27,40 +27,42 @@ def positive_part(at_start: float, mean: float, at_end: float) -> tuple[float, f
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
-def mean_waiting(pace: float) -> float:
+def mean_waiting(kappa_time: float) -> float:
     """The part of a pool that still waits, on average over a step in which it runs down.
 
-    ``pace`` is kappa times the time for which the payoff is positive.
+    ``kappa_time`` is kappa times the time for which the payoff is positive.
     """
-    ratio = _growth_ratio(pace)
-    return ratio / (1.0 + pace * ratio)
+    ratio = _growth_ratio(kappa_time)
+    return ratio / (1.0 + kappa_time * ratio)
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
-def imitating_demand(imitators: float, seen: float, pace: float, pull: float) -> float:
+def imitating_demand(
+    imitators: float, seen: float, kappa_time: float, sigma_payoff: float
+) -> float:
     """The doses that the waiting ``imitators`` would take if there were plenty.
 
-    ``seen`` is the step's mean coverage before their own doses, and ``pull`` is sigma times the
-    payoff.
+    ``seen`` is the step's mean coverage before their own doses.
     """
-    seen += imitators * min(0.5 * pace * pull * seen, 1.0)
-    hazard = pace * pull * seen
+    seen += imitators * min(0.5 * kappa_time * sigma_payoff * seen, 1.0)
+    hazard = kappa_time * sigma_payoff * seen
     odds = hazard * _growth_ratio(hazard)
     return imitators * odds / (1.0 + odds)
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
 def rationed(
-    rational: float, imitating: float, available: float, first_slope: float
+    rational: float, imitating: float, available: float, imitator_part: float
 ) -> tuple[float, float]:
     """The doses that go to each type, given their demands and the doses ``available``.
 
     A shortage slows both types alike, so it stops them earlier on the same path. Along that path
-    the imitators' doses are a parabola, fixed by its end and by their first share of the seekers.
+    the imitators' doses are a parabola, fixed by its end and by ``imitator_part``, their
+    share of the seekers at its start.
     """
     given = min(rational + imitating, available)
     served = given / (rational + imitating + TINY)
-    to_imitators = given * first_slope * (1.0 - served) + imitating * served * served
+    to_imitators = given * imitator_part * (1.0 - served) + imitating * served * served
     to_imitators = max(min(to_imitators, imitating, given), given - rational)
     return given - to_imitators, to_imitators
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.core.compile import kernel
-from vaxdyn.uptake.kernel import layout as at
-from vaxdyn.uptake.kernel.layout import FAST_MATH, LANES
+from vaxdyn.uptake.kernel import indices as at
+from vaxdyn.uptake.kernel.indices import FAST_MATH, LANES
 from vaxdyn.uptake.kernel.step import (
     imitating_demand,
     mean_waiting,
@@ -20,10 +20,10 @@ WAITING_RATIONALISTS, WAITING_IMITATORS, COVERAGE, BENEFIT_AT_START, BENEFIT_AT_
     (at.PARAMETER_COUNT + field) * LANES for field in range(5)
 )
 # What one pass of a step hands to the next. Short passes let the processor overlap the lanes.
-PACE, PULL, MEAN_WAITING, DEMAND, FIRST_SLOPE = (
+KAPPA_TIME, SIGMA_PAYOFF, MEAN_WAITING, DEMAND, IMITATOR_PART = (
     BENEFIT_AT_END + field * LANES for field in range(1, 6)
 )
-BLOCK_SIZE = FIRST_SLOPE + LANES
+BLOCK_SIZE = IMITATOR_PART + LANES
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
@@ -69,10 +69,10 @@ def _weigh_payoff(block: Floats, steps: Floats, step: int) -> None:
             0.5 * (first + last) - concern * mean_decay,
             last - concern * decay_at_end,
         )
-        block[PACE + lane] = block[at.KAPPA * LANES + lane] * length * part
-        block[PULL + lane] = block[at.SIGMA * LANES + lane] * payoff
+        block[KAPPA_TIME + lane] = block[at.KAPPA * LANES + lane] * length * part
+        block[SIGMA_PAYOFF + lane] = block[at.SIGMA * LANES + lane] * payoff
     for lane in range(LANES):
-        block[MEAN_WAITING + lane] = mean_waiting(block[PACE + lane])
+        block[MEAN_WAITING + lane] = mean_waiting(block[KAPPA_TIME + lane])
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
@@ -82,11 +82,13 @@ def _seek_doses(block: Floats) -> None:
             block[WAITING_RATIONALISTS + lane],
             block[WAITING_IMITATORS + lane],
         )
-        coverage, pull = block[COVERAGE + lane], block[PULL + lane]
+        coverage, sigma_payoff = block[COVERAGE + lane], block[SIGMA_PAYOFF + lane]
         seen = coverage + rationalists * (1.0 - block[MEAN_WAITING + lane])
-        block[DEMAND + lane] = imitating_demand(imitators, seen, block[PACE + lane], pull)
-        seeking = imitators * coverage * pull
-        block[FIRST_SLOPE + lane] = seeking / (rationalists + seeking + at.TINY)
+        block[DEMAND + lane] = imitating_demand(
+            imitators, seen, block[KAPPA_TIME + lane], sigma_payoff
+        )
+        seeking = imitators * coverage * sigma_payoff
+        block[IMITATOR_PART + lane] = seeking / (rationalists + seeking + at.TINY)
 
 
 @kernel(fastmath=FAST_MATH, forceinline=True)
@@ -96,12 +98,12 @@ def _give_doses(block: Floats, supply: float) -> None:
             block[WAITING_RATIONALISTS + lane],
             block[WAITING_IMITATORS + lane],
         )
-        reached = block[PACE + lane] * block[MEAN_WAITING + lane]
+        reached = block[KAPPA_TIME + lane] * block[MEAN_WAITING + lane]
         to_rationalists, to_imitators = rationed(
             rationalists * reached,
             block[DEMAND + lane],
             max(supply - block[COVERAGE + lane], 0.0) * reached,
-            block[FIRST_SLOPE + lane],
+            block[IMITATOR_PART + lane],
         )
         block[WAITING_RATIONALISTS + lane] = max(rationalists - to_rationalists, 0.0)
         block[WAITING_IMITATORS + lane] = max(imitators - to_imitators, 0.0)

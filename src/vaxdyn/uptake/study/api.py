@@ -8,23 +8,23 @@ import pandas as pd
 
 from vaxdyn.core.cluster import Scheduler, running_on
 from vaxdyn.core.errors import InputError, check_choice, suggest
-from vaxdyn.data.choosing import Names, as_names
+from vaxdyn.data.choosing import Names, as_names, chosen_campaign
 from vaxdyn.data.load import EXAMPLE, Data
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.regions.matching import Regions
 from vaxdyn.data.table import TableLike
-from vaxdyn.uptake.campaigns import for_each_region
-from vaxdyn.uptake.job import Job, conclude
-from vaxdyn.uptake.parameters import checked_ranges
-from vaxdyn.uptake.policy import PolicyDates
-from vaxdyn.uptake.region import Assumptions
+from vaxdyn.uptake.fit.job import Estimation, Job, conclude
+from vaxdyn.uptake.fit.region import Assumptions
+from vaxdyn.uptake.model.parameters import checked_ranges
+from vaxdyn.uptake.model.policy import PolicyDates
+from vaxdyn.uptake.model.variants import POLICY, VARIANTS, check_together, variant_names
+from vaxdyn.uptake.regions import for_each_region, with_input
 from vaxdyn.uptake.study import verdicts
 from vaxdyn.uptake.study.comparison import BASE, compare, overview, why_skipped
 from vaxdyn.uptake.study.correlation import correlation_tables, shapiro_p
 from vaxdyn.uptake.study.covariates import COVERAGE, read_covariates
 from vaxdyn.uptake.study.result import StudyResult
 from vaxdyn.uptake.study.totals import JointShares
-from vaxdyn.uptake.variants import POLICY, VARIANTS, check_together, variant_names
 
 
 def study(
@@ -47,9 +47,8 @@ def study(
 ) -> StudyResult:
     """Test the fit against variants of the model, and compare the regions' shares.
 
-    The arguments that are not described here are those of ``fit``.
-
     Args:
+        data: A campaign table as a file or DataFrame, a recipe, ``"example"`` or ``"us-2021"``.
         covariates: Tables with a row for each region. Columns of numbers are correlated with the
             share of rationalists, and columns of text group the regions.
         exclude: Regions to leave out of the correlations, though not out of the totals.
@@ -57,21 +56,29 @@ def study(
         variants: Try only these, each on its own. ``"base"`` alone tries none.
         policy_dates: For the variant ``"policy"``: one date, a mapping from regions to dates, or
             a table with a column of each. ``"us-2021"`` has its own.
+        bootstrap: Refits behind the base model's 95% intervals, or 0 for none.
+        intervals: How those intervals are made, as in ``fit``.
+        fix: Parameters to hold, such as ``{"kappa": 0.5}``.
+        bounds: Ranges to search, such as ``{"kappa": (0.1, 2)}``.
+        regions: Use only these.
+        reading: Column mappings, constants, and how to read an ambiguous file.
+        seed: The same seed gives the same numbers, whatever the number of workers.
+        workers: Threads. By default, one for each core.
+        scheduler: A Dask scheduler's address or a Dask client, to use in place of threads.
+
+    Example:
+        >>> import vaxdyn
+        >>> result = vaxdyn.study("example", variants="rationalists-only", bootstrap=0)
+        >>> result.variants.regions_worse.tolist()
+        [0, 8]
     """
     asked = [check_choice("variant", name, [BASE, *VARIANTS]) for name in as_names(variants)]
     if policy_dates is not None:
         asked.append(POLICY)
     names = variant_names([n for n in asked if n != BASE]) if variants is not None else [*VARIANTS]
-    job = Job.of(
-        data,
-        Assumptions(ranges=checked_ranges(fix, bounds)),
-        bootstrap=bootstrap,
-        intervals=intervals,
-        method="multistart",
-        regions=regions,
-        reading=reading,
-        seed=seed,
-    )
+    assumptions = Assumptions(ranges=checked_ranges(fix, bounds))
+    estimation = Estimation(bootstrap, intervals, seed)
+    job = Job(chosen_campaign(data, reading, regions), reading, assumptions, estimation)
     if POLICY in names:
         job = job.with_policy(policy_dates)
     check_together([POLICY] if job.assumptions.policy_dates else [], job.assumptions.ranges)
@@ -79,11 +86,11 @@ def study(
     excluded = sorted({_region(name, known) for name in as_names(exclude)})
     given = read_covariates(covariates, known, group_by=as_names(group_by), reading=reading)
     for hashes, notes in given.tables:
-        job = job.with_input(hashes, notes)
+        job = replace(job, campaign=with_input(job.campaign, hashes, notes))
 
     skipped = {name: why_skipped(name, job) for name in names}
     tried = [name for name in names if not skipped[name]]
-    work = partial(compare, assumptions=job.assumptions, variants=tried, seed=job.seed)
+    work = partial(compare, assumptions=job.assumptions, variants=tried, seed=seed)
     with running_on(scheduler):
         outcomes, failures = for_each_region(
             work, job.campaign, workers=workers, label="Fitting each region's variants"
@@ -93,16 +100,12 @@ def study(
     variant_fits = pd.DataFrame([row for outcome in outcomes for row in outcome.fits])
     joint = JointShares(base.estimates, base.refits)
     shares = joint.regions.rationalists
-    run = replace(
-        base.run,
-        settings=base.run.settings
-        | {"variants_tried": list(names), "exclude": excluded, "group_by": as_names(group_by)},
-        facts=base.run.facts
-        | {
-            "shapiro_p_all_regions": _or_none(shapiro_p(shares.to_numpy())),
-            "shapiro_p": _or_none(shapiro_p(shares.drop(excluded, errors="ignore").to_numpy())),
-        },
-    )
+    settings = {"variants_tried": list(names), "exclude": excluded, "group_by": as_names(group_by)}
+    facts = {
+        "shapiro_p_all_regions": shapiro_p(shares.to_numpy()),
+        "shapiro_p": shapiro_p(shares.drop(excluded, errors="ignore").to_numpy()),
+    }
+    run = replace(base.run, settings=base.run.settings | settings, facts=base.run.facts | facts)
     return StudyResult(
         run=run,
         variants=overview(variant_fits, base.estimates, skipped),
@@ -123,8 +126,3 @@ def _region(name: str, known: Regions) -> str:
         hint = "Name one at a time." if "," in name else suggest(name, known.names)
         raise InputError(f"Cannot exclude '{name}': the campaign has no such region. {hint}")
     return found
-
-
-def _or_none(value: float) -> float | None:
-    """JSON has no NaN."""
-    return None if pd.isna(value) else value

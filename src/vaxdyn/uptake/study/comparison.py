@@ -10,22 +10,19 @@ import pandas as pd
 
 from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import Series
-from vaxdyn.uptake.diagnosis import diagnose
-from vaxdyn.uptake.job import Diagnosed, Job
-from vaxdyn.uptake.kernel import layout as at
-from vaxdyn.uptake.region import Assumptions, CannotFit, RegionFit, fit_region
-from vaxdyn.uptake.study.criterion import (
-    CLEAR_DIFFERENCE,
-    criterion_change,
-    loss_ratio,
-    rows_of_evidence,
-)
+from vaxdyn.uptake.fit.job import Diagnosed, Job
+from vaxdyn.uptake.fit.region import Assumptions, RegionFit, fit_region
+from vaxdyn.uptake.fit.warnings import diagnose
+from vaxdyn.uptake.kernel import indices as at
+from vaxdyn.uptake.model.variants import POLICY, VARIANTS, Relation, conflict, why_inapplicable
+from vaxdyn.uptake.regions import CannotFit
+from vaxdyn.uptake.study.criterion import criterion_change, loss_ratio, rows_of_evidence
 from vaxdyn.uptake.study.verdicts import verdict_rows
-from vaxdyn.uptake.variants import POLICY, VARIANTS, Relation, clash, obstacle
 
 Row = dict[str, Any]
 
 BASE = "base"
+CLEAR_DIFFERENCE = 2.0
 MISSED_MINIMUM = 1e-3
 """A special case that beats the base model by this part of its RSS shows a fault of the search."""
 LARGE_MOVE = 0.1
@@ -42,8 +39,8 @@ class Comparison:
 def why_skipped(variant: str, job: Job) -> str:
     ranges = job.assumptions.ranges
     if variant != POLICY and (both := sorted(set(ranges) & set(VARIANTS[variant].ranges))):
-        return clash([variant], ranges) or f"--fix or --bound already sets {both[0]}"
-    return job.obstacle(variant)
+        return conflict([variant], ranges) or f"--fix or --bound already sets {both[0]}"
+    return job.why_inapplicable(variant)
 
 
 def compare(
@@ -56,7 +53,7 @@ def compare(
     def all_from(base: RegionFit) -> dict[str, RegionFit]:
         fits = {BASE: base}
         for name in variants:
-            if not obstacle(name, series, assumptions.policy_dates):
+            if not why_inapplicable(name, series, assumptions.policy_dates):
                 # A short series may have too few rows for a variant's further parameters.
                 with suppress(CannotFit):
                     fits[name] = fitted(name, [base])
@@ -92,7 +89,7 @@ def _better_special_cases(fits: Mapping[str, RegionFit]) -> list[RegionFit]:
 def _against(fit: RegionFit, base: RegionFit, rows: float) -> Row:
     share = fit.best[at.RATIONALISTS]
     return {
-        "parameters": len(fit.problem.box.free),
+        "parameters": len(fit.problem.bounds.free),
         "rss": fit.loss * fit.series.eligible**2,
         "rss_change": loss_ratio(fit, base) - 1,
         "rationalists": share,

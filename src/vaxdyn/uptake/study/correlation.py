@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.uptake.bootstrap import LEVEL
+from vaxdyn.stats.intervals import LEVEL
 
 FEWEST_REGIONS = 4
 LINE_POINTS = 25
@@ -30,7 +30,7 @@ def correlation_tables(
         pairs["excluded"] = pairs.index.isin(list(excluded))
         points.append(pairs.rename_axis("region").reset_index().assign(covariate=name))
         x, y = pairs[~pairs.excluded][["value", "rationalists"]].to_numpy().T
-        row: dict[str, Any] = {"covariate": name, "regions": len(x), "note": _obstacle(x, y)}
+        row: dict[str, Any] = {"covariate": name, "regions": len(x), "note": _why_untestable(x, y)}
         if not row["note"]:
             figures, line = regression(x, y)
             row |= figures | {"r_without_exclusions": pairs.value.corr(pairs.rationalists)}
@@ -40,24 +40,21 @@ def correlation_tables(
     table = table.astype(dict.fromkeys(FIGURES, float))
     if (tested := table.p_value.notna()).any():
         table.loc[tested, "p_adjusted"] = stats.false_discovery_control(table.p_value[tested])
-    line_columns = ["covariate", "value", "rationalists", "low", "high"]
     return {
         "correlations": table,
-        "covariates": pd.concat(points, ignore_index=True)[
-            ["covariate", "region", "value", "rationalists", "excluded"]
-        ],
-        "lines": (
-            pd.concat(lines, ignore_index=True)[line_columns]
-            if lines
-            else pd.DataFrame(columns=line_columns)
-        ),
+        "covariates": _joined(points, ["covariate", "region", "value", "rationalists", "excluded"]),
+        "lines": _joined(lines, ["covariate", "value", "rationalists", "low", "high"]),
     }
 
 
-def regression(x: Floats, y: Floats) -> tuple[dict[str, float], pd.DataFrame]:
+def _joined(parts: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
+    return pd.concat(parts, ignore_index=True)[columns] if parts else pd.DataFrame(columns=columns)
+
+
+def regression(x: Floats, y: Floats) -> tuple[dict[str, Any], pd.DataFrame]:
     """The figures of a simple regression, and its line with the interval of the mean."""
     line, pearson = stats.linregress(x, y), stats.pearsonr(x, y)
-    reach = stats.t.ppf((1 + LEVEL) / 2, len(x) - 2)
+    t_value = stats.t.ppf((1 + LEVEL) / 2, len(x) - 2)
     r_low, r_high = pearson.confidence_interval(LEVEL)
     figures = {
         "r": pearson.statistic,
@@ -75,25 +72,25 @@ def regression(x: Floats, y: Floats) -> tuple[dict[str, float], pd.DataFrame]:
     ]:
         figures |= {
             name: value,
-            f"{name}_low": value - reach * error,
-            f"{name}_high": value + reach * error,
+            f"{name}_low": value - t_value * error,
+            f"{name}_high": value + t_value * error,
         }
     grid = np.linspace(x.min(), x.max(), LINE_POINTS)
     middle = line.intercept + line.slope * grid
-    margin = reach * line.stderr * np.sqrt(x.var() + (grid - x.mean()) ** 2)
+    margin = t_value * line.stderr * np.sqrt(x.var() + (grid - x.mean()) ** 2)
     band = {"value": grid, "rationalists": middle, "low": middle - margin, "high": middle + margin}
     return figures, pd.DataFrame(band)
 
 
-def shapiro_p(values: Floats) -> float:
+def shapiro_p(values: Floats) -> float | None:
     if len(values) < FEWEST_REGIONS or _is_constant(values):
-        return np.nan
+        return None
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*N > 5000")
         return float(stats.shapiro(values).pvalue)
 
 
-def _obstacle(x: Floats, y: Floats) -> str:
+def _why_untestable(x: Floats, y: Floats) -> str:
     if len(x) < FEWEST_REGIONS:
         return f"A correlation needs at least {FEWEST_REGIONS} regions."
     if _is_constant(x):

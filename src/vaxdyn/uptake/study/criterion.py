@@ -9,10 +9,8 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.stats.noise import LEAST_VARIANCE
-from vaxdyn.uptake.identifiability import Effects, noise_covariance
-from vaxdyn.uptake.region import RegionFit
-
-CLEAR_DIFFERENCE = 2.0
+from vaxdyn.uptake.fit.identifiability import Sensitivities, noise_covariance
+from vaxdyn.uptake.fit.region import RegionFit
 
 
 def independent_rows(basis: Floats, covariance: Floats) -> float:
@@ -29,13 +27,13 @@ def independent_rows(basis: Floats, covariance: Floats) -> float:
 
 def rows_of_evidence(base: RegionFit) -> float:
     """From the base model alone, so that all variants of a region are judged on one scale."""
-    basis = Effects.of(base.problem, base.best).basis()
+    basis = Sensitivities.of(base.problem, base.best).basis()
     return independent_rows(basis, noise_covariance(base.noise))
 
 
 def criterion_change(variant: RegionFit, base: RegionFit, rows: float) -> float:
     """The variant's quasi-AIC less the base model's. Below zero, the variant is preferred."""
-    added = len(variant.problem.box.free) - len(base.problem.box.free)
+    added = len(variant.problem.bounds.free) - len(base.problem.bounds.free)
     return float(rows * np.log(loss_ratio(variant, base)) + 2 * added)
 
 

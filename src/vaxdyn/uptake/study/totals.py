@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from vaxdyn.core.arrays import Floats, Ints
-from vaxdyn.uptake.bootstrap import interval
+from vaxdyn.uptake.fit.intervals.joint import with_interval
 
 HIGHER, LOWER, UNCLEAR, UNTESTED = "higher", "lower", "unclear", "not tested"
 NO_DIFFERENCE = 1e-9
@@ -68,18 +68,12 @@ class JointShares:
         } | self._contrast(shares, whole=len(regions) == len(self.regions))
 
     def _contrast(self, shares: Floats, *, whole: bool) -> dict[str, Any]:
-        difference = _with_ends(shares - self._overall)
+        difference = with_interval(shares - self._overall)
         side = UNTESTED if whole else _side(*difference[1:])
-        return dict(zip(CONTRAST, [*_with_ends(shares), *difference, side], strict=True))
+        return dict(zip(CONTRAST, [*with_interval(shares), *difference, side], strict=True))
 
 
-def _with_ends(values: Floats) -> tuple[float, float, float]:
-    """The estimate and its interval, which is stretched to hold it if the draws lean one way."""
-    low, high = interval(values[1:])
-    return values[0], np.minimum(low, values[0]), np.maximum(high, values[0])
-
-
-def _side(low: float, high: float) -> str:
+def _side(low: Any, high: Any) -> str:
     if np.isnan(low):
         return UNTESTED
     return HIGHER if low > NO_DIFFERENCE else LOWER if high < -NO_DIFFERENCE else UNCLEAR

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from vaxdyn.uptake.diagnosis import AT_BOUND
-from vaxdyn.uptake.identifiability import Effects, noise_covariance
-from vaxdyn.uptake.kernel import layout as at
-from vaxdyn.uptake.parameters import NAMES
-from vaxdyn.uptake.region import RegionFit
+from vaxdyn.uptake.fit.identifiability import Sensitivities, noise_covariance
+from vaxdyn.uptake.fit.region import RegionFit
+from vaxdyn.uptake.fit.warnings import AT_BOUND
+from vaxdyn.uptake.kernel import indices as at
+from vaxdyn.uptake.model.parameters import NAMES
 
-VERDICTS = IDENTIFIED, WEAK, CONFOUNDED, IDLE = "identified", "weak", "confounded", "no effect"
+VERDICTS = IDENTIFIED, WEAK, CONFOUNDED, NO_EFFECT = "identified", "weak", "confounded", "no effect"
 COLUMNS = [
     "region",
     "variant",
@@ -29,27 +29,27 @@ LARGEST_RELATIVE_ERROR = 0.5
 
 
 def verdict_rows(fit: RegionFit) -> Iterator[dict[str, Any]]:
-    box = fit.problem.box
-    free, spans = box.free, (box.high - box.low)[box.free]
-    effects = Effects.of(fit.problem, fit.best)
-    errors = effects.standard_errors(noise_covariance(fit.noise)) * spans
-    likeness = np.abs(effects.directions.T @ effects.directions)
-    np.fill_diagonal(likeness, 0)
-    own_parts = effects.own_parts
+    bounds = fit.problem.bounds
+    free, spans = bounds.free, (bounds.high - bounds.low)[bounds.free]
+    sensitivities = Sensitivities.of(fit.problem, fit.best)
+    errors = sensitivities.standard_errors(noise_covariance(fit.noise)) * spans
+    similarity = np.abs(sensitivities.directions.T @ sensitivities.directions)
+    np.fill_diagonal(similarity, 0)
+    own_parts = sensitivities.own_parts
     for place, index in enumerate(free):
         value, error = fit.best[index], errors[place]
         largest = LARGEST_ERROR_OF_SHARE if index in SHARES else LARGEST_RELATIVE_ERROR * value
         if np.isnan(error):
-            verdict = CONFOUNDED if effects.sizes[place] else IDLE
+            verdict = CONFOUNDED if sensitivities.sizes[place] else NO_EFFECT
         else:
             verdict = IDENTIFIED if error <= largest else WEAK
-        room = min(value - box.low[index], box.high[index] - value)
+        room = min(value - bounds.low[index], bounds.high[index] - value)
         yield {
             "parameter": NAMES[index],
             "estimate": value,
             "standard_error": error,
             "verdict": verdict,
             "own_part": own_parts[place],
-            "resembles": NAMES[free[likeness[place].argmax()]] if likeness[place].any() else "",
+            "resembles": NAMES[free[similarity[place].argmax()]] if similarity[place].any() else "",
             "on_bound": bool(room <= AT_BOUND * spans[place]),
         }

@@ -1,0 +1,58 @@
+"""The figures of a backtest."""
+
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from vaxdyn.core.text import count_of
+from vaxdyn.report import style
+from vaxdyn.report.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+from vaxdyn.uptake.backtest.tables import MODEL
+
+MOST_POINTS_DRAWN = 3000
+COLOURS = (GREEN, GREY, BLUE, ORANGE, PURPLE, SKY, VERMILION)
+
+
+def _panels(horizons: np.ndarray, unit: str, origins: pd.Series) -> tuple[Figure, np.ndarray]:
+    figure, grid = style.canvas(1, len(horizons), sharey=True, squeeze=False)
+    margin = pd.Timedelta(weeks=2)
+    for axes, horizon in zip(grid[0], horizons, strict=True):
+        axes.set(title=f"{count_of(int(horizon), 'week')} ahead", xlabel="Date of the forecast")
+        style.date_axis(axes, most_ticks=7)
+        axes.set_xlim(origins.min() - margin, origins.max() + margin)
+    grid[0, 0].set_ylabel(unit)
+    return figure, grid[0]
+
+
+def errors(by_origin: pd.DataFrame, horizons: np.ndarray) -> Figure:
+    methods = by_origin.method.unique()
+    figure, panels = _panels(horizons, "Error (points of coverage)", by_origin.origin)
+    for axes, horizon in zip(panels, horizons, strict=True):
+        for method, colour in zip(methods, cycle(COLOURS)):
+            rows = by_origin[(by_origin.horizon == horizon) & (by_origin.method == method)]
+            look = {"linewidth": 2.4, "zorder": 3} if method == MODEL else {"linewidth": 1.2}
+            axes.plot(rows.origin, 100 * rows.mae, "o-", ms=3.5, color=colour, label=method, **look)
+    panels[0].set_ylim(bottom=0)
+    figure.legend(handles=list(panels[0].lines), loc="outside upper center", ncols=len(methods))
+    return figure
+
+
+def outcomes(forecasts: pd.DataFrame, horizons: np.ndarray) -> Figure:
+    figure, panels = _panels(horizons, "Outcome less forecast (points)", forecasts.origin)
+    for axes, horizon in zip(panels, horizons, strict=True):
+        rows = forecasts[forecasts.horizon == horizon]
+        rows = rows.iloc[:: len(rows) // MOST_POINTS_DRAWN + 1]
+        # Regions stand side by side, so that their intervals do not hide one another.
+        place = rows.groupby("origin").coverage.rank(method="first", pct=True)
+        gap = rows.origin.drop_duplicates().sort_values().diff().median()
+        width = pd.Timedelta(weeks=3) if pd.isna(gap) else min(0.75 * gap, pd.Timedelta(weeks=3))
+        dates = rows.origin + (place - place.mean()) * width
+        low, high = 100 * (rows.low - rows.coverage), 100 * (rows.high - rows.coverage)
+        axes.vlines(dates, low, high, color=GREEN, alpha=0.3, linewidth=1.2)
+        held, surprise = rows.observed.between(rows.low, rows.high), -100 * rows.error
+        axes.plot(dates[held], surprise[held], ".", color=INK, markersize=3)
+        axes.plot(dates[~held], surprise[~held], "x", color=VERMILION, markersize=4)
+        axes.axhline(0, color=GREY, linewidth=0.8)
+    return figure

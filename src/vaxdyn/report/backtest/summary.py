@@ -1,0 +1,75 @@
+"""A backtest's findings in words, for the terminal and the report alike."""
+
+import pandas as pd
+
+from vaxdyn.core.text import count_of
+from vaxdyn.report.regions.text import printed, summary_text
+from vaxdyn.uptake.backtest.result import BacktestResult
+from vaxdyn.uptake.backtest.tables import MODEL, REFERENCE
+
+FAIR_HOLD = (0.85, 0.95)
+FEWEST_TO_JUDGE_WIDTH = 30
+_COLUMNS = {
+    "horizon": ("weeks", ",d"),
+    "method": ("method", ""),
+    "mae": ("error", ".2f"),
+    "relative_mae": ("relative", ".2f"),
+    "bias": ("bias", "+.2f"),
+    "wis": ("WIS", ".2f"),
+    "held_50": ("in 50%", ".0%"),
+    "held_90": ("in 90%", ".0%"),
+}
+_UNITS = "Error, bias and the weighted interval score (WIS) are in points of coverage."
+
+
+def summary(result: BacktestResult) -> str:
+    table = printed(in_points(result.scores), _COLUMNS, most=len(result.scores))
+    return summary_text(result.run, [table, _UNITS], findings(result))
+
+
+def in_points(scores: pd.DataFrame) -> pd.DataFrame:
+    """Errors are stored as shares, and shown as percentage points."""
+    return scores.assign(**{name: 100 * scores[name] for name in ("mae", "bias", "wis")})
+
+
+def findings(result: BacktestResult) -> list[str]:
+    scores, by_origin, run = result.scores, result.by_origin, result.run
+    sentences = [_at_horizon(part.set_index("method")) for _, part in scores.groupby("horizon")]
+    errors = by_origin.pivot(index=["origin", "horizon"], columns="method", values="mae")
+    wins = int((errors[MODEL] < errors[REFERENCE]).sum())
+    sentences.append(
+        f"The forecast beat last week repeated at {wins:,} of {len(errors):,} pairs of origin and "
+        "horizon."
+    )
+    if by_origin.forecasts.max() > 1:
+        sentences[-1] += (
+            f" Regions tend to err together, so the {count_of(run.facts['origins'], 'origin')} "
+            "say more about the weight of this evidence than the number of forecasts does."
+        )
+    return sentences
+
+
+def _at_horizon(scores: pd.DataFrame) -> str:
+    own, others = scores.loc[MODEL], scores.drop(MODEL)
+    gap = own.relative_mae - 1
+    against = (
+        ""
+        if pd.isna(gap)
+        else f", {abs(gap):.0%} {'less' if gap < 0 else 'more'} than last week repeated"
+    )
+    best = others.mae.idxmin()
+    rank = (
+        "It beats all three simple rules"
+        if own.mae < others.mae[best]
+        else f"The rule '{best}' does as well or better, with {100 * others.mae[best]:.2f}"
+    )
+    width = ""
+    if own.forecasts < FEWEST_TO_JUDGE_WIDTH:
+        width = f", but {int(own.forecasts)} cannot show whether its width is right"
+    elif not FAIR_HOLD[0] <= own.held_90 <= FAIR_HOLD[1]:
+        width = f", so it was too {'narrow' if own.held_90 < FAIR_HOLD[0] else 'wide'}"
+    return (
+        f"At {count_of(int(own.horizon), 'week')} the forecast is off by {100 * own.mae:.2f} "
+        f"points on average{against}. {rank}. Its 90% interval held {own.held_90:.0%} of "
+        f"outcomes{width}."
+    )

@@ -1,0 +1,52 @@
+"""Figures that set the regions side by side."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from vaxdyn.report.regions.drawing import row_canvas
+from vaxdyn.report.style import BLUE, GREY, TYPE_COLOURS, VERMILION, percent_axis
+
+
+def ranked_intervals(estimates: pd.DataFrame, overall: pd.Series) -> Figure:
+    ranked = estimates.sort_values("rationalists")[::-1]
+    figure, axes, rows = row_canvas(list(ranked.region))
+    percent_axis(axes.xaxis)
+    if len(ranked) > 1:
+        axes.axvline(overall.estimate, color=GREY, linewidth=1, label="All regions")
+        if pd.notna(overall.low):
+            axes.axvspan(overall.low, overall.high, color=GREY, alpha=0.12, linewidth=0)
+    axes.hlines(rows, ranked.rationalists_low, ranked.rationalists_high, color=BLUE, alpha=0.55)
+    flagged = (ranked.warnings != "").to_numpy()
+    for chosen, fill, label in [
+        (~flagged, BLUE, "Estimate"),
+        (flagged, "white", "Estimate with a warning"),
+    ]:
+        if chosen.any():
+            shares = ranked.rationalists[chosen]
+            axes.plot(shares, rows[chosen], "o", color=BLUE, mfc=fill, markersize=5, label=label)
+    if "true_rationalists" in ranked:
+        axes.plot(ranked.true_rationalists, rows, "x", color=VERMILION, label="Truth")
+    axes.set(xlim=(0, 1), xlabel="Rationalists (% of eligible people)")
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def unvaccinated(estimates: pd.DataFrame) -> Figure:
+    ranked = estimates.sort_values("coverage", ascending=False)[::-1]
+    figure, axes, rows = row_canvas(list(ranked.region))
+    percent_axis(axes.xaxis)
+    left = np.zeros(len(ranked))
+    for kind, colour in TYPE_COLOURS.items():
+        right = left + (ranked[f"unvaccinated_{kind}"] / ranked.eligible).to_numpy()
+        # One outline for all of a type's bars stays quick with thousands of regions.
+        edges = np.column_stack([rows - 0.4, rows - 0.4, rows + 0.4, rows + 0.4]).ravel()
+        ends = np.column_stack([left, right, right, left]).ravel()
+        axes.fill_betweenx(
+            edges, np.repeat(left, 4), ends, color=colour, linewidth=0, label=kind.capitalize()
+        )
+        left = right
+    axes.set_xlim(left=0)
+    axes.set_xlabel("With no dose at the last date (% of eligible people)")
+    figure.legend(loc="outside upper center", ncols=3)
+    return figure

@@ -1,0 +1,133 @@
+"""The page of a fit."""
+
+from functools import partial
+
+import pandas as pd
+
+from vaxdyn.core.result import Run
+from vaxdyn.core.text import file_stems
+from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Picker, Table, Text
+from vaxdyn.report.fit import figures, tiles
+from vaxdyn.report.fit.panels import Panels
+from vaxdyn.report.fit.summary import findings, share_of
+from vaxdyn.report.regions.drawing import MOST_PANELS, PAPER_FORMATS, page_of, table, warned
+from vaxdyn.report.regions.text import marks
+from vaxdyn.uptake.fit.result import FitResult
+
+_COLUMNS = {
+    "region": ("Region", ""),
+    "true_rationalists": ("True rationalists", ".1%"),
+    "rationalists": ("Rationalists", ".1%"),
+    "rationalists_low": ("Low", ".1%"),
+    "rationalists_high": ("High", ".1%"),
+    "imitators": ("Imitators", ".1%"),
+    "refusers": ("Refusers", ".1%"),
+    "coverage": ("Coverage", ".1%"),
+    "unvaccinated_imitators": ("Imitators left", ",.0f"),
+    "imitators_overtake": ("Imitators overtook", "%Y-%m-%d"),
+    "r_squared": ("Variation explained", ".1%"),
+    "warnings": ("Warning", ""),
+}
+_INTERVALS = {
+    "calibrated": "The 95% intervals allow for errors that persist from week to week and grow "
+    "with the doses. They come from the profile of the share, cut at a height found by "
+    "{count:,} refits.",
+    "residual": "The 95% intervals are percentiles of {count:,} refits under the paper's residual "
+    "bootstrap, which understates the doubt.",
+    "poisson": "The 95% intervals are percentiles of {count:,} refits under the paper's Poisson "
+    "bootstrap, which greatly understates the doubt.",
+}
+
+
+def page(result: FitResult) -> Page:
+    run, fitted = result.run, result.estimates.dropna(subset="rationalists")
+    marked = result.estimates.assign(warnings=marks(result.estimates.warnings != ""))
+    caption = "Shares are of eligible people. Click a heading to sort."
+    sections: dict[str, list[Block]] = {
+        "Shares": _shares(result, fitted),
+        "Who is left": _left(fitted),
+        "Warnings": warned(run.warnings),
+        "Table": [table(marked, _COLUMNS, caption)],
+        "Each region": _regions(result, fitted),
+        "Method": [Bullets(method_notes(run, len(result.estimates)))],
+    }
+    variants = ", ".join(run.settings["variants"])
+    title = f"Decision types in {run.settings['data']}" + (variants and f" ({variants})")
+    return page_of(run, title, findings(result), sections)
+
+
+def _shares(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
+    overall = result.overall.set_index("quantity").loc["rationalists"]
+    ranked = Chart(
+        "intervals",
+        partial(figures.ranked_intervals, fitted, overall),
+        "The share of rationalists"
+        + (", with its 95% interval." if overall.high > overall.low else "."),
+        PAPER_FORMATS,
+    )
+    if not 1 < len(result.estimates) <= tiles.MOST_TILES:
+        return [ranked]
+    order = "" if tiles.is_us(result.estimates.region) else ", in order of name"
+    star = " A star marks a warning." if fitted.warnings.any() else ""
+    caption = f"The share of rationalists in each region{order}.{star}"
+    return [Chart("map", partial(tiles.tile_map, result.estimates), caption, PAPER_FORMATS), ranked]
+
+
+def _left(fitted: pd.DataFrame) -> list[Block]:
+    caption = (
+        "People with no dose, by type. The totals are recorded; the split is the model's. Easier "
+        "access reaches rationalists, and persuasion reaches imitators."
+    )
+    return [Chart("unvaccinated", partial(figures.unvaccinated, fitted), caption, PAPER_FORMATS)]
+
+
+def _regions(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
+    shown = fitted.nlargest(MOST_PANELS, "eligible").sort_index()
+    panels = Panels(result)
+    stems = file_stems(list(shown.region))
+    free = result.parameters[result.parameters.fitted].drop(columns="fitted")
+    parameters = dict(list(free[free.region.isin(shown.region)].groupby("region")))
+    options: dict[str, list[Block]] = {}
+    for _, row in shown.iterrows():
+        caption = (
+            f"Rationalists: {share_of(row)}. At the last date the recorded coverage is "
+            f"{row.coverage:.0%}. A narrow dip in the last panel means that the data fix the "
+            "share, if the model holds."
+        )
+        chart = Chart(f"region-{stems[row.region]}", partial(panels.draw, row), caption, ("svg",))
+        options[row.region] = [*warned([row.warnings]), chart]
+        if row.region in parameters:
+            own = parameters[row.region].drop(columns="region").dropna(axis=1, how="all")
+            own.columns = own.columns.str.replace("_", " ").str.capitalize()
+            options[row.region].append(Table(own, "The fitted parameters."))
+    cut_off = Text(
+        f"These are the {MOST_PANELS} largest regions. For another, fit it with --region."
+    )
+    picker = Picker("Region", options)
+    return [cut_off, picker] if len(shown) < len(fitted) else [picker]
+
+
+def method_notes(run: Run, regions: int) -> list[str]:
+    settings, facts = run.settings, run.facts
+    points = [
+        "The model is that of Aghaeeyan, Ramazi and Lewis (2023). Rationalists seek a dose as soon "
+        "as its payoff is positive. Imitators seek one in proportion to the payoff and to the "
+        "share already vaccinated. Both wait when doses are short. It is fitted to new first doses "
+        "by least squares.",
+        "The types are inferred from the shape of the uptake curve. Nobody was asked, and other "
+        "causes, such as a rollout by age, can give a similar shape.",
+    ]
+    if settings["bootstrap"]:
+        points.append(_INTERVALS[settings["intervals"]].format(count=settings["bootstrap"]))
+        if regions > 1:
+            points.append(
+                "The interval for all regions allows for errors that they share: in the same week, "
+                f"two regions' errors have a mean correlation of {facts['shared_error']:.2f}."
+            )
+    for name, (low, high) in settings["ranges"].items():
+        points.append(
+            f"{name} was fixed at {low:g}."
+            if low == high
+            else f"{name} was kept between {low:g} and {high:g}."
+        )
+    return [*points, *facts["notes"]]

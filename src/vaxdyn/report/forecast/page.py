@@ -1,0 +1,100 @@
+"""The page of a forecast."""
+
+from functools import partial
+
+import pandas as pd
+
+from vaxdyn.core.text import count_of, file_stems
+from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Picker, Table, Text
+from vaxdyn.report.forecast.figures import Fans, ranked
+from vaxdyn.report.forecast.summary import WEEKLY, findings, region_ends, target_sentence
+from vaxdyn.report.regions.drawing import MOST_PANELS, PAPER_FORMATS, page_of, warned
+from vaxdyn.uptake.forecast.result import ForecastResult
+
+_FAN = (
+    "The median with its 50% and 90% intervals. On the right, the median by decision type; fits "
+    "that are about as good put the border between the dotted lines."
+)
+_HEADINGS = {"low": "Low (90%)", "high": "High (90%)", "on": "Reached on", "date": "Date"}
+_METHOD = [
+    "The forecast is the mean of two. One runs the model of rationalists and imitators on, from "
+    "fits at every share of rationalists, with more weight on recent weeks. The other carries on "
+    "the weekly rate at which the willing who are left get a dose, and lets surges fade.",
+    "The intervals come from how much that rate has lately changed, here and in the other regions, "
+    "and from how far the two forecasts differ. They do not foresee a wave or a new policy.",
+    "The interval for all regions takes them to err together, and so is on the wide side.",
+    "To see how the method would have done on these data, run vaxdyn backtest.",
+]
+
+
+def page(result: ForecastResult) -> Page:
+    run, several = result.run, len(result.regions) > 1
+    sections: dict[str, list[Block]] = {
+        "Forecast": _overall(result),
+        "Assumptions": [Bullets(run.facts["assumptions"])],
+        "Warnings": warned(run.warnings),
+        "Regions": _comparison(result) if several else [],
+        "Each region": _regions(result) if several else [],
+        "Method": [Bullets([*_METHOD, *run.facts["notes"]])],
+    }
+    return page_of(
+        run, f"Forecast of coverage in {run.settings['data']}", findings(result), sections
+    )
+
+
+def _overall(result: ForecastResult) -> list[Block]:
+    names, overall = result.run.facts["overall_regions"], result.overall
+    title = names[0] if len(names) == 1 else count_of(len(names), "region")
+    past, ahead = overall[overall.horizon == 0], overall[overall.horizon > 0]
+    draw = partial(Fans(result.run.settings["target"]).draw, title, past, ahead)
+    return [Chart("forecast", draw, _FAN, PAPER_FORMATS), _weekly(ahead)]
+
+
+def _weekly(ahead: pd.DataFrame) -> Table:
+    return _table(ahead[WEEKLY], "Shares are of eligible people.")
+
+
+def _table(frame: pd.DataFrame, caption: str) -> Table:
+    frame = frame.rename(columns=lambda name: _HEADINGS.get(name, name.capitalize()))
+    formats = dict.fromkeys(frame.select_dtypes(float), ".1%") | {"Chance": ".0%"}
+    return Table(frame, caption, formats)
+
+
+def _largest(result: ForecastResult) -> pd.DataFrame:
+    return result.regions.dropna(subset="eligible").nlargest(MOST_PANELS, "eligible").sort_index()
+
+
+def _comparison(result: ForecastResult) -> list[Block]:
+    ends = region_ends(result)
+    weeks, target = count_of(result.run.settings["weeks"], "week"), result.run.settings["target"]
+    shown = ends[ends.region.isin(_largest(result).region)]
+    caption = "Click a heading to sort."
+    if target is not None:
+        caption += (
+            f" The chance is that of reaching the target within {weeks}. Earliest and latest bound "
+            f"a 90% interval, and a dash means not within {result.run.facts['target_weeks']} weeks."
+        )
+    blocks: list[Block] = [
+        Chart("regions", partial(ranked, shown, target), f"Coverage in {weeks}.", PAPER_FORMATS),
+        _table(ends, caption),
+    ]
+    if ends.coverage.count() > len(shown):
+        blocks.insert(0, Text(f"The figures show the {MOST_PANELS} largest regions."))
+    return blocks
+
+
+def _regions(result: ForecastResult) -> list[Block]:
+    shown, fans = _largest(result), Fans(result.run.settings["target"])
+    stems = file_stems(list(shown.region))
+    past, ahead = result.history.groupby("region"), result.forecast.groupby("region")
+    targets = result.targets.set_index("region")
+    options: dict[str, list[Block]] = {}
+    for row in shown.itertuples():
+        name = row.region
+        blocks = warned([row.warnings])
+        if name in targets.index:
+            blocks.append(Text(target_sentence(targets.loc[name], row.last_date, result.run)))
+        draw = partial(fans.draw, name, past.get_group(name), ahead.get_group(name))
+        blocks.append(Chart(f"region-{stems[name]}", draw, _FAN, ("svg",)))
+        options[name] = [*blocks, _weekly(ahead.get_group(name))]
+    return [Picker("Region", options)]

@@ -1,0 +1,242 @@
+"""A study's findings in words, for the terminal and the report alike."""
+
+import pandas as pd
+
+from vaxdyn.core.formatting import estimate
+from vaxdyn.core.text import count_of, listed
+from vaxdyn.report.fit import summary as of_fit
+from vaxdyn.report.regions.text import printed, summary_text
+from vaxdyn.stats.intervals import LEVEL
+from vaxdyn.uptake.model.variants import VARIANTS, Relation
+from vaxdyn.uptake.study.comparison import BASE, LARGE_MOVE
+from vaxdyn.uptake.study.result import StudyResult
+from vaxdyn.uptake.study.totals import HIGHER, LOWER, UNCLEAR, UNTESTED
+from vaxdyn.uptake.study.verdicts import IDENTIFIED, WEAK
+
+BETWEEN_REGIONS = (
+    "These are associations between regions. They are not facts about individuals, and show no "
+    "cause."
+)
+MOST_CORRELATIONS_TOLD = 3
+FEWEST_INDEPENDENT_ROWS = 1.0
+MOST_ROWS_PRINTED = 20
+_VARIANTS = {
+    "variant": ("variant", ""),
+    "rss_change": ("mean RSS", "+z,.1%"),
+    "rationalists": ("rationalists", ".1%"),
+    "largest_move": ("largest move", ",.1%"),
+    "qaic_change": ("QAIC", "+z.1f"),
+    "regions_better": ("better in", ",d"),
+    "regions_worse": ("worse in", ",d"),
+}
+_CORRELATIONS = {
+    "covariate": ("covariate", ".40"),
+    "regions": ("regions", ",d"),
+    "r": ("r", "z.2f"),
+    "r_low": ("low", "z.2f"),
+    "r_high": ("high", "z.2f"),
+    "r_squared": ("R squared", ".2f"),
+}
+_GROUPS = {
+    "grouping": ("grouping", ".20"),
+    "group": ("group", ".30"),
+    "rationalists": ("rationalists", ".1%"),
+    "rationalists_low": ("low", ".1%"),
+    "rationalists_high": ("high", ".1%"),
+    "differs": ("against all", ""),
+}
+
+
+def summary(result: StudyResult) -> str:
+    tables = [
+        printed(result.variants[result.variants.regions > 0], _VARIANTS),
+        printed(strongest_first(result.correlations), _CORRELATIONS, MOST_ROWS_PRINTED),
+        printed(result.groups, _GROUPS, MOST_ROWS_PRINTED),
+    ]
+    return summary_text(result.run, tables, findings(result))
+
+
+def findings(result: StudyResult) -> list[str]:
+    tried = result.variants[(result.variants.regions > 0) & (result.variants.variant != BASE)]
+    one_type = tried.variant.isin([name for name, v in VARIANTS.items() if v.assumes_share])
+    sentences = [
+        of_fit.findings(result)[0],
+        of_fit.doubts(result.estimates),
+        _one_type(tried[one_type], result.variant_fits),
+        _moves(tried[~one_type], result.variant_fits),
+        "" if _powerless(result.variant_fits) else _preferred(tried[~one_type]),
+        _identifiability(result.identifiability),
+        _differences(result.differences, result.run.settings["intervals"]),
+        _groups(result.groups),
+        _correlations(result.correlations, result.run.settings["exclude"]),
+        _skipped(result.variants),
+    ]
+    return [sentence for sentence in sentences if sentence]
+
+
+def strongest_first(correlations: pd.DataFrame) -> pd.DataFrame:
+    return correlations.dropna(subset="r").sort_values("r", key=abs, ascending=False)
+
+
+def _among(count: int, regions: int) -> str:
+    if regions == 1:
+        return "here"
+    return (
+        f"in all {regions:,} regions"
+        if count == regions
+        else f"in {count:,} of {regions:,} regions"
+    )
+
+
+def _in(names: list[str], regions: int) -> str:
+    return "here" if regions == 1 else f"in {listed(names)}"
+
+
+def _powerless(fits: pd.DataFrame) -> bool:
+    """Whether the errors last so long that no variant could lose, however badly it fits."""
+    return bool(fits.independent_rows.median() < FEWEST_INDEPENDENT_ROWS)
+
+
+def _one_type(variants: pd.DataFrame, fits: pd.DataFrame) -> str:
+    if variants.empty:
+        return ""
+    ratios = [f"{row.rss_change + 1:,.1f} ({row.variant})" for row in variants.itertuples()]
+    rival = variants.loc[variants.regions_worse.idxmin()]
+    if _powerless(fits):
+        verdict = (
+            "The base model's errors last so long that the information criterion can rank no "
+            "variant."
+        )
+    elif not rival.regions_worse:
+        verdict = f"These data do not show that two types are needed: {rival.variant} does as well."
+    else:
+        where = _among(rival.regions_worse, rival.regions)
+        subject = f"Even the closest, {rival.variant}," if len(variants) > 1 else "That"
+        verdict = f"{subject} is clearly worse than two types {where}."
+    return f"With one type alone, the mean RSS is multiplied by {listed(ratios)}. {verdict}"
+
+
+def _moves(variants: pd.DataFrame, fits: pd.DataFrame) -> str:
+    steady = variants[variants.regions_moved == 0]
+    parts = []
+    if len(steady):
+        parts.append(
+            f"No share moves by more than {steady.largest_move.max():.1%} of itself under "
+            f"{listed(list(steady.variant))}."
+        )
+    for row in variants[variants.regions_moved > 0].itertuples():
+        fit = fits[(fits.variant == row.variant) & (fits.region == row.most_moved)].iloc[0]
+        move = f"from {fit.rationalists - fit.rationalists_change:.0%} to {fit.rationalists:.0%}"
+        if fits.region.nunique() > 1:
+            where = count_of(row.regions_moved, "region")
+            move = f"by over {LARGE_MOVE:.0%} of itself in {where}, most in {fit.region}: {move}"
+        parts.append(f"Under {row.variant} the share moves {move}.")
+    return " ".join(parts)
+
+
+def _preferred(variants: pd.DataFrame) -> str:
+    if variants.empty:
+        return ""
+    parts = []
+    for row in variants.itertuples():
+        wider = VARIANTS[row.variant].relation is Relation.AROUND
+        worse = "gains too little for its further parameters" if wider else "is clearly worse"
+        parts += [
+            f"{row.variant} {verdict} {_among(count, row.regions)}"
+            for count, verdict in [
+                (row.regions_better, "is clearly better"),
+                (row.regions_worse, worse),
+            ]
+            if count
+        ]
+    alike = variants[(variants.regions_better == 0) & (variants.regions_worse == 0)]
+    if len(alike):
+        parts.append(f"the data cannot tell {listed(list(alike.variant))} from the base model")
+    return f"By an information criterion that allows for lasting errors, {'; '.join(parts)}."
+
+
+def _identifiability(table: pd.DataFrame) -> str:
+    base = table[table.variant == BASE]
+    share = base[base.parameter == "rationalists"]
+    if share.empty:
+        return ""
+    lost = list(share.region[~share.verdict.isin([IDENTIFIED, WEAK])])
+    weak = list(share.region[share.verdict == WEAK])
+    parts = []
+    if len(lost) < len(share):
+        where = _among(len(share) - len(lost), len(share))
+        parts.append(f"The share is locally identifiable {where}.")
+    if lost:
+        parts.append(f"Not even exact data would fix the share {_in(lost, len(share))}.")
+    if weak:
+        parts.append(f"The noise leaves it weakly fixed {_in(weak, len(share))}.")
+    firm = (base.verdict == IDENTIFIED).groupby(base.parameter, sort=False).mean()
+    if loose := [name for name in firm.index[firm < 0.5] if name != "rationalists"]:
+        where = " in most regions" if len(share) > 1 else ""
+        parts.append(f"The data fix {listed(loose)} weakly or not at all{where}.")
+    return " ".join(parts)
+
+
+def _differences(differences: pd.DataFrame, intervals: str) -> str:
+    if len(differences) < 2:
+        return ""
+    if (differences.differs == UNTESTED).all():
+        return "Without intervals, no region can be said to differ from the overall share."
+    ranked = differences.sort_values("difference", key=abs, ascending=False)
+    parts = [
+        f"{side} in {len(names):,} ({listed(names)})"
+        for side in (HIGHER, LOWER)
+        if (names := list(ranked.region[ranked.differs == side]))
+    ]
+    if not parts:
+        return "No region's share clearly differs from the overall share."
+    caution = (
+        f"Chance alone marks about one region in {1 / (1 - LEVEL):.0f}."
+        if intervals == "calibrated"
+        else f"The {intervals} bootstrap understates the doubt, and so marks too many."
+    )
+    unclear = (differences.differs == UNCLEAR).any()
+    rest = " The others may differ too, but these data do not show it." if unclear else ""
+    return (
+        f"Of {len(differences):,} regions, the share is clearly {listed(parts)}, against all "
+        f"regions together. {caution}{rest}"
+    )
+
+
+def _groups(groups: pd.DataFrame) -> str:
+    """Of the first grouping."""
+    if groups.empty:
+        return ""
+    name = groups.grouping.iloc[0]
+    ranked = groups[groups.grouping == name].sort_values("rationalists")
+    if len(ranked) < 2:
+        return ""
+    low, high = (
+        f"{of_fit.share_of(row)} in {row.group}" for row in ranked.iloc[[0, -1]].itertuples()
+    )
+    clear = listed(list(ranked.group[ranked.differs.isin([HIGHER, LOWER])]))
+    if (ranked.differs == UNTESTED).all():
+        verdict = "Without intervals, that may be chance."
+    else:
+        verdict = f"It clearly differs from the overall share in {clear or 'no group'}."
+    return f"By {name}, the share runs from {low} to {high}. {verdict}"
+
+
+def _correlations(correlations: pd.DataFrame, excluded: list[str]) -> str:
+    ranked = strongest_first(correlations)
+    if ranked.empty:
+        return ""
+    parts = [
+        f"{estimate(row.r, row.r_low, row.r_high, 'z.2f')} with {row.covariate}"
+        for row in ranked.head(MOST_CORRELATIONS_TOLD).itertuples()
+    ]
+    opening = f"Without {listed(excluded)}, the" if excluded else "The"
+    more = f", the strongest of {len(ranked):,}" if len(ranked) > len(parts) else ""
+    return f"{opening} share has a correlation of {listed(parts)}{more}. {BETWEEN_REGIONS}"
+
+
+def _skipped(variants: pd.DataFrame) -> str:
+    return " ".join(
+        f"The variant {row.variant} was {row.note}."
+        for row in variants[variants.note != ""].itertuples()
+    )

@@ -1,0 +1,1 @@
+"""``vaxdyn backtest``: how well past coverage could have been forecast."""

@@ -1,0 +1,32 @@
+"""The result of ``vaxdyn.backtest``."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from vaxdyn.core.result import Result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class BacktestResult(Result):
+    """How past forecasts would have fared. Errors are in shares of the eligible.
+
+    Attributes:
+        scores: By horizon and method: mean absolute error, interval score, and outcomes held.
+        by_origin: The same for each date on which forecasts were made.
+        by_region: The same for each region.
+        forecasts: Every forecast of every method, beside its outcome.
+
+    Example:
+        >>> import vaxdyn
+        >>> result = vaxdyn.backtest("example", regions="Coast", horizons=4)
+        >>> list(result.scores.method)
+        ['vaxdyn', 'last week', 'damped trend', 'Bass curve']
+    """
+
+    kind = "backtest"
+
+    scores: pd.DataFrame
+    by_origin: pd.DataFrame
+    by_region: pd.DataFrame
+    forecasts: pd.DataFrame

@@ -1,0 +1,1 @@
+"""``vaxdyn fit``: each region's decision types, with intervals and warnings."""

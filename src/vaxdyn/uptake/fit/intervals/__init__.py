@@ -1,0 +1,1 @@
+"""Bootstraps of the fit. ``bootstrap.INTERVAL_METHODS`` lists them."""

@@ -1,0 +1,107 @@
+"""The steps that ``fit`` and ``study`` share: checking the choices, and concluding."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from vaxdyn.core.errors import InputError, check_choice, check_count
+from vaxdyn.core.streams import check_seed
+from vaxdyn.data.campaign import Campaign
+from vaxdyn.data.choosing import about
+from vaxdyn.data.load import EXAMPLE
+from vaxdyn.data.reading import Reading
+from vaxdyn.uptake.fit.intervals.bootstrap import INTERVAL_METHODS, bootstrap
+from vaxdyn.uptake.fit.intervals.joint import coupled, shared_error
+from vaxdyn.uptake.fit.region import SEARCHES, Assumptions, RegionFit
+from vaxdyn.uptake.fit.result import FitResult
+from vaxdyn.uptake.fit.tables import fit_tables
+from vaxdyn.uptake.fit.warnings import about_intervals, with_wide_interval
+from vaxdyn.uptake.kernel import indices as at
+from vaxdyn.uptake.model.example import TRUTH
+from vaxdyn.uptake.model.policy import PolicyDates, read_policy
+from vaxdyn.uptake.model.variants import why_inapplicable
+from vaxdyn.uptake.regions import run_on
+
+MOST_REFITS = 100_000
+MOST_REFITS_IN_ALL = 5_000_000
+
+Diagnosed = tuple[RegionFit, list[str]]
+
+
+@dataclass(frozen=True)
+class Estimation:
+    """How to search and to bootstrap. It is checked before any file is read."""
+
+    bootstrap: int
+    intervals: str
+    seed: int
+    method: str = "multistart"
+
+    def __post_init__(self) -> None:
+        check_seed(self.seed)
+        check_count("bootstrap", self.bootstrap, 0, MOST_REFITS)
+        check_choice("interval method", self.intervals, INTERVAL_METHODS)
+        check_choice("method", self.method, SEARCHES)
+
+
+@dataclass(frozen=True)
+class Job:
+    """A campaign, and the checked choices of how to fit it."""
+
+    campaign: Campaign
+    reading: Reading | None
+    assumptions: Assumptions
+    estimation: Estimation
+
+    def __post_init__(self) -> None:
+        refits, regions = int(self.estimation.bootstrap), len(self.campaign.regions)
+        if refits * regions > MOST_REFITS_IN_ALL:
+            raise InputError(
+                f"{self.campaign.name}: {refits:,} refits of {regions:,} regions pass the "
+                f"limit of {MOST_REFITS_IN_ALL:,} in all. Lower --bootstrap, or use --region."
+            )
+
+    def with_policy(self, given: PolicyDates | None) -> "Job":
+        dates, campaign = read_policy(given, self.campaign, self.reading)
+        assumptions = replace(self.assumptions, policy_dates=dates)
+        return replace(self, campaign=campaign, assumptions=assumptions)
+
+    def why_inapplicable(self, variant: str) -> str:
+        """Why the variant would change nothing in any region, or nothing if it would."""
+        dates = self.assumptions.policy_dates
+        reasons = {why_inapplicable(variant, series, dates) for series in self.campaign.regions}
+        return "" if "" in reasons else " or ".join(sorted(reasons))
+
+
+def conclude(
+    job: Job, outcomes: Sequence[Diagnosed], failures: Mapping[str, str], *, workers: int | None
+) -> FitResult:
+    """From the regions' fits to their intervals and tables."""
+    campaign, assumptions, how = job.campaign, job.assumptions, job.estimation
+    fits, seed, refits = [region for region, _ in outcomes], int(how.seed), int(how.bootstrap)
+    correlation = shared_error(fits)
+    draws = bootstrap(fits, refits, method=how.intervals, seed=seed, workers=workers)
+    warnings = {
+        region.series.region: with_wide_interval(found, points)
+        for (region, found), points in zip(outcomes, draws, strict=True)
+    }
+    tables = fit_tables(fits, coupled(fits, draws, correlation, seed), warnings, failures)
+
+    estimates = tables["estimates"]
+    if campaign.simulated and campaign.name == EXAMPLE:
+        estimates["true_rationalists"] = estimates.region.map(TRUTH.rationalists)
+    flagged = estimates[estimates.warnings != ""]
+    settings = {
+        "bootstrap": refits,
+        "intervals": how.intervals,
+        "method": how.method,
+        "variants": list(assumptions.variants),
+        "policy_dates": {name: str(day) for name, day in assumptions.policy_dates.items()},
+        "ranges": {name: list(ends) for name, ends in assumptions.ranges.items()},
+    }
+    facts = {
+        "shared_error": correlation,
+        "refusers_fitted": [f.series.region for f in fits if at.REFUSERS in f.problem.bounds.free],
+    }
+    found = [*about_intervals(refits, how.intervals), *map(about, flagged.region, flagged.warnings)]
+    run = run_on(campaign, job.reading, seed, settings=settings, facts=facts, warnings=found)
+    return FitResult(run=run, **tables)

@@ -1,0 +1,36 @@
+"""The result of ``vaxdyn.fit``."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from vaxdyn.core.result import Result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class FitResult(Result):
+    """The decision types of each region. docs/fit.md describes the tables' columns.
+
+    Attributes:
+        estimates: A row for each region: shares, interval, warnings, and who is left.
+        overall: All regions together.
+        parameters: Every parameter of every region, with its interval and bounds.
+        fitted: New first doses by region and date: observed, fitted, and by type.
+        profile: The least RSS at each share of rationalists.
+        refits: The draws behind the intervals. One ``refit`` is a joint draw of all regions.
+
+    Example:
+        >>> import vaxdyn
+        >>> folder = vaxdyn.fit("example", regions="Coast", bootstrap=0).save("coast", report=False)
+        >>> list(vaxdyn.FitResult.load(folder).estimates.region)
+        ['Coast']
+    """
+
+    kind = "fit"
+
+    estimates: pd.DataFrame
+    overall: pd.DataFrame
+    parameters: pd.DataFrame
+    fitted: pd.DataFrame
+    profile: pd.DataFrame
+    refits: pd.DataFrame

@@ -1,0 +1,1 @@
+"""The search for the best parameters, and the profile of the share."""
