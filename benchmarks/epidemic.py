@@ -15,9 +15,10 @@ from multiprocessing import get_context
 import epidemic_peers as peers
 
 import vaxdyn
-from vaxdyn.epidemic.engine.simulation import Simulation, run_replicate, warm_up
+from vaxdyn.epidemic.engine.simulation import Simulation, run_replicate
 from vaxdyn.epidemic.population.people import build_population
-from vaxdyn.epidemic.scenario.scenario import read_scenario
+from vaxdyn.epidemic.runner.identity import engine_signature
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 PEOPLE, DAYS, ALL_OF_GEORGIA = 100_000, 788, 10_700_000
 
@@ -29,7 +30,7 @@ def timed(work):
 
 
 def ours(people, runs):
-    scenario = read_scenario("georgia", overrides={"population.agents": people})[0]
+    scenario = Scenario.load("georgia", overrides={"population.agents": people})
     assert scenario.period.days == DAYS
     times, outcomes = zip(
         *(timed(lambda n=n: run_replicate(scenario, 1, n)) for n in range(runs)), strict=True
@@ -63,7 +64,7 @@ def peer(build):
 
 def from_the_hospital_nudge():
     """What one more scenario costs, when it shares a run up to the hospital nudge."""
-    scenario, times = read_scenario("georgia")[0], []
+    scenario, times = Scenario.load("georgia"), []
     doubled = scenario.changed({"attitudes.hospital_nudge.probability": 0.204})
     for replicate in range(21):
         trunk = Simulation(scenario, build_population(scenario, 1, replicate))
@@ -74,7 +75,7 @@ def from_the_hospital_nudge():
 
 def whole_state():
     """In a process of its own, so that the peak is this run's."""
-    warm_up()
+    engine_signature()
     with vaxdyn.quiet():
         seconds, result = timed(lambda: vaxdyn.simulate(agents=ALL_OF_GEORGIA, replicates=1))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -94,7 +95,7 @@ def show(label, seconds, ratios, infections):
 
 
 def main():
-    warm_up()
+    engine_signature()
     show("epiworldpy, fixed network", *in_turns(peer(peers.epiworld), 7))
     show("Starsim, daily contacts", *in_turns(peer(peers.starsim), 3))
     show("vaxdyn, 1,000,000 people", *in_turns(lambda _: ours(10 * PEOPLE, 1), 5))

@@ -16,10 +16,11 @@ from pathlib import Path
 
 import vaxdyn
 from tests.cluster import running_cluster
-from vaxdyn.epidemic.engine.simulation import run_replicate, warm_up
-from vaxdyn.epidemic.experiment import sharing as shared_runs
+from vaxdyn.epidemic.engine.simulation import run_replicate
 from vaxdyn.epidemic.experiment import tables
 from vaxdyn.epidemic.experiment.design import read_design
+from vaxdyn.epidemic.runner import sharing as shared_runs
+from vaxdyn.epidemic.runner.identity import engine_signature
 
 WHOLE_RUNS_TIMED = 20
 
@@ -32,7 +33,7 @@ def seconds(work, clock=time.process_time):
 
 def sharing():
     """One replicate of the grid, between timings of some of its scenarios as whole runs."""
-    warm_up()
+    engine_signature()
     variants = shared_runs.variants_of(read_design("georgia-grid").scenarios)
     some = variants[:: len(variants) // WHOLE_RUNS_TIMED]
 
@@ -86,7 +87,7 @@ def _peaks(replicates):
 
 def memory():
     """A run's daily counts do not depend on its size, so small runs show the growth."""
-    warm_up()
+    engine_signature()
     for replicates in (16, 128, 1_024):
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
             running, tabled = fresh.submit(_peaks, replicates).result()

@@ -8,11 +8,12 @@ import statistics
 import time
 
 import vaxdyn
-from vaxdyn.epidemic.engine.simulation import run_replicate, warm_up
-from vaxdyn.epidemic.scenario.scenario import read_scenario
+from vaxdyn.epidemic.engine.simulation import run_replicate
+from vaxdyn.epidemic.runner.identity import engine_signature
+from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.planning.baseline import Baseline
 from vaxdyn.planning.region import Region
 from vaxdyn.planning.second_dose import with_own_second_dose
-from vaxdyn.planning.setting import Setting
 
 BASE, ROUNDS = "georgia-calibrated", 25
 
@@ -24,10 +25,10 @@ def seconds(scenario, replicate):
 
 
 def main():
-    warm_up()
-    plain = read_scenario(BASE)[0]
+    engine_signature()
+    plain = Scenario.load(BASE)
     region = Region.of(vaxdyn.fit("example", regions="Coast", bootstrap=0), None)
-    types = Setting.of(BASE, {}, region, own_second_dose=False).scenario()
+    types = Baseline.of(BASE, {}, region, own_second_dose=False).scenario()
     campaign = {"first_day": datetime.date(2021, 4, 1), "length_days": 28, "reach": 0.5}
     household = {"decision_types.household_weight": 1.0}
     for name, scenario in {

@@ -15,10 +15,10 @@ import pandas as pd
 from scipy import optimize
 
 import vaxdyn
-from tests.epidemic.calibration.cases import monthly_probabilities, observe, windows
+from tests.epidemic.calibrate.cases import monthly_probabilities, observe, windows
 from tests.epidemic.cases import runs
 from vaxdyn.epidemic.engine.parameters import parameters_of
-from vaxdyn.epidemic.scenario.scenario import read_scenario
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 FRESH_SEED = 2026
 MONTHS = pd.period_range("2020-07", "2022-08", freq="M")
@@ -28,7 +28,7 @@ PEER_RUNS = 1_000
 
 
 def recorded(measure):
-    by_first_month = getattr(read_scenario()[0].records, f"{measure}_per_100k")
+    by_first_month = getattr(Scenario.load("georgia").records, f"{measure}_per_100k")
     return np.concatenate(list(by_first_month.values()))
 
 
@@ -84,7 +84,7 @@ def seeds(*chosen):
 
 def _random_truth(seed):
     """``georgia-calibrated`` with other waves, scales and uptake."""
-    random, base = np.random.default_rng(seed), read_scenario("georgia-calibrated")[0]
+    random, base = np.random.default_rng(seed), Scenario.load("georgia-calibrated")
     swing = np.sin(np.arange(52) / random.uniform(2, 4) + random.uniform(0, 2 * np.pi))
     changes = {
         f"transmission.windows.{number}.probability_per_act": window.probability_per_act * factor
@@ -110,7 +110,7 @@ def recovery(*chosen):
             "transmission.imported_cases_per_100k_per_day": 1.3,
             "attitudes.hospital_nudge.threshold_per_100k": 20,
         }
-        truth = _random_truth(case) if case else read_scenario(overrides=known)[0]
+        truth = _random_truth(case) if case else Scenario.load("georgia", overrides=known)
         targets = observe(truth, runs(truth, 128, seed=FRESH_SEED), CURVES)
         result = vaxdyn.calibrate(
             "georgia" if case else "georgia-calibrated", targets=targets, overrides=known
@@ -131,7 +131,7 @@ def recovery(*chosen):
 
 
 def _setting(scenario, key):
-    value = scenario.values()
+    value = scenario.to_dict()
     for step in key.split("."):
         value = value[int(step) - 1] if isinstance(value, list) else value[step]
     return value
@@ -139,7 +139,7 @@ def _setting(scenario, key):
 
 def peers(*chosen):
     """An easier task than ours: 26 monthly probabilities, with all else already calibrated."""
-    base, wanted = read_scenario("georgia-calibrated")[0], recorded("infections")
+    base, wanted = Scenario.load("georgia-calibrated"), recorded("infections")
     tried = []
 
     def monthly(logs, replicates, seed):

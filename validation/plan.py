@@ -11,16 +11,18 @@ import numpy as np
 import pandas as pd
 
 import vaxdyn
+from tests.epidemic import decision_cases as cases
 from tests.epidemic.cases import runs
+from tests.epidemic.kernel import test_decisions_against_twin as test_against_twin
 from tests.epidemic.twin import z_scores
-from tests.planning import cases, test_against_twin, test_statistics
+from tests.stats import test_nested
 from vaxdyn.epidemic.engine.simulation import Simulation
 from vaxdyn.epidemic.kernel.state import RATIONALIST
 from vaxdyn.epidemic.population.people import build_population
-from vaxdyn.epidemic.scenario.scenario import read_scenario
-from vaxdyn.planning.findings import to_read
+from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.planning.second_dose import with_own_second_dose
-from vaxdyn.planning.uncertainty import Uncertainty
+from vaxdyn.report.plan.summary import to_read
+from vaxdyn.stats.nested import Uncertainty
 
 
 def convergence():
@@ -67,9 +69,9 @@ def twin():
 def intervals():
     for between in (0, 0.3, 0.5, 1, 3):
         for draws in (12, 24):
-            values, truth = test_statistics.nested(between, draws=draws)
+            values, truth = test_nested.nested(between, draws=draws)
             ours, plain = (
-                test_statistics.held(Uncertainty(has_draws).effect(values), truth)
+                test_nested.held(Uncertainty(has_draws).effect(values), truth)
                 for has_draws in (True, False)
             )
             print(f"spread {between}, {draws} draws: held {ours:.1%}; by a plain mean {plain:.1%}")
@@ -77,7 +79,7 @@ def intervals():
 
 def second_dose(count=48):
     """What those whom the hospital nudge turns go on to do, under either clock."""
-    base = read_scenario("georgia-calibrated")[0]
+    base = Scenario.load("georgia-calibrated")
     same_rates = base.changed({"vaccination.doses.2.decays_from": "previous_dose"})
     for name, scenario in {
         "rollout": base,

@@ -27,3 +27,5 @@ from .uptake.study.api import study as study
 from .uptake.study.result import StudyResult as StudyResult
 
 __version__: str
+from .epidemic.experiment.settings import Experiment as Experiment
+from .epidemic.scenario.scenario import Scenario as Scenario

@@ -6,7 +6,7 @@ import functools
 import numpy as np
 
 from vaxdyn.epidemic.engine.simulation import run_replicate
-from vaxdyn.epidemic.scenario.scenario import read_scenario
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 START = datetime.date(2021, 1, 1)
 
@@ -18,7 +18,7 @@ def date(day):
 
 @functools.cache
 def georgia(agents=100_000):
-    return read_scenario("georgia", overrides={"population.agents": agents})[0]
+    return Scenario.load("georgia", overrides={"population.agents": agents})
 
 
 def _dose(interval, risks, uptake):

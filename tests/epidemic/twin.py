@@ -8,9 +8,10 @@ from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 
-from vaxdyn.epidemic.scenario import households
+from vaxdyn.epidemic.population import households
 from vaxdyn.epidemic.scenario.ages import by_year, years_of
 from vaxdyn.epidemic.scenario.contacts import pair_probabilities
+from vaxdyn.epidemic.scenario.households import household_counts
 from vaxdyn.epidemic.scenario.pyramid import people_by_age
 
 S, E, A, P, C, H, R, DEAD = range(8)
@@ -26,7 +27,7 @@ class Twin:
         self.day, self.nudged = 0, False
         self.people, self.home_edges = {}, np.empty((0, 2), int)
         years = np.repeat(np.arange(121), people_by_age(scenario.population))
-        plan = households.plan(scenario.population, scenario.households)
+        plan = household_counts(scenario.population, scenario.households)
         self.add_people(years + random.random(len(years)), households.assign(plan, random))
         self.come_of_age()
         cases = round(scenario.transmission.initial_cases_per_100k / 1e5 * len(years))

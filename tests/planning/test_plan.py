@@ -7,12 +7,12 @@ from pandas.testing import assert_frame_equal
 
 import vaxdyn
 from tests.epidemic.cases import busy, date, runs
-from tests.planning.cases import campaign, dose, model_curve, quiet, table_of
+from tests.epidemic.decision_cases import campaign, dose, model_curve, quiet, table_of
 from vaxdyn.epidemic.engine.simulation import run_replicate
-from vaxdyn.epidemic.scenario.scenario import read_scenario
+from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.planning.baseline import Baseline
 from vaxdyn.planning.design import Choices, Design
 from vaxdyn.planning.region import Region
-from vaxdyn.planning.setting import Setting
 
 SMALL = {"replicates": 8, "step_days": 20, "length_days": 10, "lead_days": 20, "reach": 0.9}
 TINY = ("--agents", 1000, "--replicates", 2, "--step-days", 300, "--no-report", "--quiet")
@@ -115,7 +115,7 @@ def test_the_default_plans_stay_within_2000_runs(fit):
     choices = dict.fromkeys(Choices.model_fields) | {"goal": "deaths", "reach": 0.5}
     choices = Choices(**choices | {"length_days": 28, "lead_days": 56})
     for region, kinds in [(None, 2), (Region.of(fit, "Coast"), 4)]:
-        setting = Setting.of("georgia-calibrated", {}, region, own_second_dose=False)
+        setting = Baseline.of("georgia-calibrated", {}, region, own_second_dose=False)
         design = Design.of(setting.scenario(), None, choices, has_draws=setting.has_draws)
         assert len(design.campaigns) == kinds
         assert 1_800 < design.runs <= 2_000
@@ -139,7 +139,7 @@ def test_the_adults_follow_the_regions_fitted_curve(options, rows, tmp_path):
     table = table_of(model_curve(), 1e6).drop(columns=["cases", "deaths"]).iloc[rows]
     region = Region.of(vaxdyn.fit(table, bootstrap=0, workers=1, **options), None)
     (tmp_path / "base.toml").write_text(quiet(100_000, 220, [dose(0, 90)]).to_toml())
-    scenario = Setting.of(tmp_path / "base.toml", {}, region, own_second_dose=False).scenario()
+    scenario = Baseline.of(tmp_path / "base.toml", {}, region, own_second_dose=False).scenario()
     days = [scenario.period.day_of(day.date()) for day in region.rows["date"]]
     coverage = runs(scenario, 1)[0].coverage("18+")[days, 0]
     assert np.abs(coverage - region.rows["fitted_coverage"])[1:].max() < 0.008
@@ -147,7 +147,7 @@ def test_the_adults_follow_the_regions_fitted_curve(options, rows, tmp_path):
 
 def test_replicates_span_the_fits_draws_in_pairs(fit):
     changes = {"decision_types.household_weight": 0.5}
-    setting = Setting.of("georgia", changes, Region.of(fit, "coast"), own_second_dose=False)
+    setting = Baseline.of("georgia", changes, Region.of(fit, "coast"), own_second_dose=False)
     types = [scenario.decision_types for scenario in setting.scenarios(48)]
     refits = fit.refits.query("region == 'Coast'").sort_values("rationalists", kind="stable")
     assert [one.rationalists for one in types] == np.repeat(refits["rationalists"], 2).tolist()
@@ -166,7 +166,7 @@ def test_the_command_plans_from_a_fit_and_says_whose_inputs_are_whose(cli, fit, 
     assert sources["Waves, severity and immunity"] == "the scenario"
     for name in ("timing", "coverage", "options"):
         assert result.plot(name).axes
-    assert read_scenario("results/plan/scenario.toml")[0].decision_types.supply
+    assert Scenario.load("results/plan/scenario.toml").decision_types.supply
     columns = pd.read_csv("results/plan/timing.csv").columns
     for measure in ("infections", "deaths"):
         assert {"start", *(f"{measure}_averted{end}" for end in ("", "_low", "_high"))} <= set(

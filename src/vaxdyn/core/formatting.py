@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 MISSING = "-"
-MOST_DECIMALS = 6
 # An interval is at least this many units of its last digit wide.
 UNITS_IN_INTERVAL = 5
 
@@ -21,12 +20,12 @@ def number(value: Any, spec: str | None = None) -> str:
     return format(value, spec)
 
 
-def spec_for(values: Any, digits: int = 2) -> str:
+def spec_for(values: Any, digits: int = 2, most_decimals: int = 6) -> str:
     """One spec for a column, which gives its typical value so many digits."""
     sizes = np.abs(np.asarray(values, float))
     sizes = sizes[sizes > 0]
     decimals = digits - 1 - math.floor(math.log10(np.median(sizes))) if len(sizes) else 0
-    return f"z,.{min(max(decimals, 0), MOST_DECIMALS)}f"
+    return f"z,.{min(max(decimals, 0), most_decimals)}f"
 
 
 def span(low: float, high: float, spec: str) -> str:
@@ -44,7 +43,8 @@ def estimate(
     """
     if pd.isna(value):
         return MISSING
-    spec = spec or spec_for((high - low if high > low else value) / UNITS_IN_INTERVAL, digits=1)
+    size = high - low if high > low else value
+    spec = spec or spec_for(size / UNITS_IN_INTERVAL, digits=1, most_decimals=4)
     figure = number(value, spec)
     parts = [figure, unit.removesuffix("s") if figure == "1" else unit]
     if pd.notna(low) and {number(low, spec), number(high, spec)} != {figure}:

@@ -1,10 +1,10 @@
 """TOML settings: found by name or path, extended, overridden, and validated with clear errors."""
 
-import copy
+import os
 import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,8 @@ from vaxdyn.core.progress import notify
 FORMAT_VERSION = 1
 LARGEST_FILE = 5_000_000
 
+Source = PathLike | Mapping[str, Any]
+"""A built-in's name, a file, or a dict laid out like the file."""
 Merge = Callable[[Mapping[str, Any], Mapping[str, Any]], dict[str, Any]]
 
 
@@ -30,20 +32,28 @@ class Document:
     folder: Path
     """Where relative paths in the file start from."""
     hashes: dict[str, str]
+    text: str = ""
+    """Of the file that the settings rest on, through any that extend it."""
 
 
 def read_document(
-    name_or_path: PathLike, kind: str, *, folder: Path = Path(), merge: Merge | None = None
+    source: Source, kind: str, *, folder: Path = Path(), merge: Merge | None = None
 ) -> Document:
-    """Read a file, or the built-in of this ``kind`` and name.
+    """Read a dict, a file, or the built-in of this ``kind`` and name.
 
     A file may extend another. ``merge`` then joins the two, if ``merged`` will not do.
     """
-    return _read(str(name_or_path), kind, folder, merge or merged, extended_by=())
+    if isinstance(source, Mapping):
+        return _extended(Document(plain(source), kind, folder, {}), kind, merge, ())
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"The {kind} should be a built-in's name, a path or a dict, not {str(source)[:60]!r}."
+        )
+    return _read(str(source), kind, folder, merge, extended_by=())
 
 
 def _read(
-    name: str, kind: str, folder: Path, merge: Merge, extended_by: tuple[Path, ...]
+    name: str, kind: str, folder: Path, merge: Merge | None, extended_by: tuple[Path, ...]
 ) -> Document:
     builtins = builtin_files(kind)
     path = builtins.get(name, folder / name)
@@ -57,22 +67,38 @@ def _read(
     if path.resolve() in extended_by:
         raise InputError(f"{source}: extends itself, directly or not. Remove one 'extends'.")
     content = read_bytes(path, most=LARGEST_FILE)
+    text = decode_settings(content, source)
     try:
-        values = tomllib.loads(decode_settings(content, source))
+        values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{source}: not valid TOML: {error}. Correct that line.") from None
-    if (version := values.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+    hashes = {name if name in builtins else path.name: sha256(content)}
+    document = Document(values, source, path.parent, hashes, text)
+    return _extended(document, kind, merge, (*extended_by, path.resolve()))
+
+
+def _extended(own: Document, kind: str, merge: Merge | None, files: tuple[Path, ...]) -> Document:
+    if (version := own.values.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(
-            f"{source}: format_version is {version!r}, and this vaxdyn reads {FORMAT_VERSION}. "
+            f"{own.source}: format_version is {version!r}, and this vaxdyn reads {FORMAT_VERSION}. "
             "Upgrade vaxdyn."
         )
-    hashes = {name if name in builtins else path.name: sha256(content)}
-    if "extends" in values:
-        base = _read(
-            str(values.pop("extends")), kind, path.parent, merge, (*extended_by, path.resolve())
-        )
-        values, hashes = merge(base.values, values), base.hashes | hashes
-    return Document(values, source, path.parent, hashes)
+    if "extends" not in own.values:
+        return own
+    base = _read(str(own.values.pop("extends")), kind, own.folder, merge, files)
+    values = (merge or merged)(base.values, own.values)
+    return replace(own, values=values, hashes=base.hashes | own.hashes, text=base.text)
+
+
+def plain(value: Any) -> Any:
+    """A copy in TOML's types, which strict settings insist on: no NumPy, tuples or paths."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -84,16 +110,25 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     return result
 
 
+def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables as dotted keys, so that they merge as in a file that extends another."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        is_table = isinstance(value, Mapping) and value
+        flat |= flattened(value, f"{prefix}{key}.") if is_table else {f"{prefix}{key}": value}
+    return flat
+
+
 def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Apply ``{"a.b": value}``. In a list, a part of the key is a position, counted from 1."""
-    result = copy.deepcopy(dict(values))
+    result = plain(values)
     for key, value in overrides.items():
         holder: Any = result
         *parents, last = key.split(".")
         for part in parents:
             slot = _slot(holder, part, key)
             holder = holder.setdefault(slot, {}) if isinstance(holder, dict) else holder[slot]
-        holder[_slot(holder, last, key)] = value
+        holder[_slot(holder, last, key)] = plain(value)
     return result
 
 

@@ -8,31 +8,30 @@ from typing import Any
 import pandas as pd
 
 from vaxdyn.core import progress
-from vaxdyn.core.cluster import Scheduler, running_on
-from vaxdyn.core.errors import InputError, check_count
+from vaxdyn.core.cluster import Scheduler
+from vaxdyn.core.errors import InputError
 from vaxdyn.core.files import PathLike
 from vaxdyn.core.result import Run
 from vaxdyn.core.schema import validated
+from vaxdyn.core.settings import plain
 from vaxdyn.core.streams import check_seed
-from vaxdyn.epidemic.engine.simulation import warm_up
-from vaxdyn.epidemic.runner import memory
-from vaxdyn.epidemic.scenario import changes
-from vaxdyn.epidemic.scenario.scenario import Scenario
-from vaxdyn.epidemic.scenario.settings import FEWEST_AGENTS, MOST_AGENTS
+from vaxdyn.epidemic.runner.runner import Runner
+from vaxdyn.epidemic.scenario.scenario import Scenario, ScenarioLike, with_agents
 from vaxdyn.planning import design as timings
 from vaxdyn.planning import inputs, tables
+from vaxdyn.planning.baseline import Baseline
 from vaxdyn.planning.design import Arm, Choices, Design, Kinds, moved
 from vaxdyn.planning.region import Region
 from vaxdyn.planning.result import PlanResult
-from vaxdyn.planning.running import RUNS_IN_MEMORY, run_trial
-from vaxdyn.planning.setting import Setting
-from vaxdyn.planning.uncertainty import Uncertainty
+from vaxdyn.planning.trial import run_trial
+from vaxdyn.planning.warnings import warnings_of
 from vaxdyn.planning.wave import Wave, find_wave
+from vaxdyn.stats.nested import Uncertainty
 from vaxdyn.uptake.fit.result import FitResult
 
 
 def plan(
-    scenario: PathLike = "georgia-calibrated",
+    scenario: ScenarioLike = "georgia-calibrated",
     *,
     from_fit: FitResult | PathLike | None = None,
     region: str | None = None,
@@ -57,7 +56,7 @@ def plan(
     """Find when a vaccination campaign should run, and what it would avert.
 
     Args:
-        scenario: A built-in scenario's name, or a TOML file.
+        scenario: The scenario, in any form that ``simulate`` takes.
         from_fit: The result of ``fit``, or its folder. Adults then decide as in that fit.
         region: Which of the fit's regions, if it has several.
         campaigns: Any of ``"persuasion"``, ``"benefit"``, ``"access"`` and ``"supply"``, or a
@@ -80,37 +79,36 @@ def plan(
         seed: The same seed gives the same numbers, whatever the number of workers.
         workers: Threads. By default, one for each core.
         scheduler: A Dask scheduler's address or a Dask client, to use in place of threads.
+
+    Example:
+        >>> import vaxdyn
+        >>> result = vaxdyn.plan(campaigns={"access": 3}, agents=2_000, replicates=2, step_days=280)
+        >>> result.windows["measure"].tolist()
+        ['infections', 'admissions', 'deaths']
     """
-    arguments = {name: changes.plain(value) for name, value in locals().items()}
-    choices = validated(Choices, {name: arguments[name] for name in Choices.model_fields}, "")
-    seed, changed = check_seed(seed), dict(overrides or {})
-    if agents is not None:
-        changed["population.agents"] = check_count("agents", agents, FEWEST_AGENTS, MOST_AGENTS)
+    arguments = locals()
+    choices = validated(Choices, {key: plain(arguments[key]) for key in Choices.model_fields}, "")
+    seed, changes = check_seed(seed), with_agents(overrides, agents)
     if region is not None and from_fit is None:
         raise InputError("--region names a region of a fit. Give --from-fit as well.")
     place = None if from_fit is None else Region.of(from_fit, region)
-    setting = Setting.of(scenario, changed, place, own_second_dose=own_second_dose)
-    central, uncertainty = setting.scenario(), Uncertainty(setting.has_draws)
-    design = Design.of(central, campaigns, choices, has_draws=setting.has_draws)
+    baseline = Baseline.of(scenario, changes, place, own_second_dose=own_second_dose)
+    central, uncertainty = baseline.scenario(), Uncertainty(baseline.has_draws)
+    design = Design.of(central, campaigns, choices, has_draws=baseline.has_draws)
 
-    threads = 1
-    if scheduler is None:
-        threads = memory.workers_that_fit(central, workers, design.checks, copies=RUNS_IN_MEMORY)
-        warm_up()
+    runner = Runner([central], design.runs, label="Planning", workers=workers, scheduler=scheduler)
     progress.notify(f"Planning with up to {design.runs:,} runs.")
-    run = partial(run_trial, seed=seed, workers=threads)
-    with running_on(scheduler):
-        scenarios = setting.scenarios(design.replicates)
-        sweep = run(scenarios, design.sweep(), first_replicate=1, label="Sweeping start dates")
+    with runner:
+        run = partial(run_trial, runner, seed=seed)
+        sweep = run(baseline.scenarios(design.replicates), design.sweep(), first_replicate=1)
         windows = tables.windows(central, sweep, uncertainty)
         hospitalised = sweep.baseline["hospitalised"]
         wave = find_wave(central, hospitalised, design.starts, choices.signal_level)
         # The best of many noisy starts flatters itself, so it is measured again in other runs.
         check = run(
-            setting.scenarios(design.checks),
+            baseline.scenarios(design.checks),
             _arms_to_check(central, design, choices, windows, wave),
             first_replicate=sweep.numbers.stop,
-            label="Checking the best",
             wave_ends=wave.last_day if wave else None,
         )
 
@@ -122,21 +120,21 @@ def plan(
                 "replicates": design.replicates,
                 "own_second_dose": own_second_dose,
                 "campaigns": [one.model_dump(mode="json", exclude_none=True) for one in used],
-                "scenario": central.model_dump(mode="json", exclude_none=True),
+                "scenario": central.as_json(),
             },
             seed=seed,
-            inputs=setting.hashes,
+            inputs=baseline.hashes,
             facts={
                 "region": place and place.label,
                 "simulated": bool(place and place.simulated),
-                "has_draws": setting.has_draws,
+                "has_draws": baseline.has_draws,
                 "runs": sum(len(one.numbers) * (1 + len(one.arms)) for one in (sweep, check)),
                 "check_replicates": design.checks,
                 "signal_level": wave.signal.threshold_per_100k if wave else choices.signal_level,
                 "signal_heeded_from": wave and str(wave.heeded_from),
                 "wave_ends": wave and str(wave.last_day),
             },
-            warnings=inputs.warnings(setting, design, sweep),
+            warnings=warnings_of(baseline, design, sweep),
         ),
         timing=tables.effects(central, sweep, uncertainty).drop(columns=["timing", "started"]),
         windows=windows,
@@ -147,7 +145,7 @@ def plan(
             [tables.replicates(central, one) for one in (sweep, check)], ignore_index=True
         ),
         baseline=tables.baseline(central, sweep, place),
-        inputs=inputs.inputs(setting, central, design),
+        inputs=inputs.inputs(baseline, central, design),
     )
 
 

@@ -12,10 +12,11 @@ from vaxdyn.core.errors import InputError, check_choice
 from vaxdyn.core.schema import Settings, validated
 from vaxdyn.epidemic.kernel.state import MOST_CAMPAIGNS, MOST_DAYS
 from vaxdyn.epidemic.scenario.ages import Band, Probability, years_of
-from vaxdyn.epidemic.scenario.campaigns import KINDS, Campaign
+from vaxdyn.epidemic.scenario.campaign_kinds import KINDS
+from vaxdyn.epidemic.scenario.campaigns import Campaign
 from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.epidemic.scenario.settings import Date
-from vaxdyn.planning.uncertainty import REPLICATES_PER_DRAW
+from vaxdyn.stats.nested import REPLICATES_PER_DRAW
 
 MEASURES = ("infections", "admissions", "deaths")
 SWEEP, BEST, DELAYED, PROACTIVE, REACTIVE = "sweep", "best", "delayed", "proactive", "reactive"

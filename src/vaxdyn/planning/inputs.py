@@ -1,21 +1,16 @@
-"""Where each of a plan's inputs comes from, and what should make its reader wary."""
+"""Where each of a plan's inputs comes from."""
 
-import numpy as np
 import pandas as pd
 
-from vaxdyn.epidemic.scenario.campaigns import KINDS
+from vaxdyn.epidemic.scenario.campaign_kinds import KINDS
 from vaxdyn.epidemic.scenario.pyramid import people_by_age
 from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.planning.baseline import Baseline
 from vaxdyn.planning.design import Design
 from vaxdyn.planning.region import Region
-from vaxdyn.planning.running import Trial
 from vaxdyn.planning.second_dose import decays_from_rollout
-from vaxdyn.planning.setting import Setting
-from vaxdyn.planning.uncertainty import REPLICATES_PER_DRAW
-from vaxdyn.stats.paired import FEWEST_DIFFERING
 
 REGION, SCENARIO, ASSUMED, OVERRIDDEN = "the region's fit", "the scenario", "assumed", "your change"
-QUIET_DAYS = 30
 _FITTED = {
     "rationalists": ("Rationalists", ".1%"),
     "refusers": ("Refusers", ".1%"),
@@ -28,9 +23,9 @@ _FITTED = {
 Row = tuple[str, str, str]
 
 
-def inputs(setting: Setting, scenario: Scenario, design: Design) -> pd.DataFrame:
-    rows = _regions_own(setting, scenario, setting.region) if setting.region else []
-    rows += _scenarios_own(scenario, has_fit=setting.region is not None)
+def inputs(baseline: Baseline, scenario: Scenario, design: Design) -> pd.DataFrame:
+    rows = _regions_own(baseline, scenario, baseline.region) if baseline.region else []
+    rows += _scenarios_own(scenario, has_fit=baseline.region is not None)
     first = design.campaigns[0]
     reach = f"{first.reach:.0%} of ages {first.target(scenario.population)}"
     rows.append(("A campaign's reach and length", f"{reach}, {first.length_days} days", ASSUMED))
@@ -41,10 +36,10 @@ def inputs(setting: Setting, scenario: Scenario, design: Design) -> pd.DataFrame
     return pd.DataFrame(rows, columns=["input", "value", "source"])
 
 
-def _regions_own(setting: Setting, scenario: Scenario, region: Region) -> list[Row]:
+def _regions_own(baseline: Baseline, scenario: Scenario, region: Region) -> list[Row]:
     def source(name: str) -> str:
         keys = ("decision_types", f"decision_types.{name}")
-        return OVERRIDDEN if any(key in setting.overrides for key in keys) else REGION
+        return OVERRIDDEN if any(key in baseline.overrides for key in keys) else REGION
 
     rows = [
         (label, format(getattr(scenario.decision_types, name), style), source(name))
@@ -53,7 +48,7 @@ def _regions_own(setting: Setting, scenario: Scenario, region: Region) -> list[R
     supply = "never short, as the data have none"
     if region.has_supply:
         last_row = region.rows["date"].iloc[-1]
-        supply = f"as recorded to {last_row:%Y-%m-%d}, and then at the last four weeks' pace"
+        supply = f"as recorded to {last_row:%Y-%m-%d}, and then at the last four weeks' rate"
     adult, people = scenario.population.adult_age_years, people_by_age(scenario.population)
     mapping = (
         f"The fit's eligible are {region.estimate['eligible'] / region.estimate['population']:.0%} "
@@ -89,24 +84,3 @@ def _scenarios_own(scenario: Scenario, *, has_fit: bool) -> list[Row]:
             ("Weight of the household for imitators", f"{types.household_weight:g}", source),
         ]
     return rows
-
-
-def warnings(setting: Setting, design: Design, sweep: Trial) -> list[str]:
-    found, region = [], setting.region
-    if region and region.estimate["warnings"]:
-        found.append(f"The fit of {region.label} has a warning: {region.estimate['warnings']}")
-    if region and not setting.has_draws:
-        found.append(
-            "The fit has no refits, so the intervals leave out its uncertainty. "
-            "Fit again with --bootstrap 500."
-        )
-    fewest = FEWEST_DIFFERING * (REPLICATES_PER_DRAW if setting.has_draws else 1)
-    if design.replicates < fewest:
-        found.append(f"With fewer than {fewest} replicates, the sweep can rule out no start date.")
-    if ended := np.count_nonzero(sweep.baseline["infections"][:, -QUIET_DAYS:].sum(axis=1) == 0):
-        found.append(
-            f"Even without a campaign, the infection died out in {ended} of {design.replicates} "
-            "replicates. If it should not, use more agents or set "
-            "transmission.imported_cases_per_100k_per_day."
-        )
-    return found

@@ -127,15 +127,15 @@ class Region:
         return table
 
     def _supply(self, last_day: datetime.date) -> list[dict[str, Any]]:
-        """Week by week as in the fit, and past its last row at the pace of its last four weeks."""
+        """Week by week as in the fit, and past its last row at the rate of its last four weeks."""
         days = (self.rows["date"] - self.rows["date"].iloc[0]).dt.days.to_numpy()
         totals = self.rows["deliveries"].cumsum().cummax().to_numpy() / self.estimate["eligible"]
         places = np.append(0, np.maximum(np.round(np.diff(days) / WEEK), 1).cumsum())
         knots = np.interp(np.arange(places[-1] + 1), places, days).round()
         recent = min(RECENT_DAYS, days[-1])
-        pace = (totals[-1] - np.interp(days[-1] - recent, days, totals)) / recent
+        rate = (totals[-1] - np.interp(days[-1] - recent, days, totals)) / recent
         knots = np.append(knots, np.arange(days[-1] + WEEK, (last_day - self.first_day).days, WEEK))
-        delivered = np.interp(knots, days, totals) + pace * np.maximum(knots - days[-1], 0)
+        delivered = np.interp(knots, days, totals) + rate * np.maximum(knots - days[-1], 0)
         delay = round(DELAY_WEEKS * WEEK) * (DELAYED_SUPPLY in self.settings["variants"])
         return [
             {"day": self.first_day + datetime.timedelta(day + delay), "doses_per_adult": doses}

@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from vaxdyn.epidemic.scenario.scenario import Scenario
-from vaxdyn.epidemic.simulate.tables import dates_of
 from vaxdyn.planning import design
 from vaxdyn.planning.design import MEASURES, SWEEP, WEEK
 from vaxdyn.planning.region import Region
-from vaxdyn.planning.running import Trial
-from vaxdyn.planning.uncertainty import Uncertainty
+from vaxdyn.planning.trial import DAILY, Trial
 from vaxdyn.stats.intervals import LEVEL
+from vaxdyn.stats.nested import Uncertainty
 from vaxdyn.stats.paired import Effect, paired_effect
 
 NEARLY_BEST = 0.9
@@ -38,12 +37,6 @@ def _by_measure(ending: str, effects: dict[str, Effect]) -> Columns:
     return columns | {f"{measure}_resolved": one.resolved for measure, one in effects.items()}
 
 
-def _dates(scenario: Scenario, days: Any) -> Any:
-    """NaN gives a blank."""
-    dates = np.append(dates_of(scenario), np.datetime64("NaT", "s"))
-    return dates[np.nan_to_num(np.asarray(days, float), nan=-1).astype(int)]
-
-
 def _kinds(trial: Trial) -> list[str]:
     return list(dict.fromkeys(arm.campaign.kind for arm in trial.arms))
 
@@ -53,7 +46,7 @@ def effects(scenario: Scenario, trial: Trial, uncertainty: Uncertainty) -> pd.Da
     changes, start_days = trial.changes, pd.DataFrame(trial.start_days)
     averted = {measure: changes[f"{measure}_averted"] for measure in MEASURES}
     columns = {
-        "start": _dates(scenario, start_days.median()),
+        "start": scenario.period.dates(start_days.median()),
         "campaign": [arm.campaign.kind for arm in trial.arms],
         "timing": [arm.timing for arm in trial.arms],
         "started": start_days.count().to_numpy(),
@@ -74,8 +67,8 @@ def windows(scenario: Scenario, sweep: Trial, uncertainty: Uncertainty) -> pd.Da
     rows = []
     for kind in _kinds(sweep):
         places = sweep.places(kind, SWEEP)
-        starts = _dates(scenario, sweep.start_days[0, places])
-        # One-sided, and shared among the starts, any of which might have come out best by luck.
+        starts = scenario.period.dates(sweep.start_days[0, places])
+        # One-sided, and shared among the starts, any of which might have come out best by chance.
         level = 1 - 2 * (1 - LEVEL) / max(len(places) - 1, 2)
         for measure in MEASURES:
             averted = uncertainty.independent(sweep.changes[f"{measure}_averted"][:, places])
@@ -104,8 +97,8 @@ def delay(scenario: Scenario, sweep: Trial, uncertainty: Uncertainty) -> pd.Data
         lost[measure] = uncertainty.effect((averted[:, now] - averted[:, later]) / weeks)
     return pd.DataFrame(
         {
-            "start": _dates(scenario, days[now]),
-            "next_start": _dates(scenario, days[later]),
+            "start": scenario.period.dates(days[now]),
+            "next_start": scenario.period.dates(days[later]),
             "campaign": pd.Series([sweep.arms[place].campaign.kind for place in now], dtype=str),
             **_by_measure("per_week", lost),
         }
@@ -142,7 +135,7 @@ def replicates(scenario: Scenario, trial: Trial) -> pd.DataFrame:
             "replicate": np.repeat(trial.numbers, len(trial.arms)),
             "campaign": [arm.campaign.kind for arm in trial.arms] * runs,
             "timing": [arm.timing for arm in trial.arms] * runs,
-            "start": _dates(scenario, trial.start_days.ravel()),
+            "start": scenario.period.dates(trial.start_days.ravel()),
             **{name: values.ravel() for name, values in trial.changes.items()},
         }
     )
@@ -150,8 +143,8 @@ def replicates(scenario: Scenario, trial: Trial) -> pd.DataFrame:
 
 def baseline(scenario: Scenario, sweep: Trial, region: Region | None) -> pd.DataFrame:
     """The mean run without a campaign, beside the region's own coverage."""
-    means = {name: values.mean(axis=0).round(5) for name, values in sweep.baseline.items()}
-    table = pd.DataFrame({"date": dates_of(scenario), **means})
+    means = {name: sweep.baseline[name].mean(axis=0).round(5) for name in DAILY}
+    table = pd.DataFrame({"date": scenario.period.dates(), **means})
     for name in ("observed_coverage", "fitted_coverage"):
         table[name] = table["date"].map(region.rows.set_index("date")[name]) if region else np.nan
     return table.iloc[1:].reset_index(drop=True)

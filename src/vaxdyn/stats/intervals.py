@@ -39,3 +39,8 @@ def quantiles(values: Any) -> dict[str, Floats]:
 def margin_of_mean(variance: ArrayLike, count: int, *, level: float = LEVEL) -> Any:
     """Half of Student's interval for the mean of ``count`` values with this sample variance."""
     return stdtrit(count - 1, (1 + level) / 2) * np.sqrt(np.divide(variance, count))
+
+
+def supported_levels(replicates: int) -> list[int]:
+    """The intervals of ``quantiles``, in percent, that so many replicates are enough for."""
+    return [level for level, fewest in FEWEST_FOR_INTERVAL.items() if replicates >= fewest]

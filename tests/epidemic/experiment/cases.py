@@ -4,7 +4,7 @@ import dataclasses
 
 import pandas as pd
 
-from vaxdyn.epidemic.scenario.scenario import read_scenario
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 # Few people, among whom the infection lasts and every nudge has something to do.
 LIVELY = {
@@ -40,7 +40,7 @@ samples = 16
 
 
 def lively(**changes):
-    return read_scenario("georgia", overrides=LIVELY | changes)[0]
+    return Scenario.load("georgia", overrides=LIVELY | changes)
 
 
 def written(folder, text=PAIR, name="trial"):

@@ -6,9 +6,10 @@ from scipy import stats
 import vaxdyn
 from tests.epidemic.experiment.cases import LIVELY, PAIR, assert_same, lively, written
 from vaxdyn.epidemic.engine.simulation import run_replicate
-from vaxdyn.epidemic.experiment import running, sharing, tables
+from vaxdyn.epidemic.experiment import tables
 from vaxdyn.epidemic.experiment.design import read_design
-from vaxdyn.epidemic.runner import memory
+from vaxdyn.epidemic.runner import memory, sharing
+from vaxdyn.epidemic.runner.runner import Runner
 from vaxdyn.stats import paired
 
 NO_CHANGES = """
@@ -143,7 +144,8 @@ def test_threads_batches_and_sharing_change_nothing(trial, result, monkeypatch):
     assert_same(result, vaxdyn.experiment(trial, workers=2))
     monkeypatch.setattr(sharing, "PERSON_DAYS_PER_BATCH", 1)
     monkeypatch.setattr(memory, "available_bytes", lambda: 2 * memory.bytes_per_run(lively()))
-    assert running.Pace.that_fits(read_design(trial), 2, 8) == running.Pace(2, share=False)
+    runner = Runner(read_design(trial).scenarios.values(), 8, label="", workers=2)
+    assert (runner.threads, runner.share) == (2, False)
     assert_same(result, vaxdyn.experiment(trial, workers=2))
     assert not result.replicates.equals(vaxdyn.experiment(trial, seed=1).replicates)
 

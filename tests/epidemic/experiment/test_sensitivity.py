@@ -4,8 +4,9 @@ import pytest
 
 import vaxdyn
 from tests.epidemic.experiment.cases import PAIR, RANGES, assert_same, stored, written
-from vaxdyn.epidemic.experiment import sensitivity, sharing
+from vaxdyn.epidemic.experiment import sensitivity
 from vaxdyn.epidemic.experiment.design import read_design
+from vaxdyn.epidemic.runner import sharing
 
 MORE_RANGES = """
 "attitudes.hospital_nudge.probability" = [0.0, 0.2]
@@ -31,20 +32,20 @@ def test_known_indices_are_recovered_with_chance_as_an_input(tmp_path, monkeypat
     noise = np.random.default_rng(6).normal(size=5_000)
 
     class Formula:
-        names = ("reference",)
+        name = "reference"
 
         def __init__(self, values, replicate):
+            self.outcome = self
             self.value = 3 * values["a"] + 2 * values["b"] * values["c"] + noise[replicate]
 
         def totals(self):
             return {"infections_per_100k_py": self.value, "deaths_per_100k_py": 1, "doses": 1}
 
     monkeypatch.setattr(sensitivity.Analysis, "scenarios_at", lambda self, values: values)
-    monkeypatch.setattr(sensitivity, "check_engine", str)
     monkeypatch.setattr(sharing, "variants_of", lambda values, share: values)
-    monkeypatch.setattr(sharing, "run_together", lambda x, seed, n: [(Formula(x, n),) * 2])
+    monkeypatch.setattr(sharing, "run_together", lambda x, seed, n, _: [Formula(x, n)])
     samples = enumerate(analysis.points(2_048), 1)
-    runs = [row for one in samples for row in sensitivity._run_sample(analysis, "", True, one)]
+    runs = [row for one in samples for row in sensitivity._run_sample(analysis, True, *one, None)]
     found = sensitivity.indices(pd.DataFrame(runs), keys, 0)
 
     assert not found.query("measure == 'doses'")[["first_order", "total_order"]].any(axis=None)

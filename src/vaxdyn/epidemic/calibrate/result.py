@@ -1,36 +1,48 @@
 """The result of ``calibrate``."""
 
+import tomllib
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
-from vaxdyn.core.result import Result
-from vaxdyn.epidemic.calibrate import wording
+from vaxdyn.epidemic.scenario.result import ScenarioResult
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class CalibrationResult(Result):
-    """Simulated figures are means over runs that the fit never used.
+class CalibrationResult(ScenarioResult):
+    """A fitted scenario, which is ``result.scenario`` and is saved as ``scenario.toml``.
 
-    ``save`` also writes the calibrated scenario, as ``scenario.toml``.
+    Simulated figures are means over runs that the fit never used.
+
+    Attributes:
+        targets: Each target, beside the simulated mean and the central 50% and 95% of runs.
+        agreement: The misses in totals, months and final coverage, beside their tolerances.
+        parameters: Each calibrated setting, where it started, and what set it.
+        transmission: The calibrated probability per act, by window.
+        daily: Infections and people in hospital per 100,000 people, and coverage, with the burn-in.
+
+    Example:
+        >>> import vaxdyn
+        >>> keep = ["transmission", "uptake", "willingness"]
+        >>> result = vaxdyn.calibrate("georgia", keep=keep, agents=2_000, replicates=4)
+        >>> result.parameters["setting"].tolist()
+        ['disease.admission_scale', 'disease.hospital_death_multiplier']
     """
 
     kind = "calibrate"
-    view = "vaxdyn.report.calibrate.layout"
 
     targets: pd.DataFrame
-    """Each target, beside the simulated mean and the central 50% and 95% of runs."""
     agreement: pd.DataFrame
-    """The misses in totals, months and final coverage, beside their tolerances."""
     parameters: pd.DataFrame
-    """Each calibrated setting, where it started, and what set it."""
     transmission: pd.DataFrame
-    """The calibrated probability per act, by window."""
     daily: pd.DataFrame
-    """Infections and people in hospital per 100,000 people, and coverage, with the burn-in."""
 
-    def summary(self) -> str:
-        return wording.summary(self)
+    @cached_property
+    def scenario(self) -> Scenario:
+        """The calibrated scenario."""
+        return Scenario.load(tomllib.loads(self.run.facts["scenario_toml"]))
 
     def _other_files(self) -> dict[str, str]:
         return {"scenario.toml": self.run.facts["scenario_toml"]}

@@ -1,20 +1,18 @@
 """The calibrated scenario, written into its starting file's layout so that the comments last."""
 
 import re
+import shlex
 import textwrap
 from collections.abc import Collection, Mapping
 from numbers import Number
-from pathlib import Path
 from typing import Any
 
 import tomlkit
 from tomlkit.items import AoT, Array, InlineTable, Table
 
-from vaxdyn.core.builtin import builtin_files
-from vaxdyn.core.decoding import decode_settings
-from vaxdyn.core.files import PathLike, read_bytes
-from vaxdyn.core.settings import FORMAT_VERSION, LARGEST_FILE
+from vaxdyn.core.settings import FORMAT_VERSION
 from vaxdyn.core.text import printable
+from vaxdyn.epidemic.calibrate.targets import Given
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
 MARK = "calibrated"
@@ -23,23 +21,34 @@ LAST_LINE = "# The other values, and the notes from here on, are the starting sc
 WIDTH = 100
 
 
-def template_of(name_or_path: PathLike, folder: Path = Path()) -> str:
-    """The text of the file that a scenario rests on, through any that extend it."""
-    path = builtin_files("scenario").get(str(name_or_path), folder / name_or_path)
-    text = decode_settings(read_bytes(path, most=LARGEST_FILE), str(path))
-    base = tomlkit.parse(text).get("extends")
-    return template_of(str(base), path.parent) if base else text
+def header_of(settings: dict[str, Any], seed: int, given: Given, warnings: list[str]) -> list[str]:
+    """The command, but for how it read the table. ``run.json`` has that too."""
+    options = [("--targets", settings["targets"])] if settings["targets"] else []
+    if population := settings["reading"].get("population"):
+        options.append(("--population", f"{population:.12g}"))
+    options += [("--keep", part) for part in settings["keep"]]
+    for key, value in settings["overrides"].items():
+        options.append(("--set", f"{key}={inline(value)}"))
+    size = f"--replicates {settings['replicates']} --seed {seed}"
+    lines = [f"  vaxdyn calibrate {shlex.quote(settings['scenario'])} {size}"]
+    for option in options:
+        lines[-1] += " \\"
+        lines.append(f"    {shlex.join(option)}")
+    if not settings["targets"]:
+        files = "".join(f" and {name}" for name in given.hashes)
+        lines += ["", f"The targets were the [records] below{files}."]
+    return [*lines, *(line for warning in warnings for line in ("", f"Warning: {warning}"))]
 
 
 def written(
     scenario: Scenario,
-    template: str,
     calibrated: Collection[str],
     header: list[str],
     *,
     new_records: bool,
 ) -> str:
     """A file that stands alone. ``calibrated`` holds the dotted keys to mark."""
+    template = scenario.origin.text
     if template.startswith(FIRST_LINE):
         template = template.partition(LAST_LINE + "\n#\n")[2] or template
     document = tomlkit.parse(template)
@@ -47,7 +56,7 @@ def written(
         document.pop("records", None)
     own = {"format_version": FORMAT_VERSION, "name": scenario.name}
     unusual = scenario.model_dump(exclude_none=True, exclude_defaults=True)
-    _update(document, own | scenario.values(), own | unusual, "", calibrated)
+    _update(document, own | scenario.to_dict(), own | unusual, "", calibrated)
     lines = [
         f"# {line}".rstrip()
         for paragraph in header

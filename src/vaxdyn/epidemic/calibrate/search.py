@@ -7,7 +7,7 @@ import numpy as np
 
 from vaxdyn.core.errors import InputError
 from vaxdyn.epidemic.calibrate import severity, transmission, uptake
-from vaxdyn.epidemic.calibrate.runs import Runner
+from vaxdyn.epidemic.calibrate.sample import Sampler
 from vaxdyn.epidemic.calibrate.targets import Targets
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
@@ -80,13 +80,13 @@ class Search:
     def runs(self) -> int:
         return sum(self._rounds)
 
-    def doubt_left(self) -> dict[str, float]:
-        return self._uptake.doubt_left() if self._uptake else {}
+    def posterior_spread(self) -> dict[str, float]:
+        return self._uptake.posterior_spread() if self._uptake else {}
 
-    def run(self, runner: Runner) -> Scenario:
+    def run(self, sampler: Sampler) -> Scenario:
         for replicates in self._rounds:
             scenario = self._start.changed(self.changes)
-            sample = runner.fresh(scenario, replicates)
+            sample = sampler.fresh(scenario, replicates)
             growth = np.ones(len(self._targets.calendar.months))
             if self._transmission:
                 growth = self._transmission.step(sample)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.epidemic.calibrate.runs import Sample
+from vaxdyn.epidemic.calibrate.sample import Sample
 from vaxdyn.epidemic.calibrate.targets import Targets
 from vaxdyn.epidemic.population.people import PER_100K, daily_death_probability
 from vaxdyn.epidemic.scenario.ages import by_year

@@ -34,25 +34,32 @@ class Surrogate:
             by_year(scenario.disease.symptom_probability) @ people_by_age(scenario.population)
         )
         ill /= self._agents
-        ill_days, silent_days = (
+        ill_days, asymptomatic_days = (
             ill * (days.presymptomatic + days.symptomatic),
             (1 - ill) * days.asymptomatic,
         )
-        infectious_days = ill_days + silent_days
+        infectious_days = ill_days + asymptomatic_days
         births = scenario.population.births_per_100k_per_year / PER_100K / DAYS_PER_YEAR
-        self._paces = (1 / days.latent, 1 / infectious_days, min(1 / days.immune + births, 1.0))
+        self._exit_rates = (
+            1 / days.latent,
+            1 / infectious_days,
+            min(1 / days.immune + births, 1.0),
+        )
         self._imported = float(hazard_of(transmission.imported_cases_per_100k_per_day / PER_100K))
 
         acts = scenario.community.contacts_per_day * transmission.community_acts_per_day
         acts += (scenario.households.mean_size - 1) * transmission.household_acts_per_day
         acts *= (
-            ill_days + silent_days * transmission.asymptomatic_infectiousness
+            ill_days + asymptomatic_days * transmission.asymptomatic_infectiousness
         ) / infectious_days
         self.reproduction_per_probability = acts * infectious_days
         self._acts = np.full(scenario.period.days + 1, acts)
         self._yields = np.full(len(calendar.months), severity.per_infection(scenario, measure))
         to_hospital = [days.latent, days.presymptomatic, days.symptomatic_before_admission]
-        self._stays = {"admissions": to_hospital, "deaths": [*to_hospital, days.hospital / 2 + 0.5]}
+        self._delays = {
+            "admissions": to_hospital,
+            "deaths": [*to_hospital, days.hospital / 2 + 0.5],
+        }
 
     def predict(self, per_act: Floats, first_cases: float) -> Floats:
         """Monthly counts per 100,000, from each day's probability and the share infected first."""
@@ -65,12 +72,12 @@ class Surrogate:
         people = len(daily["infections"]) * self._agents
         infections = daily["infections"].mean(axis=0)
         susceptible, infectious = self._spread(per_act, len(per_act), infections)
-        caught = (hazard_of(infections / susceptible) - self._imported) * susceptible
-        caught[0] = 0
+        infected = (hazard_of(infections / susceptible) - self._imported) * susceptible
+        infected[0] = 0
         pressure, few = per_act * infectious * susceptible, FEW_EVENTS / people
-        nearby = (gaussian_filter1d(values, NEARBY_DAYS) for values in (caught, pressure))
+        nearby = (gaussian_filter1d(values, NEARBY_DAYS) for values in (infected, pressure))
         usual = _ratio(next(nearby), next(nearby), self._acts, few / NEARBY_DAYS)
-        self._acts = _ratio(caught, pressure, usual, few)
+        self._acts = _ratio(infected, pressure, usual, few)
 
         seen = self._calendar.rates(daily[self._measure].mean(axis=0))
         due, few = self._delayed(infections), few * PER_100K
@@ -78,11 +85,13 @@ class Surrogate:
 
     def _spread(self, strength: Floats, given: int, infections: Floats) -> tuple[Floats, Floats]:
         susceptible, infectious = np.ones(len(strength)), np.zeros(len(strength))
-        spread(strength, self._imported, self._paces, given, infections, susceptible, infectious)
+        spread(
+            strength, self._imported, self._exit_rates, given, infections, susceptible, infectious
+        )
         return susceptible, infectious
 
     def _delayed(self, infections: Floats) -> Floats:
-        for mean in self._stays.get(self._measure, ()):
+        for mean in self._delays.get(self._measure, ()):
             infections = lfilter([0, 1 / mean], [1, 1 / mean - 1], infections)
         return self._calendar.rates(infections)
 

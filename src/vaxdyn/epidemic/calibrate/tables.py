@@ -4,29 +4,46 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from vaxdyn.core.arrays import Floats
-from vaxdyn.epidemic.calibrate.runs import DAILY, Sample
+from vaxdyn.epidemic.calibrate.sample import DAILY, Sample
 from vaxdyn.epidemic.calibrate.search import IMPORTED, Search
 from vaxdyn.epidemic.calibrate.targets import Targets
+from vaxdyn.epidemic.engine.outcome import coverage_name
 from vaxdyn.epidemic.population.people import PER_100K
 from vaxdyn.epidemic.scenario.scenario import Scenario
-from vaxdyn.epidemic.simulate.tables import coverage_name, dates_of, spread
+from vaxdyn.stats.intervals import margin_of_mean, quantiles
 
 RATE, SHARE = "per 100,000 people", "share"
 TOTAL, TYPICAL_MONTH, BURN_IN, FINAL = "total", "median month", "median burn-in month", "final"
 EARLIER = "worst earlier date"
 TOTAL_TOLERANCES = {"infections": 0.05, "admissions": 0.10, "deaths": 0.10}
 MONTH_TOLERANCE, COVERAGE_TOLERANCE = 0.15, 0.01
-# Targets that leave more than this part of a setting's starting doubt have barely informed it.
-MOST_DOUBT_LEFT = 0.7
+# Targets that leave more than this part of a setting's prior spread have barely informed it.
+MOST_SPREAD_LEFT = 0.7
 BY_TARGETS, WITH_OTHER_BANDS = "targets", "targets, in step with other ages"
 WEAKLY, BY_RULE = "targets, but weakly", "a tenth of the quietest month"
 
 
+def ages_and_dose(measure: str) -> tuple[str, int]:
+    _, ages, _, dose = measure.split("_")
+    return ages, int(dose)
+
+
+def label(row: Any) -> str:
+    if row.statistic == FINAL:
+        return "Ages {}, dose {}".format(*ages_and_dose(row.measure))
+    return f"{row.measure.capitalize()}, {row.statistic}"
+
+
+def unmet(agreement: pd.DataFrame) -> pd.DataFrame:
+    """A miss that could not be measured counts as one."""
+    judged = agreement.dropna(subset="tolerance")
+    return judged[~(judged["miss"].abs() <= judged["tolerance"])]
+
+
 def _summarised(values: Floats) -> dict[str, Floats]:
-    intervals = {name: end for name, end in spread(values).items() if name != "median"}
+    intervals = {name: end for name, end in quantiles(values).items() if name != "median"}
     return {"simulated": values.mean(axis=0).round(6), **intervals}
 
 
@@ -80,32 +97,28 @@ def agreement(scenario: Scenario, targets: Targets, sample: Sample) -> pd.DataFr
 def _mean_row(
     measure: str, statistic: str, target: float, values: Floats, unit: float, tolerance: float
 ) -> dict[str, Any]:
-    error = values.std(ddof=1) / np.sqrt(len(values))
     return {
         "measure": measure,
         "statistic": statistic,
         "target": target,
         "simulated": values.mean(),
         "miss": (values.mean() - target) / unit,
-        "margin": stdtrit(len(values) - 1, 0.975) * error / unit,
+        "margin": margin_of_mean(values.var(ddof=1), len(values)) / unit,
         "tolerance": tolerance,
     }
 
 
 def parameters(start: Scenario, search: Search) -> pd.DataFrame:
     """Every calibrated setting but transmission over time."""
-    rows, doubts, starts = [], search.doubt_left(), start.values()
+    rows, spreads = [], search.posterior_spread()
     for key, value in search.changes.items():
         if key in ("transmission.windows", "transmission.probability_per_act"):
             continue
         basis = WITH_OTHER_BANDS if key in search.tied else BY_TARGETS
         # Fewer first cases and faster spread give the same first month.
-        if doubts.get(key, 0) > MOST_DOUBT_LEFT or key == "transmission.initial_cases_per_100k":
+        if spreads.get(key, 0) > MOST_SPREAD_LEFT or key == "transmission.initial_cases_per_100k":
             basis = WEAKLY
-        before: Any = starts
-        for step in key.split("."):
-            before = before[int(step) - 1] if isinstance(before, list) else before[step]
-        rows.append((key, float(before), value, BY_RULE if key == IMPORTED else basis))
+        rows.append((key, float(start[key]), value, BY_RULE if key == IMPORTED else basis))
     table = pd.DataFrame(rows, columns=["setting", "start", "calibrated", "set_by"])
     return table.astype({"start": float, "calibrated": float})
 
@@ -125,7 +138,7 @@ def daily(scenario: Scenario, sample: Sample) -> pd.DataFrame:
     """From the first day of the burn-in. Counts are per 100,000 people."""
     units = {name: 1 for name in sample.daily if name not in DAILY}
     parts = [
-        {"measure": measure, "date": dates_of(scenario)[1:]}
+        {"measure": measure, "date": scenario.period.dates()[1:]}
         | _summarised(sample.daily[measure][:, 1:] * unit)
         for measure, unit in {"infections": PER_100K, "hospitalised": PER_100K, **units}.items()
     ]

@@ -2,7 +2,6 @@
 
 import datetime
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -40,8 +39,7 @@ class Months:
     """The calendar months of a scenario, with its burn-in."""
 
     def __init__(self, scenario: Scenario) -> None:
-        period = scenario.period
-        dates = np.datetime64(period.date_of(1)) + np.arange(period.days)
+        dates = scenario.period.dates()[1:]
         self.months, self._starts, self._days = np.unique(
             dates.astype("M8[M]"), return_index=True, return_counts=True
         )
@@ -73,9 +71,9 @@ def last_days(months: Any) -> Any:
     return (months + np.timedelta64(1, "M")).astype("M8[D]") - np.timedelta64(1, "D")
 
 
-def from_records(scenario: Scenario, source: str, folder: Path) -> Given:
-    coverage = records.recorded_coverage(scenario, folder)
-    monthly = records.observed_by_month(scenario)
+def from_records(scenario: Scenario) -> Given:
+    coverage = records.recorded_coverage(scenario)
+    monthly, source = records.observed_by_month(scenario), scenario.origin.source
     if not monthly and coverage.table.empty:
         raise InputError(
             f"{source}: has no [records] to fit. Add them, or give a table with --targets."

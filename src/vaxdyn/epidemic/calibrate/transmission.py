@@ -8,14 +8,14 @@ from scipy.optimize import least_squares
 from vaxdyn.core.arrays import Floats, Ints
 from vaxdyn.core.errors import InputError
 from vaxdyn.epidemic.calibrate import severity
-from vaxdyn.epidemic.calibrate.runs import Sample
+from vaxdyn.epidemic.calibrate.sample import Sample
 from vaxdyn.epidemic.calibrate.surrogate import Surrogate
 from vaxdyn.epidemic.calibrate.targets import Targets, last_days
 from vaxdyn.epidemic.population.people import PER_100K
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
-# Standard deviations, all of logarithms: of a month's miss, of the change from one window to the
-# next, and of the first cases about what the first target implies.
+# Standard deviations, all of logarithms: of a month's residual, of the change from one window to
+# the next, and of the first cases about what the first target implies.
 MONTH_SD, CHANGE_SD, FIRST_CASES_SD = 0.02, 0.25, 1.0
 # Targets per 100,000 are often rounded to whole numbers, so small ones count for less.
 ROUNDING = 0.5
@@ -113,10 +113,10 @@ class TransmissionFit:
 
     def _residuals(self, values: Floats) -> Floats:
         wanted = self._wanted + ROUNDING
-        misses = np.log((self._predicted(values) + ROUNDING) / wanted)
+        residuals = np.log((self._predicted(values) + ROUNDING) / wanted)
         return np.concatenate(
             [
-                (misses / np.hypot(MONTH_SD, ROUNDING / wanted))[~np.isnan(wanted)],
+                (residuals / np.hypot(MONTH_SD, ROUNDING / wanted))[~np.isnan(wanted)],
                 np.diff(values[:-1]) / CHANGE_SD,
                 [(values[-1] - np.log(self._usual_first_cases / PER_100K)) / FIRST_CASES_SD],
             ]

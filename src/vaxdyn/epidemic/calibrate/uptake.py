@@ -15,13 +15,13 @@ from scipy.special import expit, logit
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.epidemic.calibrate.kernel.doses import take_dose
-from vaxdyn.epidemic.calibrate.runs import Sample
+from vaxdyn.epidemic.calibrate.sample import Sample
 from vaxdyn.epidemic.scenario import ages
 from vaxdyn.epidemic.scenario.pyramid import people_by_age
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
-# Standard deviations of a miss: at the latest figure of an age group and dose, and before it.
-# Earlier figures count for more as the model proves able to follow them. Their misses come in
+# Standard deviations of a residual: at the latest figure of an age group and dose, and before it.
+# Earlier figures count for more as the model proves able to follow them. Their residuals come in
 # runs, so they are given twice their own scatter.
 FINAL_SD, EARLIER_SDS, SD_PER_SCATTER = 0.001, (0.002, 0.03), 2.0
 # Of a setting about its starting value: in the log of a rate or half-life, and in log odds.
@@ -158,7 +158,7 @@ class UptakeFit:
         self._sds = np.full(len(targets), FINAL_SD)
         self._values = np.zeros(len(unknowns))
         self._left_out = np.zeros(len(targets))
-        self._slopes = np.eye(len(unknowns))
+        self._jacobian = np.eye(len(unknowns))
 
     def changes(self) -> dict[str, float]:
         return self._changes_at(self._values)
@@ -170,18 +170,18 @@ class UptakeFit:
         self._model.nudge_chances = counts / len(sample.nudge_days)
         simulated = sample.coverage.mean(axis=0)
         self._left_out = simulated - self._model.coverage(self.changes())
-        if (misses := np.nan_to_num(simulated - self._wanted)[self._is_earlier]).size:
-            scatter = np.sqrt(np.mean(misses**2))
+        if (residuals := np.nan_to_num(simulated - self._wanted)[self._is_earlier]).size:
+            scatter = np.sqrt(np.mean(residuals**2))
             self._sds[self._is_earlier] = np.clip(SD_PER_SCATTER * scatter, *EARLIER_SDS)
         bounds = tuple(np.array([unknown.limits() for unknown in self._unknowns]).T)
         fit = least_squares(self._residuals, self._values, bounds=bounds, ftol=1e-4, max_nfev=STEPS)
-        self._values, self._slopes = fit.x, fit.jac
+        self._values, self._jacobian = fit.x, fit.jac
 
-    def doubt_left(self) -> dict[str, float]:
+    def posterior_spread(self) -> dict[str, float]:
         """The part of each setting's standard deviation that the targets leave, from 0 to 1."""
-        doubts = np.sqrt(np.diag(np.linalg.inv(self._slopes.T @ self._slopes)))
-        pairs = zip(self._unknowns, doubts.tolist(), strict=True)
-        return {key: doubt for unknown, doubt in pairs for key in unknown.starts}
+        spreads = np.sqrt(np.diag(np.linalg.inv(self._jacobian.T @ self._jacobian)))
+        pairs = zip(self._unknowns, spreads.tolist(), strict=True)
+        return {key: spread for unknown, spread in pairs for key in unknown.starts}
 
     def _residuals(self, values: Floats) -> Floats:
         coverage = self._model.coverage(self._changes_at(values)) + self._left_out

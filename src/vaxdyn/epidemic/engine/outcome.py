@@ -123,3 +123,11 @@ class Outcome:
 
 def _share(part: Ints, whole: Ints) -> Floats:
     return part / np.where(whole > 0, whole, np.nan)
+
+
+def coverage_name(ages: str, dose: int) -> str:
+    return f"coverage_{ages}_dose_{dose}"
+
+
+def willing_name(ages: str) -> str:
+    return f"willing_{ages}"

@@ -1,7 +1,6 @@
 """One replicate of one scenario, which can be paused, copied and continued."""
 
 import copy
-import functools
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,7 @@ from vaxdyn.epidemic.engine.parameters import Parameters, parameters_of
 from vaxdyn.epidemic.kernel import day as kernel
 from vaxdyn.epidemic.kernel import queues, state
 from vaxdyn.epidemic.population.people import Population, basis_of, blank_people, build_population
-from vaxdyn.epidemic.scenario.scenario import Scenario, read_scenario
-from vaxdyn.epidemic.scenario.settings import FEWEST_AGENTS
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 # A ring with a bucket for about this many people keeps the daily partition of one bucket short.
 PEOPLE_PER_BUCKET = 256
@@ -174,12 +172,6 @@ def _copy(array: Any) -> Any:
     clone = blank_people(len(array)) if array.dtype == state.PERSON else np.empty_like(array)
     clone.view(np.uint8)[:] = array.view(np.uint8)
     return clone
-
-
-@functools.cache
-def warm_up() -> None:
-    """Compile or load the engine now, so that the wait is not taken for the pace of the work."""
-    run_replicate(read_scenario(overrides={"population.agents": FEWEST_AGENTS})[0], 0, 1)
 
 
 def run_replicate(scenario: Scenario, seed: int, replicate: int) -> Outcome:

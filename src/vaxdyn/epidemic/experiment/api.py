@@ -1,33 +1,31 @@
 """``experiment``: many scenarios against one reference, in paired replicates that can resume."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from vaxdyn.core.cluster import Scheduler, running_on
+from vaxdyn.core.cluster import Scheduler
 from vaxdyn.core.errors import InputError, check_count
 from vaxdyn.core.files import PathLike
-from vaxdyn.core.parallel import worker_count
-from vaxdyn.core.progress import notify
 from vaxdyn.core.result import Run
+from vaxdyn.core.settings import Source
 from vaxdyn.core.streams import check_seed
-from vaxdyn.core.text import listed
-from vaxdyn.epidemic.experiment import sensitivity, settings, store, tables
+from vaxdyn.epidemic.experiment import measures, sensitivity, settings, tables
 from vaxdyn.epidemic.experiment.design import Design, read_design
-from vaxdyn.epidemic.experiment.identity import identity_of
 from vaxdyn.epidemic.experiment.result import ExperimentResult
-from vaxdyn.epidemic.experiment.running import Pace, run_replicates
-from vaxdyn.epidemic.scenario.settings import FEWEST_AGENTS, MOST_AGENTS
-from vaxdyn.epidemic.simulate.api import MOST_REPLICATES
-from vaxdyn.stats import paired
+from vaxdyn.epidemic.experiment.settings import Experiment
+from vaxdyn.epidemic.experiment.warnings import warnings_of
+from vaxdyn.epidemic.runner.identity import identity_of
+from vaxdyn.epidemic.runner.runner import MOST_REPLICATES, Runner
+from vaxdyn.epidemic.runner.store import REPLICATES, Store
+from vaxdyn.epidemic.scenario.scenario import with_agents
 
 MOST_RUNS = 2_000_000
 
 
 def experiment(
-    name_or_file: PathLike = "georgia-nudges",
+    name_or_file: Experiment | Source = "georgia-nudges",
     *,
     replicates: int | None = None,
     agents: int | None = None,
@@ -41,7 +39,8 @@ def experiment(
     """Compare scenarios with a reference, in replicates that share their random draws.
 
     Args:
-        name_or_file: A built-in experiment's name, or a TOML file.
+        name_or_file: A built-in experiment's name, a TOML file, an ``Experiment`` or a dict
+            like the file.
         replicates: The number of runs of each scenario, instead of the file's.
         agents: The number of people, instead of the base scenario's.
         overrides: Changes to the base scenario, such as ``{"disease.mean_days.immune": 180}``.
@@ -51,42 +50,48 @@ def experiment(
         seed: The same seed gives the same numbers, wherever and however the work is done.
         workers: Threads. By default, one for each core.
         scheduler: A Dask scheduler's address or a Dask client, to use in place of threads.
+
+    Example:
+        >>> import vaxdyn
+        >>> brief = {"name": "brief", "set": {"disease.mean_days.immune": 180}}
+        >>> result = vaxdyn.experiment({"change": [brief]}, agents=2_000, replicates=6)
+        >>> result.scenarios["scenario"].tolist()
+        ['reference', 'brief']
     """
-    seed, threads, changes = check_seed(seed), worker_count(workers), dict(overrides or {})
-    if agents is not None:
-        changes["population.agents"] = check_count("agents", agents, FEWEST_AGENTS, MOST_AGENTS)
-    design = read_design(name_or_file, changes)
+    seed = check_seed(seed)
+    design = read_design(name_or_file, with_agents(overrides, agents))
     count, samples = _replicates(design, replicates), _samples(design, samples)
     analysis = sensitivity.Analysis.of(design, seed) if samples else None
-    runs_to_do = count * len(design.scenarios) + samples
-    pace = Pace.that_fits(design, threads, runs_to_do) if scheduler is None else Pace(threads)
+    scenarios = design.scenarios
+    total = count * len(scenarios) + (samples * analysis.runs if analysis else 0)
 
     indices, drawn = sensitivity.NO_INDICES.copy(), pd.DataFrame()
-    with running_on(scheduler):
-        identity = identity_of(design.scenarios, seed)
-        with store.workplace(folder, identity) as place, _resumable(folder):
-            shelf = store.Shelf(place, store.REPLICATES, identity)
-            if analysis:
-                sample_shelf = store.Shelf(place, store.SAMPLES, analysis.identity())
-                sample_shelf.check()
-            run_replicates(design, shelf, count, seed, pace)
-            if analysis:
-                drawn = sensitivity.run_samples(analysis, sample_shelf, samples, pace)
-                indices = sensitivity.indices(drawn, list(analysis.ranges), seed)
-            runs = tables.gather(design, shelf, count)
+    with Runner(
+        scenarios.values(), total, label="Running", workers=workers, scheduler=scheduler
+    ) as runner:
+        identity = identity_of(scenarios, seed)
+        place = runner.work_in(folder, ExperimentResult.kind, identity)
+        store = Store(place, REPLICATES, identity, measures.SCHEMA)
+        sample_store = analysis and Store(place, "samples", analysis.identity())
+        each = dict.fromkeys(range(1, count + 1), scenarios)
+        stored = runner.replicates(each, measures.measured, seed=seed, store=store)
+        if analysis and sample_store:
+            drawn = sensitivity.run_samples(analysis, runner, sample_store, samples)
+            indices = sensitivity.indices(drawn, list(analysis.ranges), seed)
+        runs = tables.gather(design, stored, count)
 
     return ExperimentResult(
         run=Run(
             settings={
-                "experiment": design.file.model_dump(mode="json", exclude_none=True),
-                "scenario": design.reference.model_dump(mode="json", exclude_none=True),
+                "experiment": design.file.as_json(),
+                "scenario": design.reference.as_json(),
                 "replicates": count,
                 "samples": samples,
             },
             seed=seed,
             inputs=design.hashes,
             facts={"grids": design.grids, "identity": identity},
-            warnings=_warnings(design, runs, samples),
+            warnings=warnings_of(design, runs, samples),
         ),
         scenarios=tables.scenarios(design),
         replicates=tables.replicates(runs),
@@ -118,44 +123,3 @@ def _samples(design: Design, wanted: int | None) -> int:
         return settings.check_samples(wanted)
     except ValueError as error:
         raise InputError(f"samples {error}") from None
-
-
-@contextmanager
-def _resumable(folder: PathLike | None) -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt:
-        if folder is not None:
-            notify(f"What has finished is kept in {folder}. Run this again to resume.")
-        raise
-
-
-def _warnings(design: Design, runs: tables.Runs, samples: int) -> list[str]:
-    warnings, reference, died_out = [], design.reference, runs.scalars["died_out"]
-    if len(died_out) < paired.FEWEST_DIFFERING:
-        warnings.append(
-            f"With fewer than {paired.FEWEST_DIFFERING} replicates, no effect counts as resolved, "
-            "and the intervals are not to be trusted. Ask for more: only the new ones are run."
-        )
-    if 0 < samples < sensitivity.FEWEST_TO_TRUST:
-        warnings.append(
-            f"With fewer than {sensitivity.FEWEST_TO_TRUST} samples, the sensitivity indices and "
-            "their intervals are rough. Ask for more: only the new ones are run."
-        )
-    if died_out.any():
-        warnings.append(
-            f"The infection died out in {died_out.sum():,} of {died_out.size:,} runs, and nothing "
-            "brings it back. To avoid that, use more agents or set "
-            "transmission.imported_cases_per_100k_per_day."
-        )
-    frame = (reference.population, reference.households, reference.period)
-    if others := [
-        name
-        for name, one in design.scenarios.items()
-        if (one.population, one.households, one.period) != frame
-    ]:
-        warnings.append(
-            f"Other people, households or dates than the reference's are in {listed(others, 4)}. "
-            "Pairing helps little there, and only rates per person-year may be comparable."
-        )
-    return warnings

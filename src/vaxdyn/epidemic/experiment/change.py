@@ -24,10 +24,10 @@ class Change:
         if "name" in self.values:
             raise InputError(f"{source}: name: is no setting to change. Remove it.")
         try:
-            settings = changes.overridden(base.values(), self.values)
+            settings = changes.overridden(base.to_dict(), self.values)
             if self.values and self.percents:
                 # Validation gives each value its full form, such as a table of age bands.
-                settings = validated(Scenario, settings, "").values()
+                settings = validated(Scenario, settings, "").to_dict()
             for key, percent in self.percents.items():
                 scaled = {
                     at: _scaled(old, percent) for at, old in numbers_at(settings, key).items()
@@ -46,15 +46,6 @@ class Change:
 def _as_text(value: Any) -> str:
     """A date within a list reads as a date, not as Python's."""
     return json.dumps(value, default=str) if isinstance(value, list) else str(value)
-
-
-def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested tables as dotted keys, so that they merge as in a file that extends another."""
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        is_table = isinstance(value, Mapping) and value
-        flat |= flattened(value, f"{prefix}{key}.") if is_table else {f"{prefix}{key}": value}
-    return flat
 
 
 def numbers_at(settings: Mapping[str, Any], key: str) -> dict[str, float]:

@@ -5,16 +5,13 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.files import PathLike
-from vaxdyn.core.schema import validated
-from vaxdyn.core.settings import Document, read_document
-from vaxdyn.epidemic.experiment.change import Change, flattened
-from vaxdyn.epidemic.experiment.settings import ExperimentFile, Grid
-from vaxdyn.epidemic.scenario.scenario import Scenario, read_scenario
+from vaxdyn.core.settings import Source, flattened
+from vaxdyn.epidemic.experiment.change import Change
+from vaxdyn.epidemic.experiment.settings import Experiment, Grid
+from vaxdyn.epidemic.scenario.scenario import Scenario
 
 REFERENCE = "reference"
 MOST_SCENARIOS = 5_000
@@ -25,7 +22,7 @@ _PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 
 @dataclass(frozen=True)
 class Design:
-    file: ExperimentFile
+    file: Experiment
     source: str
     hashes: dict[str, str]
     changes: dict[str, Change]
@@ -47,16 +44,18 @@ class Design:
         return names[:: -math.ceil(len(names) / ON_TIMELINE_BY_DEFAULT) or 1][::-1]
 
 
-def read_design(name_or_path: PathLike, overrides: Mapping[str, Any] | None = None) -> Design:
+def read_design(
+    experiment: Experiment | Source, overrides: Mapping[str, Any] | None = None
+) -> Design:
     """``overrides`` change the base scenario, and so every scenario."""
-    document = _document(name_or_path)
-    source, values = document.source, {"name": Path(name_or_path).stem} | document.values
-    file = validated(ExperimentFile, values, source)
+    file = Experiment.load(experiment)
+    source = file.origin.source
     _check_size(file, source)
     try:
-        base, base_document = read_scenario(file.scenario, folder=document.folder)
+        base = Scenario.load(file.scenario, folder=file.origin.folder)
     except InputError as error:
         raise InputError(f"{source}: scenario: {error}") from None
+    hashes = file.origin.hashes | base.origin.hashes
     base = Change(file.set).applied(base, f"{source}: set").changed(overrides or {})
 
     changes, scenarios = {REFERENCE: Change()}, {REFERENCE: base}
@@ -80,29 +79,12 @@ def read_design(name_or_path: PathLike, overrides: Mapping[str, Any] | None = No
         points = _points(grid, f"{source}: grid.{number}")
         cells = [add(name, change, grid.skip_unchanged) for name, change in points]
         grids.append({"axes": _axes(grid), "cells": cells})
-    design = Design(file, source, document.hashes | base_document.hashes, changes, scenarios, grids)
+    design = Design(file, source, hashes, changes, scenarios, grids)
     _check_names(design)
     return design
 
 
-def _document(name_or_path: PathLike) -> Document:
-    """An experiment's file, with a hint for the user who gives a scenario in its place."""
-    try:
-        document = read_document(name_or_path, "experiment")
-        if "period" not in document.values:
-            return document
-    except InputError as error:
-        try:
-            read_scenario(name_or_path)
-        except InputError:
-            raise error from None
-    raise InputError(
-        f"{name_or_path}: is a scenario, not an experiment. Name it as the 'scenario' of an "
-        "experiment file, such as the one that 'vaxdyn init georgia-nudges' writes."
-    )
-
-
-def _check_size(file: ExperimentFile, source: str) -> None:
+def _check_size(file: Experiment, source: str) -> None:
     sizes = [math.prod(len(axis.levels()) for axis in grid.axes.values()) for grid in file.grid]
     if (count := len(file.change) + sum(sizes)) > MOST_SCENARIOS:
         raise InputError(

@@ -1,20 +1,20 @@
 """One run reduced to a row of a few kilobytes, before it leaves its worker."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from vaxdyn.epidemic.engine.outcome import TOTALS, Outcome
+from vaxdyn.epidemic.engine.outcome import TOTALS
+from vaxdyn.epidemic.runner.extinction import died_out
+from vaxdyn.epidemic.runner.sharing import Finished
+from vaxdyn.epidemic.runner.store import Row
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
 DAYS_PER_WEEK = 7
 RATES = ("infections_per_100k_py", "deaths_per_100k_py")
 NUMBERS = (*TOTALS, *RATES, "person_years")
-_ACTIVE = ("exposed", "asymptomatic", "presymptomatic", "symptomatic")
 
-Row = dict[str, Any]
 SCHEMA = pa.schema(
     {
         "scenario": pa.string(),
@@ -39,7 +39,8 @@ def week_starts(scenario: Scenario) -> range:
     return range(scenario.period.burn_in_days + 1, scenario.period.days + 1, DAYS_PER_WEEK)
 
 
-def measured(scenario: Scenario, outcome: Outcome) -> Row:
+def measured(run: Finished) -> Row:
+    scenario, outcome = run.scenario, run.outcome
     totals, nudge_day = outcome.totals(), outcome.hospital_nudge_day
     last_day = dataclasses.replace(outcome, by_doses=outcome.by_doses[-1:])
     doses = outcome.tally["doses"].T[: len(scenario.vaccination.doses)]
@@ -48,15 +49,7 @@ def measured(scenario: Scenario, outcome: Outcome) -> Row:
         "replicate": outcome.replicate,
         **{name: totals[name] for name in NUMBERS},
         "hospital_nudge_date": None if nudge_day is None else scenario.period.date_of(nudge_day),
-        "died_out": _died_out(scenario, outcome),
+        "died_out": died_out(run),
         "coverage": np.concatenate([last_day.coverage(ages)[0] for ages in scenario.age_groups()]),
         "weekly": np.add.reduceat(daily, week_starts(scenario), axis=1).ravel().astype(np.int32),
     }
-
-
-def _died_out(scenario: Scenario, outcome: Outcome) -> bool:
-    settings = scenario.transmission
-    if settings.imported_cases_per_100k_per_day or not settings.initial_cases_per_100k:
-        return False
-    states = outcome.states()
-    return not any(states[state][-1] for state in _ACTIVE)

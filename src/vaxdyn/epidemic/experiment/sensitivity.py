@@ -6,31 +6,26 @@ nothing gets an index of exactly zero, and what no setting explains is put down 
 """
 
 import math
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.core.errors import InputError
-from vaxdyn.core.parallel import as_finished
 from vaxdyn.core.streams import stream
-from vaxdyn.epidemic.experiment import sharing
 from vaxdyn.epidemic.experiment.change import Change, numbers_at
 from vaxdyn.epidemic.experiment.design import REFERENCE, Design
-from vaxdyn.epidemic.experiment.identity import (
+from vaxdyn.epidemic.experiment.measures import RATES
+from vaxdyn.epidemic.runner import sharing
+from vaxdyn.epidemic.runner.identity import (
     Identity,
-    check_engine,
-    engine_signature,
     identity_of,
 )
-from vaxdyn.epidemic.experiment.measures import RATES
-from vaxdyn.epidemic.experiment.running import Pace, still_to_run
-from vaxdyn.epidemic.experiment.store import Shelf
+from vaxdyn.epidemic.runner.runner import Runner, Task
+from vaxdyn.epidemic.runner.store import Row, Store
 from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.stats.intervals import LEVEL
 
@@ -64,7 +59,7 @@ class Analysis:
                 "'vaxdyn init georgia-sensitivity' writes an example."
             )
         try:
-            now = {key: numbers_at(design.reference.values(), key) for key in settings.ranges}
+            now = {key: numbers_at(design.reference.to_dict(), key) for key in settings.ranges}
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
         whole = {key for key in now if all(type(value) is int for value in now[key].values())}
@@ -73,6 +68,11 @@ class Analysis:
         for end in (0.0, 1.0):
             analysis.scenarios_at(analysis.values_at(np.full(len(now), end)))
         return analysis
+
+    @property
+    def runs(self) -> int:
+        """For each sample."""
+        return (len(self.ranges) + 3) * (2 if self.change else 1)
 
     def points(self, samples: int) -> Floats:
         """In the unit cube, by sample, A or B, and setting. More samples keep the first ones."""
@@ -107,23 +107,19 @@ class Analysis:
         )
 
 
-def run_samples(analysis: Analysis, shelf: Shelf, samples: int, pace: Pace) -> pd.DataFrame:
+def run_samples(analysis: Analysis, runner: Runner, store: Store, samples: int) -> pd.DataFrame:
     """Every run of the first ``samples`` samples, of which those not yet stored are run now."""
-    points = analysis.points(samples)
-    work = [(number, points[number - 1]) for number in still_to_run(shelf, samples, "samples")]
-    run = partial(_run_sample, analysis, engine_signature(), pace.share)
-    finished: Any = as_finished(run, work, workers=pace.threads, label="Sensitivity samples")
-    with closing(finished):
-        for index, rows in finished:
-            shelf.write(work[index][0], pa.Table.from_pylist(rows))
-    return pa.concat_tables(map(shelf.read, range(1, samples + 1))).to_pandas()
+    tasks = {
+        number: [Task(partial(_run_sample, analysis, runner.share, number, pair), analysis.runs)]
+        for number, pair in enumerate(analysis.points(samples), 1)
+    }
+    return pd.DataFrame(row for rows in runner.run(tasks, store) for row in rows)
 
 
 def _run_sample(
-    analysis: Analysis, engine: str, share: bool, sample: tuple[int, Floats]
-) -> list[dict[str, Any]]:
-    check_engine(engine)
-    number, (first, second) = sample
+    analysis: Analysis, share: bool, number: int, pair: Floats, advance: sharing.Advance
+) -> list[Row]:
+    first, second = pair
     own, other = 2 * number - 1, 2 * number
     plan = [("A", first, own), ("B", second, other)]
     for at, key in enumerate(analysis.ranges):
@@ -132,11 +128,8 @@ def _run_sample(
     for label, point, replicate in [*plan, (CHANCE, first, other)]:
         values = analysis.values_at(point)
         variants = sharing.variants_of(analysis.scenarios_at(values), share=share)
-        totals = {
-            name: outcome.totals()
-            for variant, outcome in sharing.run_together(variants, analysis.seed, replicate)
-            for name in variant.names
-        }
+        runs = sharing.run_together(variants, analysis.seed, replicate, advance)
+        totals = {run.name: run.outcome.totals() for run in runs}
         row = {"sample": number, "point": label, "replicate": replicate}
         rows.append(row | values | _outputs(totals[REFERENCE], totals.get("changed")))
     return rows

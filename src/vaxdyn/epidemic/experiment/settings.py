@@ -1,13 +1,17 @@
 """The tables of an experiment file. The files in ``builtin/experiments`` explain every setting."""
 
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
+from vaxdyn.core.builtin import builtin_files
+from vaxdyn.core.errors import InputError
 from vaxdyn.core.schema import Settings
-from vaxdyn.epidemic.experiment.change import flattened
-from vaxdyn.epidemic.scenario.scenario import DEFAULT_SCENARIO
-from vaxdyn.epidemic.simulate.api import MOST_REPLICATES
+from vaxdyn.core.settings import Document, flattened, read_document
+from vaxdyn.core.settings_file import Name, SettingsFile
+from vaxdyn.epidemic.runner.runner import MOST_REPLICATES
+from vaxdyn.epidemic.scenario.scenario import DEFAULT_SCENARIO, Scenario
 
 FEWEST_SAMPLES = 16
 MOST_SAMPLES = 8_192
@@ -45,7 +49,14 @@ def _list_or_table(values: Any) -> Any:
     return values
 
 
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+def _name_or_table(scenario: Any) -> Any:
+    if isinstance(scenario, Scenario):
+        return scenario.to_dict()
+    if not (isinstance(scenario, str | dict) and scenario):
+        raise ValueError(f"should be a scenario's name, file or table, not {scenario!r}.")
+    return scenario
+
+
 Percent = Annotated[float, Field(ge=0, le=1e6, strict=True)]
 Values = Annotated[dict[str, Any], BeforeValidator(_dotted)]
 Range = Annotated[tuple[float, float], BeforeValidator(_is_a_range)]
@@ -101,15 +112,62 @@ class Sensitivity(Settings):
     ]
 
 
-class ExperimentFile(Settings):
-    name: Name
-    scenario: Name = DEFAULT_SCENARIO
+class Experiment(SettingsFile):
+    """Scenarios to compare with a reference, as changes to it.
+
+    It has the methods of ``Scenario``. ``vaxdyn init georgia-nudges`` writes an experiment file
+    that explains the settings.
+
+    Attributes:
+        name: What results call it.
+        scenario: The base scenario, in any form that ``simulate`` takes.
+        replicates: The number of runs of each scenario.
+        timeline: The scenarios to follow week by week.
+        set: Changes to the base scenario, which give the reference.
+        change: Scenarios, each with a name and its changes.
+        grid: Scenarios for every combination of some settings' levels.
+        sensitivity: Ranges of uncertain settings, for Sobol' indices.
+
+    Example:
+        >>> import vaxdyn
+        >>> brief = {"name": "brief", "set": {"disease.mean_days.immune": 180}}
+        >>> trial = vaxdyn.Experiment.load({"scenario": "georgia", "change": [brief]})
+        >>> trial.changed({"replicates": 8}).replicates
+        8
+    """
+
+    kind = "experiment"
+
+    scenario: Annotated[Any, BeforeValidator(_name_or_table)] = DEFAULT_SCENARIO
     replicates: Annotated[int, Field(ge=1, le=MOST_REPLICATES, strict=True)] = 128
     timeline: Annotated[list[Name], Field(max_length=MOST_ON_TIMELINE)] | None = None
     set: Values = Field(default_factory=dict)
     change: list[ListedChange] = Field(default_factory=list)
     grid: list[Grid] = Field(default_factory=list)
     sensitivity: Sensitivity | None = None
+
+    @classmethod
+    def _read(cls, source: Any, folder: Path) -> Document:
+        """With a hint for the user who gives a scenario in an experiment's place."""
+        try:
+            document = read_document(source, cls.kind, folder=folder)
+            if "period" not in document.values:
+                return document
+            source = document.source
+        except InputError as error:
+            try:
+                Scenario.load(source, folder=folder)
+            except InputError:
+                raise error from None
+        raise InputError(
+            f"{source}: is a scenario, not an experiment. Name it as the 'scenario' of an "
+            "experiment file, such as the one that 'vaxdyn init georgia-nudges' writes."
+        )
+
+    def with_absolute_paths(self) -> Self:
+        if not isinstance(self.scenario, str) or self.scenario in builtin_files(Scenario.kind):
+            return self
+        return self.changed({"scenario": self.origin.folder / self.scenario})
 
     @field_validator("change", "grid", mode="before")
     @classmethod

@@ -1,23 +1,21 @@
 """Stored replicates as tidy tables. They are read one at a time, and only their totals are kept."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.epidemic.engine.outcome import TOTALS
 from vaxdyn.epidemic.experiment import measures
 from vaxdyn.epidemic.experiment.design import Design
-from vaxdyn.epidemic.experiment.store import Shelf
 from vaxdyn.epidemic.experiment.timeline import Timeline
 from vaxdyn.epidemic.population.people import PER_100K
-from vaxdyn.epidemic.simulate.tables import spread
+from vaxdyn.epidemic.runner.store import Row
 from vaxdyn.stats import paired
-from vaxdyn.stats.intervals import LEVEL
+from vaxdyn.stats.intervals import LEVEL, quantiles
 
 _SCALARS = (*measures.NUMBERS, "hospital_nudge_date", "died_out")
 _HARMS = ("infections", "admissions", "deaths")
@@ -33,26 +31,19 @@ class Runs:
     timeline: pd.DataFrame
 
 
-def gather(design: Design, shelf: Shelf, count: int) -> Runs:
+def gather(design: Design, stored: Iterable[Mapping[str, Row]], count: int) -> Runs:
     names, timeline = list(design.scenarios), Timeline(design)
     columns: dict[str, Any] = {}
-    for row, stored in enumerate(_in_order(shelf, count, names)):
-        found = {name: stored[name].to_numpy() for name in _SCALARS}
-        found["coverage"] = stored["coverage"].combine_chunks().flatten().to_numpy()
-        for name, values in found.items():
-            if not row:
-                columns[name] = np.empty((count, len(values)), values.dtype)
-            columns[name][row] = values
-        timeline.add(stored["weekly"])
+    for index, rows in enumerate(stored):
+        found = {key: np.array([rows[name][key] for name in names]) for key in _SCALARS}
+        found["coverage"] = np.concatenate([rows[name]["coverage"] for name in names])
+        for key, values in found.items():
+            if not index:
+                columns[key] = np.empty((count, len(values)), values.dtype)
+            columns[key][index] = values
+        timeline.add(rows)
     coverage = columns.pop("coverage")
     return Runs(names, columns, coverage, timeline.table())
-
-
-def _in_order(shelf: Shelf, count: int, names: list[str]) -> Iterator[pa.Table]:
-    for number in range(1, count + 1):
-        stored = shelf.read(number)
-        rows = {name: row for row, name in enumerate(stored["scenario"].to_pylist())}
-        yield stored.take([rows[name] for name in names])
 
 
 def scenarios(design: Design) -> pd.DataFrame:
@@ -76,7 +67,7 @@ def replicates(runs: Runs) -> pd.DataFrame:
 
 def totals(runs: Runs) -> pd.DataFrame:
     parts = [
-        pd.DataFrame({"scenario": runs.names, "measure": name, **spread(runs.scalars[name])})
+        pd.DataFrame({"scenario": runs.names, "measure": name, **quantiles(runs.scalars[name])})
         for name in (*TOTALS, *measures.RATES)
     ]
     return _by_scenario(parts)
@@ -95,7 +86,7 @@ def coverage(design: Design, runs: Runs) -> pd.DataFrame:
             "scenario": name,
             "ages": pd.Series([ages for ages, _ in cells], dtype=str),
             "dose": np.array([dose for _, dose in cells], int),
-            **spread(shares),
+            **quantiles(shares),
             "change": effect.mean,
             "change_low": effect.low,
             "change_high": effect.high,
@@ -144,12 +135,12 @@ def _ratio(names: list[str], measure: str, above: Any, below: Any) -> pd.DataFra
 def _effect_table(
     names: list[str], measure: str, each: Any, effect: paired.Effect, strict: paired.Effect
 ) -> pd.DataFrame:
-    quantiles = spread(each)
+    spread = quantiles(each)
     return pd.DataFrame(
         {
             "scenario": pd.Series(names, dtype=str),
             "measure": measure,
-            **{name: quantiles[name] + 0.0 for name in ("median", "low_50", "high_50")},
+            **{name: spread[name] + 0.0 for name in ("median", "low_50", "high_50")},
             "mean": effect.mean,
             "mean_low": effect.low,
             "mean_high": effect.high,

@@ -1,23 +1,24 @@
 """How the effects build up week by week. It keeps running sums, so its size is fixed."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.epidemic.experiment.design import REFERENCE, Design
 from vaxdyn.epidemic.experiment.measures import week_starts
+from vaxdyn.epidemic.runner.store import Row
 from vaxdyn.stats.intervals import margin_of_mean
 
 
 class Timeline:
     def __init__(self, design: Design) -> None:
         self._names = [REFERENCE, *design.on_timeline()]
-        self._rows = [list(design.scenarios).index(name) for name in self._names]
         period, starts = design.reference.period, week_starts(design.reference)
         edges = np.array([*starts, starts.stop])
         self._lengths = np.diff(edges)
-        self._dates = np.array([period.date_of(int(day) - 1) for day in edges[1:]], "M8[s]")
+        self._dates = period.dates(edges[1:] - 1)
         doses = max(len(design.scenarios[name].vaccination.doses) for name in self._names)
         self._measures = [
             "infections_per_day",
@@ -27,11 +28,11 @@ class Timeline:
         self._sums = np.zeros((len(self._names), len(self._measures), len(starts)))
         self._squares, self._count = np.zeros_like(self._sums), 0
 
-    def add(self, weekly: pa.ChunkedArray) -> None:
-        """One replicate: the ``weekly`` column, with the scenarios in the design's order."""
+    def add(self, rows: Mapping[str, Row]) -> None:
+        """One replicate's rows, by scenario."""
         counts = np.zeros_like(self._sums[:, 1:])
-        for own, row in zip(counts, self._rows, strict=True):
-            series = weekly[row].values.to_numpy().reshape(-1, len(self._dates))
+        for own, name in zip(counts, self._names, strict=True):
+            series = rows[name]["weekly"].reshape(-1, len(self._dates))
             own[: len(series)] = series
         so_far = (counts - counts[0]).cumsum(axis=2)
         so_far[:, 0] *= -1

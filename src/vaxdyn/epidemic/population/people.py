@@ -12,8 +12,9 @@ from vaxdyn.core.streams import stream
 from vaxdyn.epidemic.kernel import population as kernel
 from vaxdyn.epidemic.kernel.queues import CERTAIN_HAZARD, SLOT_BITS
 from vaxdyn.epidemic.kernel.state import LARGEST_HOUSEHOLD, MOST_DAYS, PERSON
-from vaxdyn.epidemic.scenario import households
+from vaxdyn.epidemic.population import households
 from vaxdyn.epidemic.scenario.ages import AGES, by_year
+from vaxdyn.epidemic.scenario.households import household_counts
 from vaxdyn.epidemic.scenario.pyramid import people_by_age
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
@@ -81,7 +82,7 @@ def build_population(scenario: Scenario, seed: int, replicate: int) -> Populatio
     deaths = np.empty(room, np.int16)
     age_codes[: settings.agents] = _age_codes(people_by_age(settings), random)
     homes[: settings.agents] = households.assign(
-        households.plan(settings, scenario.households), random
+        household_counts(settings, scenario.households), random
     )
 
     hazards = hazard_of(daily_death_probability(scenario))

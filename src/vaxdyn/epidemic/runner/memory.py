@@ -41,17 +41,10 @@ def available_bytes() -> int:
     return max(min(limits), 0)
 
 
-def workers_that_fit(
-    scenario: Scenario, workers: int | None, runs: int, kept: int = 0, *, copies: int = 1
-) -> int:
-    """The threads to use, when results will take ``kept`` bytes and each thread holds
-    ``copies`` runs at once. Refuses what cannot fit.
-    """
-    wanted, each, free = (
-        min(worker_count(workers), runs),
-        copies * bytes_per_run(scenario),
-        available_bytes(),
-    )
+def workers_that_fit(scenario: Scenario, workers: int | None, runs: int, kept: int = 0) -> int:
+    """The threads to use, when results will take ``kept`` bytes. Refuses what cannot fit."""
+    wanted, each = min(worker_count(workers), runs), bytes_per_run(scenario)
+    free = available_bytes()
     if each > free:
         fitting = scenario.population.agents * free // each
         raise InputError(

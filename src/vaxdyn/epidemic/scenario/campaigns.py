@@ -1,7 +1,7 @@
 """The settings of a campaign, and the records that the engine makes of them."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,25 +9,9 @@ from pydantic import Field, model_validator
 from vaxdyn.core.schema import Settings
 from vaxdyn.epidemic.kernel import state
 from vaxdyn.epidemic.scenario.ages import Band, Probability, years_of
+from vaxdyn.epidemic.scenario.campaign_kinds import KINDS
 from vaxdyn.epidemic.scenario.settings import Date, Days, People, Period
 
-
-class Kind(NamedTuple):
-    code: int
-    least_strength: float
-    usual_strength: float
-    most_strength: float
-    meaning: str
-    """Of its strength."""
-    needs_types: bool = False
-
-
-KINDS = {
-    "persuasion": Kind(state.PERSUASION, 0, 0.2, 1, "the chance of turning a resistant person"),
-    "benefit": Kind(state.BENEFIT, 0, 0.1, 100, "the rise in the perceived benefit", True),
-    "access": Kind(state.ACCESS, 1, 2.0, 100, "the factor on the rate of taking a dose"),
-    "supply": Kind(state.SUPPLY, 0, 0.2, 1, "the extra doses for each person reached", True),
-}
 SIGNALS = {
     "hospitalised": state.IN_HOSPITAL,
     "infections": state.INFECTIONS,
@@ -46,7 +30,7 @@ class Signal(Settings):
 
 
 class Campaign(Settings):
-    kind: Literal["persuasion", "benefit", "access", "supply"]
+    kind: Literal[*KINDS]  # type: ignore[valid-type]
     first_day: Date | None = None
     """With a signal, the first day on which it is heeded."""
     signal: Signal | None = None

@@ -7,8 +7,6 @@ import copy
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
 from vaxdyn.core import settings as files
 from vaxdyn.epidemic.scenario.ages import ALL_AGES, band_of, is_band, years_of
 from vaxdyn.epidemic.scenario.settings import PERCENT_ROUNDING
@@ -43,16 +41,11 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any], name: str = "") 
 def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Apply ``{"a.b": value}``, in order."""
     result = dict(values)
-    for key, value in overrides.items():
+    for key, value in files.plain(overrides).items():
         if key == "community.age_bands" and isinstance(result.get("community"), Mapping):
             result["community"] = _within_bands(result["community"], value)
-        result = files.overridden(_prepared(result, key.split("."), ""), {key: plain(value)})
+        result = files.overridden(_prepared(result, key.split("."), ""), {key: value})
     return result
-
-
-def plain(value: Any) -> Any:
-    """NumPy's numbers as Python's, which strict settings insist on."""
-    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 def _replaces_whole(table: Mapping[str, Any], name: str) -> bool:

@@ -87,7 +87,7 @@ def _solve(
     def chances(weights: Floats) -> Floats:
         return mean_degree / sizes.sum() * np.exp(np.tensordot(weights, terms, 1).clip(-200, 200))
 
-    def misses(weights: Floats) -> list[float]:
+    def residuals(weights: Floats) -> list[float]:
         contacts = chances(weights) * pairs
         ends = contacts.sum(axis=1)
         return [
@@ -96,7 +96,7 @@ def _solve(
             *(contacts[band, band] / ends[band] - target for band, target in shares),
         ]
 
-    fit = least_squares(misses, np.zeros(len(terms)), xtol=1e-14, ftol=1e-14, gtol=1e-14)
+    fit = least_squares(residuals, np.zeros(len(terms)), xtol=1e-14, ftol=1e-14, gtol=1e-14)
     if np.abs(fit.fun).max() > TOLERANCE:
         return None
     # Rounding hides the solver's last digits, which differ between machines.

@@ -1,16 +1,15 @@
-"""Households by the thesis's six rules: how many of each kind, and who lives in which."""
+"""Households by the thesis's six rules: how many there are of each kind."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from vaxdyn.core.arrays import Flags, Ints
 from vaxdyn.epidemic.scenario.pyramid import people_by_age
 from vaxdyn.epidemic.scenario.settings import Households, People
 
 
 @dataclass(frozen=True)
-class Plan:
+class HouseholdCounts:
     """Households are numbered so that each kind is a range.
 
     Those with a younger adult come first, and those with a senior last. The two overlap.
@@ -27,7 +26,7 @@ class Plan:
     seniors: int
 
 
-def plan(people: People, targets: Households) -> Plan:
+def household_counts(people: People, targets: Households) -> HouseholdCounts:
     """The counts that meet the targets, or a ``ValueError`` that names the one out of reach."""
     if targets.senior_age_years <= people.adult_age_years:
         raise ValueError("households.senior_age_years: must be above population.adult_age_years.")
@@ -59,7 +58,7 @@ def plan(people: People, targets: Households) -> Plan:
             "have no younger adult. Change it, share_with_child or share_with_younger_adult."
         )
     homes_apart = min(max(round(with_child * apart / max(children, 1)), fewest), most)
-    return Plan(
+    return HouseholdCounts(
         households=total,
         with_younger_adult=with_adult,
         with_senior=with_senior,
@@ -86,43 +85,3 @@ def _count(setting: str, share: float, households: int, people: int) -> int:
             "Raise it."
         )
     return count
-
-
-def assign(plan: Plan, random: np.random.Generator) -> Ints:
-    """The household of each child, then of each younger adult, then of each senior."""
-
-    def fill(homes: Ints, people: int) -> Ints:
-        """One person for each home, and the rest at random."""
-        return np.concatenate([homes, random.choice(homes, people - len(homes))])
-
-    adults, apart = plan.with_younger_adult, plan.children_with_seniors_only
-    with_parents = random.choice(adults, plan.with_child_and_younger_adult, replace=False)
-    with_grandparents = adults + np.arange(plan.with_child_and_seniors_only)
-    groups = [
-        np.concatenate([fill(with_parents, plan.children - apart), fill(with_grandparents, apart)]),
-        fill(np.arange(adults), plan.younger_adults),
-        fill(np.arange(plan.households - plan.with_senior, plan.households), plan.seniors),
-    ]
-    for group in groups:
-        random.shuffle(group)
-    return np.concatenate(groups)
-
-
-def realised(homes: Ints, plan: Plan) -> dict[str, float]:
-    """The six rules' statistics at the start, counted from each person's household."""
-    children = plan.children
-    *groups, _newborns = np.split(homes, np.cumsum([children, plan.younger_adults, plan.seniors]))
-    sizes = np.bincount(np.concatenate(groups))
-    child, adult, senior = (np.bincount(group, minlength=len(sizes)) > 0 for group in groups)
-
-    def share_of_children(has_company: Flags) -> float:
-        return float(has_company[groups[0]].mean()) if children else np.nan
-
-    return {
-        "mean_size": float(sizes[sizes > 0].mean()),
-        "share_with_child": float(child.mean()),
-        "share_with_younger_adult": float(adult.mean()),
-        "share_with_senior": float(senior.mean()),
-        "share_of_children_with_adult": share_of_children(adult | senior),
-        "share_of_children_with_younger_adult": share_of_children(adult),
-    }

@@ -31,7 +31,7 @@ def observed_by_month(scenario: Scenario) -> dict[tuple[str, np.datetime64], flo
     }
 
 
-def recorded_coverage(scenario: Scenario, folder: Path) -> ObservedCoverage:
+def recorded_coverage(scenario: Scenario) -> ObservedCoverage:
     """The scenario's own figures and its file's. Where both have one, the scenario's counts."""
     records = scenario.records
     rows = [
@@ -40,7 +40,7 @@ def recorded_coverage(scenario: Scenario, folder: Path) -> ObservedCoverage:
         for dose, share in by_dose.items()
     ]
     hashes, notes = {}, []
-    if path := _find(records.coverage_file, folder):
+    if path := _find(records.coverage_file, scenario.origin.folder):
         from vaxdyn.data.table import read_table
 
         file = read_table(path)
@@ -63,9 +63,9 @@ def recorded_coverage(scenario: Scenario, folder: Path) -> ObservedCoverage:
     return ObservedCoverage(table.drop_duplicates(["date", "ages", "dose"]), hashes, notes)
 
 
-def observed_coverage(scenario: Scenario, folder: Path) -> ObservedCoverage:
+def observed_coverage(scenario: Scenario) -> ObservedCoverage:
     """The recorded coverage, as far as the simulation covers it."""
-    recorded = recorded_coverage(scenario, folder)
+    recorded = recorded_coverage(scenario)
     table, notes = recorded.table, recorded.notes
     if unknown := sorted(set(table["ages"]) - set(scenario.age_groups())):
         notes.append(

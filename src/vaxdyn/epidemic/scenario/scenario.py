@@ -3,17 +3,16 @@
 import datetime
 import hashlib
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-import tomli_w
 from pydantic import Field, model_validator
 
-from vaxdyn.core import settings as files
-from vaxdyn.core.errors import suggest
-from vaxdyn.core.files import PathLike
-from vaxdyn.core.schema import Settings, validated
+from vaxdyn.core.errors import check_count, suggest
+from vaxdyn.core.settings import Document, Source, read_document
+from vaxdyn.core.settings_file import Name, SettingsFile
 from vaxdyn.epidemic.kernel.state import MOST_CAMPAIGNS, MOST_STRATA
 from vaxdyn.epidemic.scenario import ages, changes, contacts, households, settings
 from vaxdyn.epidemic.scenario.campaigns import Campaign
@@ -24,10 +23,44 @@ DEFAULT_SCENARIO = "georgia"
 ENGINE_VERSION = 1
 
 
-class Scenario(Settings):
-    """Validated settings. Every instance can be simulated, and can be pickled."""
+class Scenario(SettingsFile):
+    """The people, the disease and the rollout of one simulated epidemic.
 
-    name: Annotated[str, Field(min_length=1, max_length=200)] = "scenario"
+    Get one with ``Scenario.load``. It cannot be altered, but ``changed`` gives a copy with new
+    values, and ``save`` writes it as TOML. ``vaxdyn init georgia`` writes a scenario file that
+    explains every setting.
+
+    Attributes:
+        name: What results call it.
+        period: The first and the last day, and the burn-in before them.
+        population: The number of people, their ages, births and deaths.
+        households: How they live together.
+        community: Their contacts outside the home, by age band.
+        transmission: The first and the imported cases, and the chance of infection over time.
+        disease: Symptoms, admissions and deaths by age, and how long each stage lasts.
+        testing: Who is tested, and how well.
+        vaccination: The doses, their protection, and when each age is offered them.
+        attitudes: Who is willing, and what changes their mind.
+        decision_types: If given, adults take a first dose as rationalists or imitators.
+        campaigns: Campaigns that run during the epidemic.
+        output: Further age groups to report.
+        records: What was observed, for comparison and calibration.
+
+    Example:
+        >>> import vaxdyn
+        >>> georgia = vaxdyn.Scenario.load("georgia")
+        >>> georgia.population.agents
+        100000
+        >>> brief = georgia.changed({"name": "brief", "disease.mean_days.immune": 180})
+        >>> brief["disease.mean_days.immune"], georgia["disease.mean_days.immune"]
+        (180.0, 270.0)
+        >>> vaxdyn.Scenario.load(brief.save("brief.toml")) == brief
+        True
+    """
+
+    kind = "scenario"
+
+    name: Name = "scenario"
     period: settings.Period
     population: settings.People
     households: settings.Households
@@ -44,18 +77,18 @@ class Scenario(Settings):
     output: settings.Output = settings.Output()
     records: settings.Records = settings.Records()
 
-    def changed(self, overrides: Mapping[str, Any], *, source: str | None = None) -> "Scenario":
-        """A validated copy, with changes such as ``{"disease.mean_days.immune": 180}``."""
-        return validated(
-            Scenario, changes.overridden(self.values(), overrides), source or self.name
-        )
+    @classmethod
+    def _read(cls, source: Any, folder: Path) -> Document:
+        return read_document(source, cls.kind, folder=folder, merge=changes.merged)
 
-    def values(self) -> dict[str, Any]:
-        return self.model_dump(exclude_none=True)
+    @classmethod
+    def _overridden(cls, values: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+        return changes.overridden(values, overrides)
 
-    def to_toml(self) -> str:
-        """A file that stands alone and gives this scenario."""
-        return tomli_w.dumps({"format_version": files.FORMAT_VERSION, **self.values()})
+    def with_absolute_paths(self) -> Self:
+        beside = self.origin.folder / self.records.coverage_file
+        found = os.path.isfile(beside)  # noqa: PTH113, as Path.is_file raises if a name is too long
+        return self.changed({"records.coverage_file": beside.resolve()}) if found else self
 
     def fingerprint(self) -> str:
         """A hash of all that bears on a run's numbers, the same in every process and machine."""
@@ -107,7 +140,7 @@ class Scenario(Settings):
         self._check_ages()
         self._check_doses()
         self._check_decisions()
-        households.plan(self.population, self.households)
+        households.household_counts(self.population, self.households)
         contacts.pair_probabilities(self.population, self.community)
         return self
 
@@ -178,15 +211,12 @@ class Scenario(Settings):
                 raise ValueError(f"campaigns.{number}: {why}")
 
 
-def read_scenario(
-    name_or_path: PathLike = DEFAULT_SCENARIO,
-    *,
-    overrides: Mapping[str, Any] | None = None,
-    folder: Path = Path(),
-) -> tuple[Scenario, files.Document]:
-    """A built-in scenario or a file, with its document. It is named after its file by default."""
-    document = files.read_document(name_or_path, "scenario", folder=folder, merge=changes.merged)
-    values = {"name": Path(name_or_path).stem} | document.values
-    return validated(
-        Scenario, changes.overridden(values, overrides or {}), document.source
-    ), document
+ScenarioLike = Scenario | Source
+
+
+def with_agents(overrides: Mapping[str, Any] | None, agents: int | None) -> dict[str, Any]:
+    """A command's ``overrides``, and its ``agents`` as one more."""
+    if agents is None:
+        return dict(overrides or {})
+    count = check_count("agents", agents, settings.FEWEST_AGENTS, settings.MOST_AGENTS)
+    return {**(overrides or {}), "population.agents": count}

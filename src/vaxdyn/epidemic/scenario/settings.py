@@ -4,8 +4,10 @@ import datetime
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
+from vaxdyn.core.arrays import Dates
 from vaxdyn.core.schema import Settings
 from vaxdyn.epidemic.kernel.state import MOST_BANDS, MOST_DAYS, MOST_DOSES, OLDEST_AGE
 from vaxdyn.epidemic.scenario.ages import (
@@ -38,7 +40,7 @@ def _in_our_time(date: datetime.date) -> datetime.date:
 Date = Annotated[datetime.date, BeforeValidator(_not_a_number), AfterValidator(_in_our_time)]
 Amount = Annotated[float, Field(ge=0, le=1e6, strict=True)]
 Days = Annotated[int, Field(ge=0, le=MOST_DAYS, strict=True)]
-MeanStay = Annotated[float, Field(ge=1, le=365, strict=True)]
+MeanDuration = Annotated[float, Field(ge=1, le=365, strict=True)]
 LongDays = Annotated[float, Field(ge=1, le=1e9, strict=True)]
 Acts = Annotated[float, Field(ge=0, le=100, strict=True)]
 Degree = Annotated[float, Field(ge=0, le=1_000, strict=True)]
@@ -73,6 +75,11 @@ class Period(Settings):
 
     def date_of(self, day: int) -> datetime.date:
         return self.first_day + datetime.timedelta(day - self.burn_in_days - 1)
+
+    def dates(self, days: Any = None) -> Dates:
+        """Of these days, or of every day from day 0. None or NaN gives a blank."""
+        days = np.arange(self.days + 1) if days is None else np.floor(np.array(days, float))
+        return (np.datetime64(self.date_of(0)) + days.astype("m8[D]")).astype("M8[s]")
 
 
 class People(Settings):
@@ -150,12 +157,12 @@ class Transmission(Settings):
 
 
 class MeanDays(Settings):
-    latent: MeanStay
-    asymptomatic: MeanStay
-    presymptomatic: MeanStay
-    symptomatic: MeanStay
-    symptomatic_before_admission: MeanStay
-    hospital: MeanStay
+    latent: MeanDuration
+    asymptomatic: MeanDuration
+    presymptomatic: MeanDuration
+    symptomatic: MeanDuration
+    symptomatic_before_admission: MeanDuration
+    hospital: MeanDuration
     immune: LongDays
 
 

@@ -1,38 +1,34 @@
 """``simulate``: many replicates of one scenario."""
 
-import threading
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-from vaxdyn.core import progress
+import numpy as np
+
 from vaxdyn.core.errors import check_count
-from vaxdyn.core.files import PathLike
-from vaxdyn.core.parallel import parallel_map
 from vaxdyn.core.result import Run
 from vaxdyn.core.streams import check_seed
-from vaxdyn.epidemic.engine.outcome import Outcome
-from vaxdyn.epidemic.engine.parameters import parameters_of
-from vaxdyn.epidemic.engine.simulation import Simulation, warm_up
-from vaxdyn.epidemic.population.people import build_population
-from vaxdyn.epidemic.runner import memory
-from vaxdyn.epidemic.scenario import households, records
-from vaxdyn.epidemic.scenario.scenario import DEFAULT_SCENARIO, Scenario, read_scenario
-from vaxdyn.epidemic.scenario.settings import FEWEST_AGENTS, MOST_AGENTS
+from vaxdyn.epidemic.population import households
+from vaxdyn.epidemic.runner.extinction import died_out
+from vaxdyn.epidemic.runner.runner import MOST_REPLICATES, Runner
+from vaxdyn.epidemic.runner.sharing import Finished
+from vaxdyn.epidemic.runner.store import Row
+from vaxdyn.epidemic.scenario import records
+from vaxdyn.epidemic.scenario.households import household_counts
+from vaxdyn.epidemic.scenario.scenario import DEFAULT_SCENARIO, Scenario, ScenarioLike, with_agents
 from vaxdyn.epidemic.simulate import tables
 from vaxdyn.epidemic.simulate.result import SimulationResult
-from vaxdyn.epidemic.simulate.wording import FEWEST_FOR_INTERVAL, idle_settings
+from vaxdyn.epidemic.simulate.warnings import warnings_of
 
-MOST_REPLICATES = 10_000
 LAST_REPLICATE = 10**9
-# About half a second of work, after which progress shows and Ctrl-C takes effect.
-PERSON_DAYS_PER_STEP = 400_000_000
 # Each daily figure is held several times over on its way into a file.
 BYTES_PER_DAILY_FIGURE = 48
 DAILY_COUNTS = 25
 
 
 def simulate(
-    scenario: PathLike = DEFAULT_SCENARIO,
+    scenario: ScenarioLike = DEFAULT_SCENARIO,
     *,
     replicates: int = 64,
     agents: int | None = None,
@@ -44,7 +40,7 @@ def simulate(
     """Simulate an epidemic among people who change their minds about vaccination.
 
     Args:
-        scenario: A built-in scenario's name, or a TOML file.
+        scenario: A built-in scenario's name, a TOML file, a ``Scenario`` or a dict like the file.
         replicates: The number of runs.
         agents: The number of people, instead of the scenario's.
         overrides: Changes to the scenario, such as ``{"disease.mean_days.immune": 180}``.
@@ -52,39 +48,47 @@ def simulate(
             seed and its number, so any one can be repeated alone.
         seed: With the same seed, two scenarios differ only through their different settings.
         workers: The number of threads, which changes no result. By default, one for each core.
+
+    Example:
+        >>> import vaxdyn
+        >>> result = vaxdyn.simulate("georgia", agents=2_000, replicates=4, seed=1)
+        >>> result.replicates["replicate"].tolist()
+        [1, 2, 3, 4]
     """
     replicates = check_count("replicates", replicates, 1, MOST_REPLICATES)
     first = check_count("first_replicate", first_replicate, 1, LAST_REPLICATE)
-    seed, changes = check_seed(seed), dict(overrides or {})
-    if agents is not None:
-        changes["population.agents"] = check_count("agents", agents, FEWEST_AGENTS, MOST_AGENTS)
-    settings, document = read_scenario(scenario, overrides=changes)
-    threads = memory.workers_that_fit(settings, workers, replicates, _kept(settings, replicates))
-    observed = records.observed_coverage(settings, document.folder)
-
-    outcomes, at_home = _run_all(settings, seed, range(first, first + replicates), threads)
-    series = tables.daily_series(settings, outcomes)
-    by_replicate = tables.replicates(settings, outcomes)
+    seed = check_seed(seed)
+    scenario = Scenario.load(scenario, overrides=with_agents(overrides, agents))
+    kept = _kept(scenario, replicates)
+    runner = Runner([scenario], replicates, label="Simulating", workers=workers, kept_bytes=kept)
+    observed = records.observed_coverage(scenario)
+    with runner:
+        rows = runner.repeat(
+            scenario, range(first, first + replicates), partial(_measured, first), seed=seed
+        )
+    outcomes = [row["outcome"] for row in rows]
+    series = tables.daily_series(scenario, outcomes)
+    by_replicate = tables.replicates(scenario, outcomes)
     return SimulationResult(
         run=Run(
             settings={
-                "scenario": settings.model_dump(mode="json", exclude_none=True),
+                "scenario": scenario.as_json(),
                 "replicates": replicates,
                 "first_replicate": first,
             },
             seed=seed,
-            inputs=document.hashes | observed.hashes,
-            facts={"fingerprint": settings.fingerprint(), "record_notes": observed.notes},
-            warnings=_warnings(settings, outcomes),
+            inputs=scenario.origin.hashes | observed.hashes,
+            facts={"fingerprint": scenario.fingerprint(), "record_notes": observed.notes},
+            warnings=warnings_of(scenario, np.array([row["died_out"] for row in rows])),
         ),
         replicates=by_replicate,
         totals=tables.totals(by_replicate),
-        coverage=tables.coverage(settings, series),
-        daily=tables.daily(settings, outcomes, series),
-        daily_intervals=tables.daily_intervals(settings, series),
-        monthly=tables.monthly(settings, series),
-        coverage_records=tables.coverage_records(settings, series, observed.table),
-        network=tables.network(settings, outcomes[0], at_home, seed),
+        coverage=tables.coverage(scenario, series),
+        daily=tables.daily(scenario, outcomes, series),
+        daily_intervals=tables.daily_intervals(scenario, series),
+        monthly=tables.monthly(scenario, series),
+        coverage_records=tables.coverage_records(scenario, series, observed.table),
+        network=tables.network(scenario, outcomes[0], rows[0]["households"], seed),
     )
 
 
@@ -93,53 +97,10 @@ def _kept(scenario: Scenario, replicates: int) -> int:
     return replicates * scenario.period.days * figures * BYTES_PER_DAILY_FIGURE
 
 
-def _run_all(
-    scenario: Scenario, seed: int, numbers: range, threads: int
-) -> tuple[list[Outcome], dict[str, float]]:
-    """The outcomes, and the statistics of the first replicate's households."""
-    parameters, days = parameters_of(scenario), scenario.period.days
-    step = max(PERSON_DAYS_PER_STEP // scenario.population.agents, 1)
-    pauses = range(step, days + step, step)
-    at_home: dict[str, float] = {}
-    stopped, counting = threading.Event(), threading.Lock()
-
-    def run(replicate: int) -> Outcome:
-        population = build_population(scenario, seed, replicate)
-        if replicate == numbers[0]:
-            plan = households.plan(scenario.population, scenario.households)
-            at_home.update(households.realised(population.homes, plan))
-        simulation = Simulation(scenario, population, parameters)
-        for day in pauses:
-            if not stopped.is_set():
-                simulation.advance(day)
-                with counting:
-                    report_progress(1)
-        return simulation.outcome()
-
-    warm_up()
-    with progress.task("Simulating", len(numbers) * len(pauses)) as report_progress:
-        try:
-            return parallel_map(run, numbers, workers=threads, label="Simulating"), at_home
-        finally:
-            stopped.set()
-
-
-def _warnings(scenario: Scenario, outcomes: list[Outcome]) -> list[str]:
-    warnings, runs = idle_settings(scenario), len(outcomes)
-    if unsupported := [level for level, fewest in FEWEST_FOR_INTERVAL.items() if runs < fewest]:
-        warnings.append(
-            f"With fewer than {FEWEST_FOR_INTERVAL[unsupported[0]]} replicates, the "
-            f"{' and '.join(f'{level}%' for level in unsupported)} intervals are too narrow to "
-            "trust. They are in the CSV files, but are not shown."
-        )
-    transmission = scenario.transmission
-    if outcomes[0].tally[0]["infections"] and not transmission.imported_cases_per_100k_per_day:
-        active = ("exposed", "asymptomatic", "presymptomatic", "symptomatic")
-        ended = sum(not any(o.states()[state][-1] for state in active) for o in outcomes)
-        if ended:
-            warnings.append(
-                f"The infection died out in {ended} of {runs} replicates, and nothing brings it "
-                "back. To avoid that, use more agents or set "
-                "transmission.imported_cases_per_100k_per_day."
-            )
-    return warnings
+def _measured(first: int, run: Finished) -> Row:
+    """The households are described for the first replicate only."""
+    row = {"outcome": run.outcome, "died_out": died_out(run)}
+    if run.outcome.replicate == first:
+        counts = household_counts(run.scenario.population, run.scenario.households)
+        row["households"] = households.realised(run.population.homes, counts)
+    return row

@@ -1,52 +1,23 @@
 """Replicates' outcomes as the tidy tables of a result."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from vaxdyn.core.arrays import Dates, Floats
 from vaxdyn.core.streams import stream
-from vaxdyn.epidemic.engine.outcome import TOTALS, Outcome
+from vaxdyn.epidemic.engine.outcome import TOTALS, Outcome, coverage_name, willing_name
 from vaxdyn.epidemic.population.people import PER_100K
 from vaxdyn.epidemic.scenario import contacts
 from vaxdyn.epidemic.scenario.records import MONTHLY_MEASURES, observed_by_month
 from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.stats.intervals import quantiles
 
-QUANTILES = {"median": 0.5, "low_50": 0.25, "high_50": 0.75, "low_95": 0.025, "high_95": 0.975}
 SHARE_DECIMALS = 5
 
 Series = dict[str, Any]
 """For each measure, an array by replicate and day."""
-
-
-def spread(values: Any) -> dict[str, Floats]:
-    """The median and the central 50% and 95% of the replicates, which are the first axis."""
-    levels = list(QUANTILES.values())
-    quantiles = np.quantile(values, levels, axis=0)
-    # The version that skips blanks is far slower, and is needed only if some replicates have them.
-    blank = np.isnan(values)
-    if (blank.any(axis=0) != blank.all(axis=0)).any():
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "All-NaN")
-            quantiles = np.nanquantile(values, levels, axis=0)
-    return dict(zip(QUANTILES, quantiles.round(SHARE_DECIMALS + 1), strict=True))
-
-
-def dates_of(scenario: Scenario) -> Dates:
-    """The date of each day, from day 0."""
-    start = np.datetime64(scenario.period.date_of(0))
-    return np.arange(start, start + np.timedelta64(scenario.period.days + 1, "D")).astype("M8[s]")
-
-
-def coverage_name(ages: str, dose: int) -> str:
-    return f"coverage_{ages}_dose_{dose}"
-
-
-def willing_name(ages: str) -> str:
-    return f"willing_{ages}"
 
 
 def daily_series(scenario: Scenario, outcomes: Sequence[Outcome]) -> Series:
@@ -73,17 +44,16 @@ def replicates(scenario: Scenario, outcomes: Sequence[Outcome]) -> pd.DataFrame:
         {"scenario": scenario.name, "replicate": outcome.replicate, **outcome.totals()}
         for outcome in outcomes
     )
-    dates = np.append(dates_of(scenario), np.datetime64("NaT", "s"))
-    table["hospital_nudge_date"] = dates[[o.hospital_nudge_day or -1 for o in outcomes]]
+    dates = scenario.period.dates
+    table["hospital_nudge_date"] = dates([outcome.hospital_nudge_day for outcome in outcomes])
     for index in range(len(scenario.campaigns)):
-        starts = [outcome.campaign_days[index] or -1 for outcome in outcomes]
-        table[f"campaign_{index + 1}_date"] = dates[starts]
+        table[f"campaign_{index + 1}_date"] = dates([one.campaign_days[index] for one in outcomes])
     return table
 
 
 def totals(by_replicate: pd.DataFrame) -> pd.DataFrame:
     measures = [*TOTALS, "infections_per_100k_py", "deaths_per_100k_py"]
-    return pd.DataFrame({"measure": measures, **spread(by_replicate[measures].to_numpy(float))})
+    return pd.DataFrame({"measure": measures, **quantiles(by_replicate[measures].to_numpy(float))})
 
 
 def coverage(scenario: Scenario, series: Series) -> pd.DataFrame:
@@ -92,13 +62,13 @@ def coverage(scenario: Scenario, series: Series) -> pd.DataFrame:
     cells = [(ages, dose) for ages in scenario.age_groups() for dose in doses]
     final = np.array([series[coverage_name(*cell)][:, -1] for cell in cells]).T
     table = pd.DataFrame(cells, columns=["ages", "dose"]).astype({"ages": str, "dose": int})
-    table = table.assign(**spread(final.reshape(len(series["living"]), len(cells))))
+    table = table.assign(**quantiles(final.reshape(len(series["living"]), len(cells))))
     table.insert(0, "scenario", scenario.name)
     return table.rename(columns={"median": "coverage"})
 
 
 def daily(scenario: Scenario, outcomes: Sequence[Outcome], series: Series) -> pd.DataFrame:
-    dates = dates_of(scenario)
+    dates = scenario.period.dates()
     return pd.DataFrame(
         {
             "replicate": np.repeat([outcome.replicate for outcome in outcomes], len(dates)),
@@ -110,9 +80,9 @@ def daily(scenario: Scenario, outcomes: Sequence[Outcome], series: Series) -> pd
 
 
 def daily_intervals(scenario: Scenario, series: Series) -> pd.DataFrame:
-    dates = dates_of(scenario)
+    dates = scenario.period.dates()
     parts = [
-        pd.DataFrame({"measure": name, "date": dates, **spread(series[name])}) for name in series
+        pd.DataFrame({"measure": name, "date": dates, **quantiles(series[name])}) for name in series
     ]
     return pd.concat(parts, ignore_index=True)
 
@@ -121,7 +91,7 @@ def monthly(scenario: Scenario, series: Series) -> pd.DataFrame:
     """Per 100,000 living people, after the burn-in. A part of a month has no record beside it."""
     first = scenario.period.burn_in_days + 1
     months, starts, lengths = np.unique(
-        dates_of(scenario)[first:].astype("M8[M]"), return_index=True, return_counts=True
+        scenario.period.dates()[first:].astype("M8[M]"), return_index=True, return_counts=True
     )
     full_lengths = (months + np.timedelta64(1, "M")).astype("M8[D]") - months.astype("M8[D]")
     is_whole = lengths == full_lengths.astype(int)
@@ -136,7 +106,7 @@ def monthly(scenario: Scenario, series: Series) -> pd.DataFrame:
             "month": months.astype("M8[s]"),
             "days": lengths,
             "mean": rates.mean(axis=0),
-            **spread(rates),
+            **quantiles(rates),
             "observed": np.where(is_whole, records, np.nan),
         }
         parts.append(pd.DataFrame(columns))

@@ -9,15 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from vaxdyn.epidemic.calibrate import tables, wording
+from vaxdyn.epidemic.calibrate import tables
 from vaxdyn.epidemic.calibrate.result import CalibrationResult
 from vaxdyn.epidemic.scenario.ages import years_of
-from vaxdyn.epidemic.simulate.wording import FEWEST_FOR_INTERVAL, LABELS
-from vaxdyn.report import style
-from vaxdyn.report.simulate.figures import BAND_OPACITY, RECORD
+from vaxdyn.report import bands, style
+from vaxdyn.report.bands import MID_MONTH, RECORD
+from vaxdyn.report.simulate.summary import LABELS
 
 PANELS_PER_ROW = 2
-MID_MONTH = pd.Timedelta(days=14)
 
 
 def monthly(result: CalibrationResult) -> Figure:
@@ -29,7 +28,7 @@ def monthly(result: CalibrationResult) -> Figure:
         rows = rows.set_index("month").asfreq("MS")
         _mean_with_bands(axes, result, rows.index + MID_MONTH, rows, marker=".")
         axes.plot(rows.index + MID_MONTH, rows["target"], color=style.INK, **RECORD)
-        _finish(axes, f"{LABELS[measure]} per 100,000 people, by month")
+        bands.finish(axes, f"{LABELS[measure]} per 100,000 people, by month")
     target = Line2D([], [], color=style.INK, label="Target", **RECORD)
     _legend(figure, result, [target, *_burn_in(grid, result, rates["month"].min())])
     return figure
@@ -37,7 +36,7 @@ def monthly(result: CalibrationResult) -> Figure:
 
 def coverage(result: CalibrationResult) -> Figure:
     shares = result.targets[result.targets["unit"] == tables.SHARE]
-    series = {wording.ages_and_dose(name): rows for name, rows in shares.groupby("measure")}
+    series = {tables.ages_and_dose(name): rows for name, rows in shares.groupby("measure")}
     groups = sorted(
         {ages for ages, _ in series}, key=lambda a: (years_of(a).start, years_of(a).stop)
     )
@@ -51,7 +50,7 @@ def coverage(result: CalibrationResult) -> Figure:
         curve = curves.get_group(rows["measure"].iloc[0])
         axes.plot(curve["date"], curve["simulated"], color=colour, linewidth=1.4)
         axes.plot(rows["date"], rows["target"], color=colour, mec="white", mew=0.4, **RECORD)
-        axes.set_title("All ages" if ages == "0+" else f"Ages {ages}")
+        axes.set_title(bands.ages_title(ages))
         axes.set_ylim(0, 1)
         style.date_axis(axes, 7)
         style.percent_axis(axes.yaxis)
@@ -75,15 +74,13 @@ def epidemic(result: CalibrationResult) -> Figure:
         rows = result.daily[result.daily["measure"] == measure]
         _mean_with_bands(axes, result, rows["date"], rows, marker="")
         if measure == "hospitalised":
-            level = nudge["threshold_per_100k"]
-            threshold = axes.axhline(level, color=style.VERMILION, linestyle="--", linewidth=1)
-            threshold.set_label("Hospital nudge's threshold")
-        _finish(axes, f"{title}, per 100,000")
+            threshold = bands.nudge_threshold(axes, nudge["threshold_per_100k"])
+        bands.finish(axes, f"{title}, per 100,000")
     if len(windows):
         edges = [*windows["first_day"], windows["last_day"].max() + pd.Timedelta(days=1)]
         chances = [*windows["probability_per_act"], windows["probability_per_act"].iloc[-1]]
         grid[0].step(edges, chances, where="post", color=style.GREEN)
-        _finish(grid[0], "Calibrated probability of transmission per act")
+        bands.finish(grid[0], "Calibrated probability of transmission per act")
     _legend(figure, result, [threshold, *_burn_in(grid, result, result.daily["date"].min())])
     return figure
 
@@ -93,37 +90,20 @@ def _stacked(panels: int) -> tuple[Figure, Any]:
     return figure, grid[:, 0]
 
 
-def _levels(result: CalibrationResult) -> list[int]:
-    runs = result.run.settings["replicates"]
-    return [level for level, fewest in FEWEST_FOR_INTERVAL.items() if runs >= fewest]
-
-
 def _mean_with_bands(
     axes: Axes, result: CalibrationResult, dates: Any, rows: pd.DataFrame, marker: str
 ) -> None:
-    for level in _levels(result):
-        ends = rows[f"low_{level}"], rows[f"high_{level}"]
-        axes.fill_between(dates, *ends, color=style.BLUE, alpha=BAND_OPACITY[level], linewidth=0)
-    axes.plot(dates, rows["simulated"], color=style.BLUE, linewidth=1.4, marker=marker, ms=4)
+    bands.draw(
+        axes, result.run.settings["replicates"], dates, rows, "simulated", marker=marker, ms=4
+    )
 
 
 def _burn_in(grid: Any, result: CalibrationResult, first: pd.Timestamp) -> list[Any]:
     if first >= (end := pd.Timestamp(result.run.facts["first_day"])):
         return []
-    look = {"color": style.GREY, "alpha": 0.12, "linewidth": 0, "label": "Burn-in"}
-    return [axes.axvspan(first, end, **look) for axes in grid][:1]
-
-
-def _finish(axes: Axes, title: str) -> None:
-    axes.set(title=title, ylim=(0, None))
-    style.date_axis(axes, 10)
-    style.number_axis(axes.yaxis)
+    return [axes.axvspan(first, end, **bands.BURN_IN) for axes in grid][:1]
 
 
 def _legend(figure: Figure, result: CalibrationResult, keys: list[Any]) -> None:
-    simulated: list[Any] = [Line2D([], [], color=style.BLUE, label="Simulated mean")]
-    simulated += [
-        Patch(color=style.BLUE, alpha=BAND_OPACITY[level], linewidth=0, label=f"{level}% of runs")
-        for level in _levels(result)
-    ]
-    figure.legend(handles=[*simulated, *keys], loc="outside lower center", ncols=6)
+    mean = Line2D([], [], color=style.BLUE, label="Simulated mean")
+    bands.legend(figure, result.run.settings["replicates"], [mean], keys)

@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from vaxdyn.epidemic.experiment import wording
 from vaxdyn.epidemic.experiment.design import REFERENCE
-from vaxdyn.epidemic.experiment.display import rows_of
 from vaxdyn.epidemic.experiment.result import ExperimentResult
 from vaxdyn.report import style
+from vaxdyn.report.experiment import summary
+from vaxdyn.report.experiment.cells import rows_of
 from vaxdyn.stats import paired
 
 MOST_SCENARIOS = 24
@@ -29,18 +29,18 @@ _IDENTICAL: dict[str, Any] = _RESOLVED | {"color": style.INK, "marker": "|", "ma
 
 
 def effects(result: ExperimentResult) -> Figure:
-    names = wording.leading(result, MOST_SCENARIOS)
+    names = summary.leading(result, MOST_SCENARIOS)
     figure, panels = style.canvas(1, 3, height=1.5 + 0.24 * len(names), sharey=True)
     looks = {paired.RESOLVED: _RESOLVED, paired.IDENTICAL: _IDENTICAL}
-    for axes, measure in zip(panels, wording.MAIN_EFFECTS, strict=True):
+    for axes, measure in zip(panels, summary.MAIN_EFFECTS, strict=True):
         rows = rows_of(result.effects, measure).loc[names]
         for place, row in enumerate(rows.itertuples()):
             look = looks.get(row.verdict, _UNRESOLVED)
             axes.plot([row.mean_low, row.mean_high], [place, place], color=look["color"])
             axes.plot(row.mean, place, **look)
         axes.axvline(0, color=style.INK, linewidth=0.8, zorder=1)
-        axes.set_title(wording.SHORT[measure].capitalize())
-        axes.set_xlabel(wording.RATE if measure != wording.DOSES else "doses")
+        axes.set_title(summary.SHORT[measure].capitalize())
+        axes.set_xlabel(summary.RATE if measure != summary.DOSES else "doses")
         axes.xaxis.set_major_locator(MaxNLocator(4))
         style.number_axis(axes.xaxis)
     _name_rows(panels[0], [style.short(name) for name in names])
@@ -121,7 +121,7 @@ def sensitivity(result: ExperimentResult) -> Figure:
             places = np.arange(len(settings)) + shift
             axes.barh(places, rows[order], 0.36, color=colour)
             axes.hlines(places, rows[f"{order}_low"], rows[f"{order}_high"], style.INK, lw=1)
-        axes.set_title(wording.SHORT[measure].capitalize())
+        axes.set_title(summary.SHORT[measure].capitalize())
         axes.grid(False, axis="y")
         axes.grid(True, axis="x")
     panels[0].set_xlim(-0.2, 1.2)

@@ -11,11 +11,11 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from vaxdyn.epidemic.experiment import wording
 from vaxdyn.epidemic.experiment.design import REFERENCE
-from vaxdyn.epidemic.experiment.display import rows_of
 from vaxdyn.epidemic.experiment.result import ExperimentResult
 from vaxdyn.report import style
+from vaxdyn.report.experiment import summary
+from vaxdyn.report.experiment.cells import rows_of
 from vaxdyn.stats import paired
 
 MOST_PANELS = 4
@@ -49,7 +49,7 @@ def maps(result: ExperimentResult, grid: dict[str, Any], effect: str) -> Figure:
         values = {REFERENCE: in_reference} | column.to_dict()
         return np.reshape([values[name] for name in names], shape).transpose(0, 2, 1)
 
-    total, effects = wording.TOTAL_OF[effect], rows_of(result.effects, effect)
+    total, effects = summary.TOTAL_OF[effect], rows_of(result.effects, effect)
     medians = laid_out(rows_of(result.totals, total)["median"])
     means = laid_out(effects["mean"], 0.0)
     verdicts = laid_out(effects["verdict"], paired.IDENTICAL)
@@ -64,14 +64,14 @@ def maps(result: ExperimentResult, grid: dict[str, Any], effect: str) -> Figure:
             medians,
             "cividis",
             _scale_of(medians, largest),
-            f"Median {wording.label_of(total)}",
+            f"Median {summary.label_of(total)}",
         ),
         (
             panels[1],
             means,
             "RdBu",
             Normalize(-largest, largest),
-            f"Mean {wording.label_of(effect)}",
+            f"Mean {summary.label_of(effect)}",
         ),
     ]:
         for axes, cells in zip(row, values, strict=True):

@@ -9,11 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from vaxdyn.epidemic.simulate.wording import scenario_of
 from vaxdyn.planning.design import CHECKED_TIMINGS, MEASURES
-from vaxdyn.planning.findings import NAMES, gains, ranked
 from vaxdyn.planning.result import PlanResult
 from vaxdyn.report import style
+from vaxdyn.report.plan.summary import NAMES, gains, ranked
 
 COLOURS = dict(zip(NAMES, (style.BLUE, style.PURPLE, style.GREEN, style.ORANGE), strict=True))
 BAND_OPACITY = 0.16
@@ -91,7 +90,7 @@ def coverage(result: PlanResult) -> Figure:
 
 
 def _hospital(axes: Axes, result: PlanResult) -> list[Any]:
-    scenario, level = scenario_of(result), result.run.facts["signal_level"]
+    scenario, level = result.scenario, result.run.facts["signal_level"]
     days = result.baseline.iloc[scenario.period.burn_in_days :]
     axes.fill_between(days["date"], days["hospitalised"], color=style.GREY, alpha=0.45, lw=0)
     axes.set_title(f"In hospital without a campaign, among {scenario.population.agents:,} people")

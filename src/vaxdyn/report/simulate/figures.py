@@ -7,23 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from vaxdyn.epidemic.simulate import wording
+from vaxdyn.epidemic.engine.outcome import coverage_name, willing_name
 from vaxdyn.epidemic.simulate.result import SimulationResult
-from vaxdyn.epidemic.simulate.tables import coverage_name, willing_name
-from vaxdyn.report import style
+from vaxdyn.report import bands, style
+from vaxdyn.report.bands import RECORD
 
-BAND_OPACITY = {50: 0.3, 95: 0.14}
 PANELS_PER_ROW = 3
 MOST_COVERAGE_POINTS = 160
-RECORD: dict[str, Any] = {
-    "marker": "o",
-    "markersize": 4,
-    "linestyle": "none",
-    "clip_on": False,
-    "in_layout": False,
-}
 
 
 def monthly(result: SimulationResult) -> Figure:
@@ -34,16 +25,16 @@ def monthly(result: SimulationResult) -> Figure:
         # Part of a month would look like a fall.
         is_whole = rows["days"] == rows["month"].dt.days_in_month
         rows = rows[is_whole] if is_whole.any() else rows
-        middles = rows["month"] + pd.Timedelta(days=14)
+        middles = rows["month"] + bands.MID_MONTH
         _median_with_bands(axes, result, middles, rows, style.BLUE)
         axes.plot(middles, rows["observed"], color=style.INK, **RECORD)
-        _finish(axes, f"{title} per 100,000 people, by month")
+        bands.finish(axes, f"{title} per 100,000 people, by month")
     _legend(figure, result, [], has_records=result.monthly["observed"].notna().any())
     return figure
 
 
 def coverage(result: SimulationResult) -> Figure:
-    scenario, records = wording.scenario_of(result), result.coverage_records
+    scenario, records = result.scenario, result.coverage_records
     groups = scenario.age_groups()
     columns = min(len(groups), PANELS_PER_ROW if len(groups) <= 6 else PANELS_PER_ROW + 1)
     rows = math.ceil(len(groups) / columns)
@@ -58,7 +49,7 @@ def coverage(result: SimulationResult) -> Figure:
                 _median_with_bands(axes, result, days["date"], days, colour)
             seen = records[(records["ages"] == ages) & (records["dose"] == dose)]
             axes.plot(seen["date"], seen["observed"], color=colour, mec="white", mew=0.4, **RECORD)
-        _finish(axes, _ages_title(ages), most_ticks=5)
+        bands.finish(axes, bands.ages_title(ages), most_ticks=5)
         axes.set(xlim=(days["date"].min(), days["date"].max() + pd.Timedelta(days=1)), ylim=(0, 1))
         style.percent_axis(axes.yaxis)
     for axes in grid.flat[len(groups) :]:
@@ -69,7 +60,7 @@ def coverage(result: SimulationResult) -> Figure:
 
 
 def epidemic(result: SimulationResult) -> Figure:
-    scenario = wording.scenario_of(result)
+    scenario = result.scenario
     figure, panels = style.canvas(3, height=6.6, sharex=True)
     titles = {
         "infections": "New infections each day",
@@ -81,13 +72,11 @@ def epidemic(result: SimulationResult) -> Figure:
         days = _days(result, measure, burn_in=True).iloc[1:]
         _median_with_bands(axes, result, days["date"], days, style.BLUE)
         start = pd.Timestamp(scenario.period.first_day)
-        burn_in = axes.axvspan(days["date"].min(), start, color=style.GREY, alpha=0.12, linewidth=0)
-        _finish(axes, title)
+        burn_in = axes.axvspan(days["date"].min(), start, **bands.BURN_IN)
+        bands.finish(axes, title)
     nudge = scenario.attitudes.hospital_nudge
     level = nudge.threshold_per_100k * scenario.population.agents / 100_000
-    threshold = panels[1].axhline(level, color=style.VERMILION, linestyle="--", linewidth=1)
-    threshold.set_label("Hospital nudge's threshold")
-    burn_in.set_label("Burn-in")
+    threshold = bands.nudge_threshold(panels[1], level)
     median = Line2D([], [], color=style.BLUE, label=_median_label(result))
     shown = [median, threshold, burn_in] if scenario.period.burn_in_days else [median, threshold]
     _legend(figure, result, shown, has_records=False)
@@ -95,7 +84,7 @@ def epidemic(result: SimulationResult) -> Figure:
 
 
 def willingness(result: SimulationResult) -> Figure:
-    scenario = wording.scenario_of(result)
+    scenario = result.scenario
     figure, axes = style.canvas(height=3.4)
     groups = filter(scenario.has_adults, scenario.age_groups()[: len(scenario.strata())])
     keys = []
@@ -103,7 +92,7 @@ def willingness(result: SimulationResult) -> Figure:
         colour = style.PALETTE[index % len(style.PALETTE)]
         days = _days(result, willing_name(ages), burn_in=False)
         _median_with_bands(axes, result, days["date"], days, colour)
-        keys.append(Line2D([], [], color=colour, label=_ages_title(ages)))
+        keys.append(Line2D([], [], color=colour, label=bands.ages_title(ages)))
     axes.set_title("Adults who are willing to be vaccinated")
     style.date_axis(axes)
     style.percent_axis(axes.yaxis)
@@ -113,29 +102,14 @@ def willingness(result: SimulationResult) -> Figure:
 
 def _days(result: SimulationResult, measure: str, *, burn_in: bool) -> pd.DataFrame:
     rows = result.daily_intervals[result.daily_intervals["measure"] == measure]
-    return rows if burn_in else rows.iloc[wording.scenario_of(result).period.burn_in_days :]
+    return rows if burn_in else rows.iloc[result.scenario.period.burn_in_days :]
 
 
 def _median_with_bands(
     axes: Axes, result: SimulationResult, dates: pd.Series, rows: pd.DataFrame, colour: str
 ) -> None:
-    for level in wording.shown_levels(result):
-        low, high = rows[f"low_{level}"], rows[f"high_{level}"]
-        axes.fill_between(dates, low, high, color=colour, alpha=BAND_OPACITY[level], linewidth=0)
-    axes.plot(
-        dates, rows["median"], color=colour, linewidth=1.4, marker="s" if len(rows) < 3 else ""
-    )
-
-
-def _finish(axes: Axes, title: str, most_ticks: int = 10) -> None:
-    axes.set_title(title)
-    axes.set_ylim(bottom=0)
-    style.date_axis(axes, most_ticks)
-    style.number_axis(axes.yaxis)
-
-
-def _ages_title(ages: str) -> str:
-    return "All ages" if ages == "0+" else f"Ages {ages}"
+    marker = "s" if len(rows) < 3 else ""
+    bands.draw(axes, len(result.replicates), dates, rows, "median", color=colour, marker=marker)
 
 
 def _median_label(result: SimulationResult) -> str:
@@ -146,9 +120,5 @@ def _legend(
     figure: Figure, result: SimulationResult, keys: list[Any], *, has_records: bool
 ) -> None:
     keys = keys or [Line2D([], [], color=style.BLUE, label=_median_label(result))]
-    bands = [
-        Patch(color=style.BLUE, alpha=BAND_OPACITY[level], linewidth=0, label=f"{level}% of runs")
-        for level in wording.shown_levels(result)
-    ]
     records = [Line2D([], [], color=style.INK, label="Recorded", **RECORD)] if has_records else []
-    figure.legend(handles=[*keys, *bands, *records], loc="outside lower center", ncols=7)
+    bands.legend(figure, len(result.replicates), keys, records)

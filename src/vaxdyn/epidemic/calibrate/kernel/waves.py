@@ -16,7 +16,7 @@ FEWEST_SUSCEPTIBLE = 1e-3
 def spread(
     strength: Floats,
     imported: float,
-    paces: tuple[float, float, float],
+    exit_rates: tuple[float, float, float],
     given_until: int,
     infections: Floats,
     susceptible: Floats,
@@ -24,7 +24,7 @@ def spread(
 ) -> None:
     """Fill the last three arrays, by day. ``infections`` is read instead up to ``given_until``.
 
-    ``paces`` are the daily shares who leave the latent, the infectious and the immune state.
+    ``exit_rates`` are the daily shares who leave the latent, the infectious and the immune state.
     """
     exposed, sources, immune = infections[0], 0.0, 0.0
     for day in range(1, len(infections)):
@@ -32,7 +32,7 @@ def spread(
         infectious[day] = sources
         if day > given_until:
             infections[day] = -susceptible[day] * math.expm1(-strength[day] * sources - imported)
-        onsets, recoveries = paces[0] * exposed, paces[1] * sources
+        onsets, recoveries = exit_rates[0] * exposed, exit_rates[1] * sources
         exposed += infections[day] - onsets
         sources += onsets - recoveries
-        immune += recoveries - paces[2] * immune
+        immune += recoveries - exit_rates[2] * immune

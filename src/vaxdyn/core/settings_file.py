@@ -1,0 +1,130 @@
+"""A whole settings file as an object: loaded, read, changed and written."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field
+
+from vaxdyn.core import settings
+from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.core.files import PathLike, write_atomically
+from vaxdyn.core.schema import Settings, validated
+from vaxdyn.core.settings import Document, Source
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+class SettingsFile(Settings):
+    """Every instance is valid, and can be pickled."""
+
+    kind: ClassVar[str]
+    _origin: Document = Document({}, "", Path(), {})
+
+    name: Name
+
+    @classmethod
+    def load(
+        cls,
+        source: "Source | Self",
+        *,
+        overrides: Mapping[str, Any] | None = None,
+        folder: PathLike = "",
+    ) -> Self:
+        """Read and check the settings.
+
+        Args:
+            source: A built-in's name, a TOML file, a dict laid out like that file, or an object
+                of this class. A file or a dict may name another to start from, in ``extends``.
+            overrides: Changes, as for ``changed``.
+            folder: Where a relative path starts from. By default, the current folder.
+        """
+        if isinstance(source, cls):
+            return source.changed(overrides or {})
+        document = cls._read(source, Path(folder))
+        values = {"name": Path(document.source).stem} | document.values
+        loaded = validated(cls, cls._overridden(values, overrides or {}), document.source)
+        loaded._origin = replace(document, values={}, folder=document.folder.absolute())
+        return loaded
+
+    def changed(self, overrides: Mapping[str, Any], *, source: str | None = None) -> Self:
+        """A checked copy with some new values.
+
+        Args:
+            overrides: Values by dotted key, such as ``{"disease.mean_days.immune": 180}``. A
+                number in a key is a position in a list, counted from 1.
+            source: What an error message calls the copy. By default, its name.
+        """
+        copy = validated(
+            type(self), self._overridden(self.to_dict(), overrides), source or self.name
+        )
+        copy._origin = self._origin
+        return copy
+
+    def __getitem__(self, key: str) -> Any:
+        """The value, table or list at a dotted key."""
+        found: Any = self.to_dict()
+        for step in key.split("."):
+            if isinstance(found, list):
+                found = {str(position): item for position, item in enumerate(found, 1)}
+            if not (isinstance(found, dict) and step in found):
+                hint = suggest(step, found) if isinstance(found, dict) and found else ""
+                raise InputError(f"{self.name}: has no setting {key}. {hint}".strip())
+            found = found[step]
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        """All settings, laid out like the file."""
+        return settings.plain(self.model_dump(exclude_none=True))
+
+    def to_toml(self) -> str:
+        """The text of a file that gives these settings."""
+        import tomlkit
+
+        return tomlkit.dumps({"format_version": settings.FORMAT_VERSION, **self.to_dict()})
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> Path:
+        """Write a TOML file, and return its path.
+
+        Args:
+            path: The file to write.
+            overwrite: Whether to replace a file there that holds something else.
+        """
+        path = Path(path).expanduser()
+        is_beside = path.absolute().parent == self.origin.folder
+        content = (self if is_beside else self.with_absolute_paths()).to_toml().encode()
+        if path.is_dir() or (path.exists() and not overwrite and path.read_bytes() != content):
+            raise InputError(f"{path}: already exists. Name another file, or pass overwrite=True.")
+        write_atomically(path, content)
+        return path
+
+    @property
+    def origin(self) -> Document:
+        """Where the settings were read from, for relative paths and a result's hashes."""
+        return self._origin
+
+    def with_absolute_paths(self) -> Self:
+        """A copy that finds the files which these settings name, wherever it is saved."""
+        raise NotImplementedError
+
+    def as_json(self) -> dict[str, Any]:
+        """For ``run.json``."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def __eq__(self, other: object) -> bool:
+        """Where the settings came from makes no difference."""
+        return type(other) is type(self) and self.__dict__ == other.__dict__
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name!r}>"
+
+    __str__ = __repr__
+
+    @classmethod
+    def _read(cls, source: Any, folder: Path) -> Document:
+        raise NotImplementedError
+
+    @classmethod
+    def _overridden(cls, values: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+        return settings.overridden(values, overrides)

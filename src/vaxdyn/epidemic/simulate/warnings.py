@@ -1,0 +1,18 @@
+"""What should make the reader of a simulation wary."""
+
+from vaxdyn.core.arrays import Flags
+from vaxdyn.epidemic.runner.extinction import extinction_warnings
+from vaxdyn.epidemic.scenario.idle import idle_settings
+from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.stats.intervals import FEWEST_FOR_INTERVAL
+
+
+def warnings_of(scenario: Scenario, died_out: Flags) -> list[str]:
+    warnings, runs = idle_settings(scenario), len(died_out)
+    if unsupported := [level for level, fewest in FEWEST_FOR_INTERVAL.items() if runs < fewest]:
+        warnings.append(
+            f"With fewer than {FEWEST_FOR_INTERVAL[unsupported[0]]} replicates, the "
+            f"{' and '.join(f'{level}%' for level in unsupported)} intervals are too narrow to "
+            "trust. They are in the CSV files, but are not shown."
+        )
+    return warnings + extinction_warnings(died_out)

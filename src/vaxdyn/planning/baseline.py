@@ -1,0 +1,67 @@
+"""What happens without a campaign: a scenario, and perhaps a region's fit laid over it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from vaxdyn.core.errors import InputError
+from vaxdyn.epidemic.scenario.scenario import Scenario, ScenarioLike
+from vaxdyn.planning.region import Region
+from vaxdyn.planning.second_dose import with_own_second_dose
+from vaxdyn.stats.nested import REPLICATES_PER_DRAW
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    base: Scenario
+    """Without the fit's decision types."""
+    region: Region | None
+    overrides: dict[str, Any]
+    hashes: dict[str, str]
+
+    @classmethod
+    def of(
+        cls,
+        scenario: ScenarioLike,
+        overrides: Mapping[str, Any],
+        region: Region | None,
+        *,
+        own_second_dose: bool,
+    ) -> "Baseline":
+        # With a fit, there is no table of decision types or campaign that needs it until later.
+        later = ("decision_types", "campaigns") if region else ()
+        early = {key: value for key, value in overrides.items() if not key.startswith(later)}
+        base = Scenario.load(scenario, overrides=early)
+        if not base.vaccination.doses[: base.vaccination.doses_offered]:
+            raise InputError(
+                f"{base.origin.source}: offers no dose, so a campaign has nothing to promote. "
+                "Check vaccination.doses and vaccination.doses_offered."
+            )
+        if region is None:
+            return cls(
+                with_own_second_dose(base) if own_second_dose else base,
+                None,
+                {},
+                base.origin.hashes,
+            )
+        hashes = base.origin.hashes | region.hashes
+        return cls(region.open_to_all_adults(base), region, dict(overrides), hashes)
+
+    @property
+    def has_draws(self) -> bool:
+        return self.region is not None and len(self.region.refits) > 0
+
+    def scenario(self, point: Mapping[str, float] | None = None) -> Scenario:
+        """At one draw of the fit's parameters, or else at its estimate."""
+        if self.region is None:
+            return self.base
+        types = self.region.decision_types(point or self.region.parameters, self.base)
+        source = f"{self.base.name} with the fit of {self.region.label}"
+        return self.base.changed({"decision_types": types} | self.overrides, source=source)
+
+    def scenarios(self, replicates: int) -> list[Scenario]:
+        """One for each replicate. Those that share a draw are neighbours."""
+        if not (self.region and self.has_draws):
+            return [self.scenario()] * replicates
+        drawn = map(self.scenario, self.region.draws(replicates // REPLICATES_PER_DRAW))
+        return [scenario for scenario in drawn for _ in range(REPLICATES_PER_DRAW)]

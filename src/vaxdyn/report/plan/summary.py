@@ -1,0 +1,264 @@
+"""A plan's answer and its assumptions in words, for the terminal and the report alike."""
+
+from typing import Any
+
+import pandas as pd
+
+from vaxdyn.core.formatting import estimate
+from vaxdyn.core.schema import validated
+from vaxdyn.core.text import day, listed
+from vaxdyn.epidemic.scenario.campaigns import Campaign
+from vaxdyn.planning.design import (
+    AHEAD,
+    AHEAD_IN_WAVE,
+    BEST,
+    DELAY,
+    MEASURES,
+    PROACTIVE,
+    REACTIVE,
+    WEEK,
+    WEEK_OF_DELAY,
+)
+from vaxdyn.planning.result import PlanResult
+from vaxdyn.planning.second_dose import decays_from_rollout
+from vaxdyn.report.experiment.cells import UNRESOLVED_MARK
+from vaxdyn.report.terminal import paragraphs, text_table
+
+NAMES = {
+    "persuasion": "persuasion",
+    "benefit": "a higher perceived benefit",
+    "access": "easier access",
+    "supply": "more supply",
+}
+SIMULATED = "The fit is of simulated data, so this plan describes no real place."
+# Fewer second doses than this for each extra first dose is the scenario's doing, and worth a word.
+LOW_COMPLETION = 0.5
+
+NONE = "none"
+
+Row = dict[str, Any]
+
+
+def estimate_in(row: Row, name: str, scale: float = 1.0, unit: str = "") -> str:
+    """A row's column ``name``, with its columns of low and high."""
+    mean, low, high = (scale * row[name + end] for end in ("", "_low", "_high"))
+    if mean == low == high == 0:
+        return f"no {unit}" if unit else NONE
+    return estimate(mean, low, high, unit=unit)
+
+
+def summary(result: PlanResult) -> str:
+    texts = [SIMULATED] * result.run.facts["simulated"]
+    texts += [*answer(result), *other_kinds(result), *assumptions(result)]
+    return (
+        f"{paragraphs(texts)}\n\n"
+        f"Averted, in {result.run.facts['check_replicates']} fresh replicates "
+        f"({UNRESOLVED_MARK} means not resolved)\n{text_table(options_to_read(result))}"
+    )
+
+
+def _row(table: pd.DataFrame, **wanted: str) -> Row:
+    rows = table.to_dict("records")
+    return next((row for row in rows if wanted.items() <= row.items()), {})
+
+
+def _amount(row: Row, measure: str) -> str:
+    text = estimate_in(row, f"{measure}_averted", unit=measure)
+    if row[f"{measure}_resolved"] or text.startswith("no "):
+        return text
+    return text.replace(")", "; not resolved)") if ")" in text else f"{text} (not resolved)"
+
+
+def gains(row: Row, measure: str) -> bool:
+    return bool(row[f"{measure}_resolved"] and row[f"{measure}_averted"] > 0)
+
+
+def ranked(result: PlanResult) -> list[Row]:
+    """Each kind at its best start. Those with a clear gain come first, and the largest leads."""
+    goal, best = result.run.settings["goal"], result.options[result.options["timing"] == BEST]
+    rows = best.to_dict("records")
+    return sorted(rows, key=lambda row: (not gains(row, goal), -row[f"{goal}_averted"]))
+
+
+def _window(result: PlanResult, kind: str) -> str:
+    window = _row(result.windows, campaign=kind, measure=result.run.settings["goal"])
+    first, last, starts = window["first_start"], window["last_start"], result.timing["start"]
+    others = [day(pd.Timestamp(date)) for date in window["other_starts"].split()]
+    also = f" ({listed(others, most=2)} may be as good)" if others else ""
+    if first == last:
+        return f"on {day(first)}" if starts.nunique() == 1 else f"around {day(first)}{also}"
+    if (first, last) == (starts.min(), starts.max()):
+        return f"at any time from {day(first)} to {day(last)}, which these runs cannot narrow"
+    return f"between {day(first)} and {day(last)}{also}"
+
+
+def answer(result: PlanResult) -> list[str]:
+    goal, scenario = result.run.settings["goal"], result.scenario
+    best = ranked(result)[0]
+    name = NAMES[best["campaign"]]
+    lead = f"To avert the most {goal}, start {name} {_window(result, best['campaign'])}."
+    if not gains(best, goal):
+        lead = (
+            f"These runs do not show that any of the campaigns averts {goal}, from any start tried."
+        )
+    amounts = listed([_amount(best, measure) for measure in MEASURES])
+    return [
+        lead,
+        f"Started on {day(best['start'])}, {name} averts {amounts} among "
+        f"{scenario.population.agents:,} people by {day(scenario.period.last_day)}. "
+        f"Brackets hold 95% intervals.{_delay(result, best, goal)}{_yield(best, goal)}",
+        _against_reacting(result, best["campaign"], goal),
+    ]
+
+
+def other_kinds(result: PlanResult) -> list[str]:
+    return [_other(result, row, result.run.settings["goal"]) for row in ranked(result)[1:]]
+
+
+def _delay(result: PlanResult, best: Row, goal: str) -> str:
+    row = _row(result.contrasts, campaign=best["campaign"], contrast=WEEK_OF_DELAY)
+    if not (row and gains(best, goal)):
+        return ""
+    return (
+        f" Over the next {DELAY.days // WEEK} weeks, each week's delay costs {_amount(row, goal)}."
+    )
+
+
+def _yield(best: Row, goal: str) -> str:
+    units = {"dose": "extra doses", "person_reached": "people reached"}
+    parts = [
+        f"{estimate_in(best, name, 1_000, goal)} for each 1,000 {label}"
+        for unit, label in units.items()
+        if pd.notna(best[name := f"{goal}_averted_per_{unit}"])
+    ]
+    return f" On time, it averts {listed(parts)}." if parts and gains(best, goal) else ""
+
+
+def _other(result: PlanResult, row: Row, goal: str) -> str:
+    name = NAMES[row["campaign"]].capitalize()
+    if not gains(row, goal):
+        return f"{name} has no clear effect: it averts {_amount(row, goal)} from its best start."
+    return (
+        f"{name} is best started {_window(result, row['campaign'])}, and averts "
+        f"{_amount(row, goal)} from {day(row['start'])}. {_verdict(result, row['campaign'], goal)}"
+    ).strip()
+
+
+def _verdict(result: PlanResult, kind: str, goal: str) -> str:
+    if not (gain := _row(result.contrasts, campaign=kind, contrast=AHEAD)):
+        return ""
+    name = f"{goal}_averted"
+    if not gain[f"{goal}_resolved"]:
+        return f"Coming ahead of the wave gains {_amount(gain, goal)} over reacting to it."
+    if gain[name] > 0:
+        return f"Coming ahead of the wave beats reacting to it, by {_amount(gain, goal)}."
+    loss = {
+        name: -gain[name],
+        f"{name}_low": -gain[f"{name}_high"],
+        f"{name}_high": -gain[f"{name}_low"],
+    }
+    return f"Reacting to the wave beats coming ahead of it, by {_amount(gain | loss, goal)}."
+
+
+def _against_reacting(result: PlanResult, kind: str, goal: str) -> str:
+    level, runs = result.run.facts["signal_level"], result.run.facts["check_replicates"]
+    reactive = _row(result.options, campaign=kind, timing=REACTIVE)
+    if not reactive.get("started"):
+        return (
+            "No reactive campaign could be compared, as no wave of people in hospital rises "
+            + (f"through {level:g} per 100,000 " if level else "")
+            + "during the start dates or soon after."
+        )
+    when = f"around {day(reactive['start'])}"
+    if reactive["started"] < runs:
+        when += f", and never in {runs - reactive['started']} of {runs} runs"
+    text = (
+        f"If it waits until {level:g} people per 100,000 are in hospital ({when}), it averts "
+        f"{_amount(reactive, goal)}."
+    )
+    if not (proactive := _row(result.options, campaign=kind, timing=PROACTIVE)):
+        return text
+    return (
+        f"{text} Ahead of that wave, on {day(proactive['start'])}, it averts "
+        f"{_amount(proactive, goal)}. {_verdict(result, kind, goal)}{_in_wave(result, kind, goal)}"
+    )
+
+
+def _in_wave(result: PlanResult, kind: str, goal: str) -> str:
+    """People whom one wave spares stay susceptible, so a later wave may take the gain back."""
+    overall, early = (
+        _row(result.contrasts, campaign=kind, contrast=name) for name in (AHEAD, AHEAD_IN_WAVE)
+    )
+    if gains(overall, goal) or not gains(early, goal):
+        return ""
+    return (
+        f" But in that wave itself, to {day(pd.Timestamp(result.run.facts['wave_ends']))}, coming "
+        f"ahead is better by {_amount(early, goal)}."
+    )
+
+
+def _strength(campaign: Campaign) -> str:
+    return {
+        "persuasion": f"persuasion turns {campaign.effect:.0%} of the resistant among them",
+        "benefit": f"the higher benefit adds {campaign.effect:g} to their payoff",
+        "access": f"easier access multiplies their rate of uptake by {campaign.effect:g}",
+        "supply": f"more supply brings {campaign.effect:g} doses for each",
+    }[campaign.kind]
+
+
+def assumptions(result: PlanResult) -> list[str]:
+    scenario, facts = result.scenario, result.run.facts
+    campaigns = [validated(Campaign, one, "run.json") for one in result.run.settings["campaigns"]]
+    first = campaigns[0]
+    campaign = (
+        f"This assumes that a campaign lasts {first.length_days} days and reaches "
+        f"{first.reach:.0%} of ages {first.target(scenario.population)}, and that "
+        f"{listed([_strength(one) for one in campaigns])}. No data stand behind those figures"
+        + (", and they decide which kind comes first." if len(campaigns) > 1 else ".")
+    )
+    world = f"The waves and the people are those of the scenario {scenario.name}"
+    if region := facts["region"]:
+        world = (
+            f"Only the adults' first doses follow {region}'s own data. The waves, the people and "
+            f"all other doses are those of the scenario {scenario.name}"
+        )
+    covered = "chance and the fit's uncertainty" if facts["has_draws"] else "chance alone"
+    world += (
+        f". The waves are taken as foreseen, nothing after {day(scenario.period.last_day)} counts, "
+        f"and the intervals cover {covered}."
+    )
+    return [f"{campaign} {world}", *_unfinished_series(result)]
+
+
+def _unfinished_series(result: PlanResult) -> list[str]:
+    late = _row(result.options, campaign="persuasion", timing=REACTIVE)
+    if not (late and late["extra_first_doses"] > 0 and decays_from_rollout(result.scenario)):
+        return []
+    share = max(late["extra_second_doses"] / late["extra_first_doses"], 0)
+    if share >= LOW_COMPLETION:
+        return []
+    return [
+        f"In this scenario only {share:.0%} of those whom reactive persuasion brings to a first "
+        "dose get a second, which counts against late campaigns. --own-second-dose lets them "
+        "finish the series as often as others do."
+    ]
+
+
+def options_to_read(result: PlanResult) -> pd.DataFrame:
+    return to_read(result.options, ["campaign", "timing", "start"], "averted")
+
+
+def to_read(table: pd.DataFrame, labels: list[str], ending: str, scale: float = 1) -> pd.DataFrame:
+    """``labels``, and each measure with its interval. What is not resolved is marked."""
+    rows, shown = (
+        table.to_dict("records"),
+        table[labels].rename(columns=lambda name: name.replace("_", " ")),
+    )
+    for measure in MEASURES:
+        texts = [estimate_in(row, f"{measure}_{ending}", scale) for row in rows]
+        shown[measure] = [
+            text
+            + f" {UNRESOLVED_MARK}" * (text not in ("-", NONE) and not row[f"{measure}_resolved"])
+            for text, row in zip(texts, rows, strict=True)
+        ]
+    return shown

@@ -1,0 +1,106 @@
+"""Targets as people write them, and what is refused."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import vaxdyn
+from tests.epidemic.calibrate import cases
+from vaxdyn.epidemic.calibrate.target_file import read_targets
+from vaxdyn.epidemic.calibrate.targets import as_records, from_records, matched
+from vaxdyn.epidemic.scenario.records import observed_by_month
+from vaxdyn.epidemic.scenario.scenario import Scenario
+
+LONG = "measure,month,target\n"
+
+
+def read(tmp_path, text, **reading):
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+    return read_targets(tmp_path / "t.csv", vaxdyn.Reading(**reading))
+
+
+@pytest.mark.parametrize(
+    ("text", "reading"),
+    [
+        (LONG + "infections,2021-02,1500\ndeaths,2021-03,\ncoverage_65+_dose_1,2021-03,0.5\n", {}),
+        (LONG + "Infections per 100k,Feb 2021,1500\nCoverage 65+ dose 1,Mar 2021,50%\n", {}),
+        ("Month;Infections;coverage_65+_dose_1\n2021-02-01;1500;\n2021-03-01;;0,5\n", {}),
+        (
+            'date,cases,coverage_65-120_dose_1\n2021-02-28,"30,000",\n2021-03-31,,0.5\n',
+            {"population": 2e6, "columns": {"infections": "cases"}},
+        ),
+        (
+            "month,infections_per_100k,coverage_65+_dose_1\n2021-02,1500,\n2021-03,,0.5\n",
+            {"population": 2e6},
+        ),
+    ],
+)
+def test_layouts_and_spellings_give_the_same_targets(tmp_path, text, reading):
+    found = read(tmp_path, text, **reading)
+    assert found.monthly == {("infections", np.datetime64("2021-02")): 1500}
+    assert found.coverage.to_numpy().tolist() == [[pd.Timestamp("2021-03-31"), "65+", 1, 0.5]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (LONG + "infection,2021-02,5\n", "line 2, column 'measure'.*Did you mean 'infections'"),
+        (LONG + "coverage_9-3_dose_1,2021-02,0.5\n", "line 2.*not a measure"),
+        (LONG + "deaths,2021-02,-1\n", "line 2.*below zero"),
+        (LONG + "infections,2021-02,250000\n", "line 2.*--population"),
+        (LONG + "coverage_65+_dose_1,2021-02,73\n", "line 2.*0.73 or as 73%"),
+        (LONG + "deaths,2021-02-07,1\ndeaths,2021-02-14,2\n", "line 3: repeats.*line 2"),
+        (LONG + "deaths,2021-02,\n", "every target is blank"),
+        (LONG + "deaths,2021-02,0\n", "every target for deaths is 0"),
+        (LONG + "deaths,2019-02,4\n", "no target within.*2021-01-01 to 2021-06-30"),
+        (LONG + "coverage_65+_dose_5,2021-02,0.1\n", "dose 5.*has 4 doses"),
+        (LONG + "coverage_110+_dose_1,2021-02,0.1\n", "nobody of those ages"),
+        ("month,cases\n2021-02,4\n", "--column infections=HEADING"),
+        ("measure,target\ndeaths,4\n", "no column 'month'"),
+    ],
+)
+def test_a_bad_table_is_refused_by_name(tmp_path, text, message):
+    with pytest.raises(vaxdyn.InputError, match=f"t.csv.*{message}"):
+        matched(read(tmp_path, text), cases.start())
+
+
+def test_what_is_not_used_is_said(tmp_path):
+    found = read(tmp_path, "month,deaths,admisions\n2020-11,3,9\n2021-02,4,9\n")
+    *_, column, months = matched(found, cases.start()).notes
+    assert "'admisions' is not a measure" in column
+    assert "Left out 1 target outside" in months
+
+
+@given(st.dictionaries(st.integers(600, 640), st.integers(0, 9_999), min_size=1))
+def test_months_with_gaps_survive_as_records(counts):
+    months = np.array(list(counts), "M8[M]").astype(str)
+    found = read_targets(pd.DataFrame({"month": months, "deaths": counts.values()}), None)
+    scenario = cases.start().changed({"records": as_records(found, "table")})
+    assert observed_by_month(scenario) == found.monthly
+    assert list(found.monthly.values()) == list(counts.values())
+
+
+@pytest.mark.parametrize(
+    ("runs", "message"),
+    [({"2021-13": [1]}, "not a month"), ({"2020-12": [1, 2], "2021-01": [3]}, "into 2021-01")],
+)
+def test_records_give_each_month_one_figure(runs, message):
+    with pytest.raises(vaxdyn.InputError, match=f"records.deaths_per_100k.*{message}"):
+        cases.start().changed({"records.deaths_per_100k": runs})
+
+
+def test_georgia_brings_a_target_for_every_month_of_its_burn_in(monkeypatch):
+    monkeypatch.delenv("VAXDYN_DATA", raising=False)
+    georgia = Scenario.load("georgia")
+    targets = matched(from_records(georgia), georgia)
+    assert [np.isfinite(values).sum() for values in targets.monthly.values()] == [26, 20, 20]
+    assert len(targets.coverage) == targets.coverage["is_final"].sum() == 9
+
+
+def test_georgias_2020_records_follow_from_the_cdcs_counts(real_data):
+    table = pd.read_csv(real_data / "cdc" / "cases_deaths_to_2022-03.csv").query("state == 'GA'")
+    confirmed = table.set_index(pd.to_datetime(table["submission_date"]))["conf_cases"].sort_index()
+    rates = confirmed.resample("ME").last().diff()["2020-07":"2020-12"] * 5 / 107.11908
+    assert Scenario.load("georgia").records.infections_per_100k["2020-07"] == list(rates.round())

@@ -1,0 +1,58 @@
+import functools
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.epidemic.cases import busy, runs
+from tests.epidemic.decision_cases import busy_types, campaign
+from tests.epidemic.decisions_twin import DecidingTwin
+from tests.epidemic.twin import totals_by_period, z_scores
+
+MEASURES = ["infections", "doses", "first_doses", "reached", "persuaded"]
+# Among some 25 comparisons, chance exceeds this about once in 50 times.
+LARGEST_Z = 3.8
+OWN_SECOND_DOSE = {
+    "vaccination.doses.2.decays_from": "previous_dose",
+    "vaccination.doses.2.uptake.18+.half_life_days": 3,
+    "vaccination.doses.2.uptake.18+.probability_per_day": 0.15,
+}
+SIGNAL = {"measure": "infections", "threshold_per_100k": 2_200, "delay_days": 3}
+
+
+@functools.cache
+def scenario(rule):
+    campaigns = [
+        campaign("persuasion", 45, strength=0.7, signal=SIGNAL),
+        campaign("access", 35, strength=3.0, ages="5-49"),
+    ]
+    if rule == "types":
+        campaigns += [campaign("supply", 12, strength=0.3), campaign("benefit", 85, strength=1.0)]
+    base = busy_types() if rule == "types" else busy()
+    return base.changed({"campaigns": campaigns} | OWN_SECOND_DOSE)
+
+
+@functools.cache
+def engine_totals(rule, count=150):
+    flows = (
+        o.flows() | o.campaign_flows() | {"first_doses": o.tally["doses"][:, 0]}
+        for o in runs(scenario(rule), count)
+    )
+    return pd.DataFrame(totals_by_period(series, MEASURES, 4) for series in flows)
+
+
+def twin_totals(rule, count, fault=None):
+    random = np.random.default_rng(5)
+    twins = (DecidingTwin(scenario(rule), random, fault).run() for _ in range(count))
+    return pd.DataFrame(totals_by_period(series, MEASURES, 4) for series in twins)
+
+
+@pytest.mark.parametrize("rule", ["attitudes", "types"])
+def test_the_engine_and_the_twin_agree_in_distribution(rule):
+    assert (engine_totals(rule)[MEASURES].mean() > 50).all()
+    assert z_scores(engine_totals(rule), twin_totals(rule, 12)).abs().max() < LARGEST_Z
+
+
+@pytest.mark.parametrize("fault", ["no feedback", "decay from the rollout"])
+def test_a_wrong_twin_is_told_apart(fault):
+    assert z_scores(engine_totals("types"), twin_totals("types", 4, fault)).abs().max() > LARGEST_Z

@@ -1,0 +1,197 @@
+"""Draws belong to people and decisions, so runs can be repeated, paired, paused and forked."""
+
+import datetime
+import pickle
+
+import numpy as np
+import pytest
+
+from tests.epidemic.cases import busy, date, georgia, history, runs
+from vaxdyn.epidemic.engine import simulation as engine
+from vaxdyn.epidemic.engine.simulation import Simulation, run_replicate
+from vaxdyn.epidemic.population.people import build_population
+
+STRONGER_NUDGES = {
+    "attitudes.hospital_nudge.probability": 0.204,
+    "attitudes.breakthrough_nudge.probability": 0,
+}
+
+
+def run(scenario):
+    return run_replicate(scenario, 1, 1)
+
+
+def first_difference(one, other):
+    return int(np.flatnonzero((history(one) != history(other)).any(axis=1))[0])
+
+
+def start(scenario):
+    return Simulation(scenario, build_population(scenario, 1, 1))
+
+
+def test_a_run_depends_on_its_scenario_seed_and_number_alone():
+    function, scenario = pickle.loads(pickle.dumps((run_replicate, busy())))
+    again = pickle.loads(pickle.dumps(function(scenario, 1, 1)))
+    assert np.array_equal(history(again), history(run(busy())))
+    assert first_difference(run_replicate(busy(), 2, 1), again) <= 1
+    assert first_difference(run_replicate(busy(), 1, 2), again) <= 1
+
+
+def test_scenarios_are_identical_until_their_first_differing_decision():
+    base = run(busy())
+
+    def parts_on(changes):
+        return first_difference(base, run(busy().changed(changes)))
+
+    assert parts_on({"attitudes.hospital_nudge.probability": 0.9}) == base.hospital_nudge_day
+    first_nudge = np.flatnonzero(base.flows()["breakthrough_nudges"])[0]
+    assert parts_on({"attitudes.breakthrough_nudge.probability": 0}) == first_nudge
+    assert parts_on({"transmission.windows.1.probability_per_act": 0.2}) == 50
+    assert parts_on({"vaccination.doses.3.uptake.50+.probability_per_day": 0.5}) == 70
+    assert parts_on({"vaccination.doses_offered": 0}) == 10
+
+
+def test_a_new_age_band_for_one_dose_leaves_the_other_doses_paired():
+    band = "vaccination.doses.3.uptake.60+.probability_per_day"
+    base = busy(10_000).changed({"output.extra_age_groups": ["60+"]})
+    assert np.array_equal(history(run(base.changed({band: 0.06}))), history(run(base)))
+    assert first_difference(run(base.changed({band: 0.5})), run(base)) == 70
+
+
+def test_a_later_last_day_leaves_the_earlier_days_alone():
+    longer = run(busy().changed({"period.last_day": date(400)}))
+    assert np.array_equal(history(longer)[:121], history(run(busy())))
+
+
+def test_reporting_other_age_groups_changes_no_draw():
+    groups = [f"{age}-{age + 4}" for age in range(0, 90, 5)]
+    finer = run(busy().changed({"output.extra_age_groups": groups}))
+    assert finer.tally.tobytes() == run(busy()).tally.tobytes()
+
+
+def test_pairing_cuts_the_variance_of_infections_averted():
+    reference, nudged = (
+        np.array([outcome.totals()["infections"] for outcome in runs(scenario, 16)])
+        for scenario in (georgia(), georgia().changed(STRONGER_NUDGES))
+    )
+    unpaired = reference.var() + nudged.var()
+    assert unpaired / (reference - nudged).var() > 20
+    assert unpaired / (reference - np.roll(nudged, 1)).var() < 20
+    assert (reference - nudged).mean() > 0
+
+
+def test_pauses_and_a_growing_pool_change_nothing(monkeypatch):
+    whole = history(run(busy()))
+    monkeypatch.setattr(engine, "ENTRIES_PER_PERSON", 1)
+    monkeypatch.setattr(engine, "PEOPLE_PER_BUCKET", 4)
+    simulation = start(busy())
+    room = len(simulation._pool)
+    for day in (0, 1, 1, 17, 60, 500):
+        simulation.advance(day)
+    assert len(simulation._pool) > room
+    assert np.array_equal(history(simulation.outcome()), whole)
+
+
+@pytest.mark.parametrize(
+    ("day", "changes"),
+    [
+        (None, {"attitudes.hospital_nudge.probability": 0.9}),
+        (9, {"attitudes.breakthrough_nudge.probability": 0, "vaccination.doses_offered": 2}),
+        (59, {"vaccination.doses.3.uptake.50+.first_day": date(60)}),
+    ],
+)
+def test_a_fork_ends_as_its_own_run_would(day, changes):
+    changed, trunk = busy().changed(changes), start(busy())
+    trunk.advance(day, stop_before_hospital_nudge=True) if day is None else trunk.advance(day)
+    assert trunk.day == (day or run(busy()).hospital_nudge_day - 1)
+    branch = trunk.fork(changed).advance().outcome()
+    assert np.array_equal(history(branch), history(run(changed)))
+    assert np.array_equal(history(trunk.advance().outcome()), history(run(busy())))
+    assert first_difference(branch, trunk.outcome()) > 0
+
+
+def test_runs_leave_their_population_as_it_was():
+    population = build_population(busy(), 1, 1)
+    before = population.people.tobytes()
+    Simulation(busy(), population).advance()
+    assert population.people.tobytes() == before
+
+
+def test_settings_that_the_state_cannot_follow_are_refused():
+    with pytest.raises(ValueError, match="A fork must keep"):
+        start(busy()).fork(busy().changed({"vaccination.doses.2.interval_days": 9}))
+    with pytest.raises(ValueError, match="other people"):
+        Simulation(busy(), build_population(busy(1_000), 1, 1))
+
+
+def leaves(values, prefix=""):
+    items = values.items() if isinstance(values, dict) else enumerate(values, 1)
+    for key, value in items:
+        if isinstance(value, dict | list):
+            yield from leaves(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+SPECIAL_CHANGES = {
+    "disease.course_drawn_at": "first_infection",
+    "households.share_with_senior": 0.25,
+    "households.share_with_younger_adult": 0.85,
+    "households.share_of_children_with_younger_adult": 0.95,
+    "households.mean_size": 2.9,
+    "households.senior_age_years": 60,
+    "population.adult_age_years": 19,
+    "transmission.imported_cases_per_100k_per_day": 10,
+    "vaccination.doses_offered": 3,
+    "attitudes.hospital_nudge.earliest_day": datetime.date(2022, 8, 30),
+}
+
+
+def other_value(key, value):
+    if key in SPECIAL_CHANGES:
+        return SPECIAL_CHANGES[key]
+    if isinstance(value, datetime.date):
+        return value + datetime.timedelta(10 if key.endswith("first_day") else -10)
+    if key.startswith("population.age_percent"):
+        return value + 0.9
+    if key.startswith("community.share"):
+        return value - 0.02
+    if "deaths_per_100k" in key:
+        return 60_000
+    if key.endswith("half_life_days"):
+        return value / 8
+    if key.endswith((".symptoms", ".admission")) or "_probability." in key:
+        return 1.0 if "admission_probability" not in key else 0.0
+    return value // 2 if isinstance(value, int) else value * 0.7
+
+
+def test_every_parameter_changes_some_output():
+    # Few people keep this quick, so the rarest events are made more common.
+    base = georgia(10_000).changed(
+        {
+            "disease.admission_scale": 15,
+            "disease.hospital_death_multiplier": 200,
+            "attitudes.hospital_nudge.threshold_per_100k": 300,
+            "transmission.probability_per_act": 0.06,
+            "vaccination.doses.1.uptake.0-4.probability_per_day": 0.02,
+            "vaccination.doses.4.uptake.65+.probability_per_day": 0.2,
+            "vaccination.doses_offered": 4,
+        }
+    )
+    # Names of bands are varied in other tests, and the first dose can have no interval.
+    no_numbers = (
+        "name",
+        "records",
+        "output",
+        "community.age_bands",
+        "vaccination.doses.1.interval",
+    )
+    settings = [pair for pair in leaves(base.to_dict()) if not pair[0].startswith(no_numbers)]
+    reference = history(run(base))
+    idle = [
+        key
+        for key, value in settings
+        if np.array_equal(history(run(base.changed({key: other_value(key, value)}))), reference)
+    ]
+    assert len(settings) > 170
+    assert idle == []
