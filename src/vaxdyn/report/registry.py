@@ -23,8 +23,6 @@ def summary(result: Result) -> str:
 
 
 def page(result: Result) -> "Page":
-    if view := getattr(result, "view", None):
-        return import_module(view).page(result)
     return _module(result.kind, "page").page(result)
 
 
