@@ -49,7 +49,7 @@ def forecast(
         data: A campaign table as a file or DataFrame, a recipe, ``"example"`` or ``"us-2021"``.
         weeks: How far ahead, from each region's last row.
         target: A coverage, as a share of the eligible, whose date is wanted.
-        deliveries: WhatIf doses for first doses: a number a week, or a table with ``date``,
+        deliveries: Future doses for first doses: a number a week, or a table with ``date``,
             ``deliveries`` and perhaps ``region``. By default, the recent deliveries go on.
         benefit_change: A relative change in the perceived benefit, such as 0.2 for a fifth more.
         benefit_from: The date of that change. By default, at once.
