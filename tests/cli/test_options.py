@@ -76,3 +76,10 @@ def test_what_is_typed_reaches_the_library_parsed(call_of):
     passed = call_of("plan", "--campaign", "access=3", "--campaign", "supply", "--reach", "20%")
     assert (passed["campaigns"], passed["reach"]) == ({"access": 3, "supply": None}, 0.2)
     assert "seed" not in call_of("groups simulate", "--seed", 4)
+
+
+@pytest.mark.parametrize("command", ["", "groups", "init", "groups equation", *COMMANDS])
+def test_the_help_shows_no_value_after_a_flag(cli, command):
+    shown = cli(*command.split(), "--help").out
+    assert "--help" in shown
+    assert "bool" not in shown.lower()

@@ -1,3 +1,8 @@
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import matplotlib
 import pandas as pd
 
 from vaxdyn.core.result import Run
@@ -48,3 +53,35 @@ def test_whatever_is_cut_off_says_so(tmp_path, open_report):
     assert shown.locator(".cut").count() == 1
     shown.set_viewport_size({"width": 1200, "height": 900})
     shown.wait_for_selector(".cut", state="detached")
+
+
+def test_threads_draw_one_report_and_leave_the_settings_alone(tmp_path):
+    def write(number):
+        def slowly():
+            # Each thread would leave the style while a later one is still drawing.
+            time.sleep(0.05 * (1 + number))
+            return draw()
+
+        page = Page(title="", findings=[], sections=[Section("", [Chart("c", slowly, "")])])
+        (folder := tmp_path / str(number)).mkdir()
+        render.write(page, Run(settings={}), folder)
+        return (folder / "report.html").read_bytes()
+
+    before = matplotlib.rcParams.copy()
+    with ThreadPoolExecutor(3) as pool:
+        assert len(set(pool.map(write, range(3)))) == 1
+    assert dict.items(matplotlib.rcParams) == dict.items(before)
+
+
+def test_a_setting_made_by_another_thread_meanwhile_stays(monkeypatch):
+    monkeypatch.setitem(matplotlib.rcParams, "image.cmap", "viridis")
+
+    def while_the_user_works():
+        user = threading.Thread(target=matplotlib.rc, args=["image"], kwargs={"cmap": "gray"})
+        user.start()
+        user.join()
+        return draw()
+
+    chart = Chart("c", while_the_user_works, "")
+    render.figure(Page(title="", findings=[], sections=[Section("", [chart])]), None)
+    assert matplotlib.rcParams["image.cmap"] == "gray"

@@ -1,12 +1,12 @@
 """The ``vaxdyn`` program. Commands import the library only when they run."""
 
 import gc
-import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from vaxdyn.cli import (
     calibrate,
@@ -20,19 +20,37 @@ from vaxdyn.cli import (
     simulate,
     study,
 )
+from vaxdyn.cli.process import SIGNALLED, protect_output
 from vaxdyn.core.errors import VaxdynError
 from vaxdyn.core.text import printable
 from vaxdyn.core.version import VERSION
 
 BAD_INPUT = 2
-INTERRUPTED = 130
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 UPTAKE = "Who gets vaccinated"
 EPIDEMIC = "What a campaign would change"
 INPUTS = "Making the inputs"
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+class _Program(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _show_flags_bare(self, ctx)
+        return super().parse_args(ctx, args)
+
+
+def _show_flags_bare(command: Any, context: Any) -> None:
+    """Typer's help puts ``<bool>`` after a flag, even after --help, as if it took a value."""
+    for parameter in command.get_params(context):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for inner in getattr(command, "commands", {}).values():
+        _show_flags_bare(inner, context)
+
+
+app = typer.Typer(
+    cls=_Program, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 app.command(rich_help_panel=UPTAKE)(fit.fit)
 app.command(rich_help_panel=UPTAKE)(study.study)
 app.command(rich_help_panel=UPTAKE)(forecast.forecast)
@@ -83,13 +101,11 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     # Work is spread over our own threads, with which a pool of BLAS threads would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Redirected output may have a code page that lacks some region's letters.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    protect_output()
     # Imports and figures make millions of lasting objects, which frequent collections would rescan.
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     status = run(sys.argv[1:])
-    if status == INTERRUPTED:
+    if status > SIGNALLED:
         typer.echo("Stopped.", err=True)
         sys.stdout.flush()
         # A thread inside a kernel cannot be interrupted, and a normal exit would wait for it.

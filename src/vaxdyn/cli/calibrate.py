@@ -14,7 +14,6 @@ from vaxdyn.cli.parsing import (
 
 
 @result_command(
-    "calibrate",
     replace(shared.SCENARIO, help="The built-in or TOML file to start from."),
     Option(
         "--targets FILE",

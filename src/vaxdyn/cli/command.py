@@ -6,16 +6,18 @@ names it. An option without one is left out, so that the library's own default a
 
 import inspect
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_type_hints
 
 import typer
 
 from vaxdyn.cli import shared
 from vaxdyn.cli.option import Option, OptionGroup
+from vaxdyn.cli.process import Interrupts
 from vaxdyn.core import progress
-from vaxdyn.core.folder import RECORD, check_destination
+from vaxdyn.core.files import reserved_for_output
+from vaxdyn.core.folder import check_destination
+from vaxdyn.core.record import RECORD
 from vaxdyn.core.text import printable
 
 if TYPE_CHECKING:
@@ -55,38 +57,51 @@ def command(*options: Option | OptionGroup) -> Callable[[Command], Command]:
 
 
 def result_command(
-    kind: str, *options: Option | OptionGroup, resumes: bool = False
+    *options: Option | OptionGroup, resumes: bool = False
 ) -> Callable[[Callable[..., "Result"]], Command]:
-    """A command whose function returns a result of this ``kind``, which is printed and saved.
+    """A command whose function returns a result, which is saved and printed.
 
-    If it ``resumes``, the function is given the result's folder too, as ``folder``.
+    The function's return type says which files that will write. If the command ``resumes``, the
+    function is given the result's folder too, as ``folder``.
     """
 
     def decorate(compute: Callable[..., "Result"]) -> Command:
-        def deliver(*, out: Path | None = None, no_report: bool, **values: Any) -> None:
-            folder = out or Path("results", kind.replace(" ", "-"))
-            check_destination(folder, kind)
-            result = compute(**values, folder=folder) if resumes else compute(**values)
-            print_result(result, record=folder / RECORD)
-            result.save(folder, report=not no_report)
-            progress.notify(
-                f"Saved in {folder}" + ("" if no_report else f". Open {folder / 'report.html'}")
-            )
+        def run(*, out: Path | None = None, no_report: bool, **values: Any) -> None:
+            from vaxdyn.core.result import file_names
 
-        deliver.__name__, deliver.__doc__ = compute.__name__, compute.__doc__
-        return command(*options, shared.OUT, shared.NO_REPORT, shared.QUIET)(deliver)
+            result_class = get_type_hints(compute)["return"]
+            folder = out or Path("results", result_class.kind.replace(" ", "-"))
+            names = file_names(result_class, report=not no_report)
+            with reserved_for_output(check_destination(folder, result_class.kind, names)):
+                result = compute(**values, folder=folder) if resumes else compute(**values)
+            _deliver(result, folder, report=not no_report)
+
+        run.__name__, run.__doc__ = compute.__name__, compute.__doc__
+        return command(*options, shared.OUT, shared.NO_REPORT, shared.QUIET)(run)
 
     return decorate
 
 
+def _deliver(result: "Result", folder: Path, *, report: bool) -> None:
+    """The tables are saved first, so that nothing which follows can cost the work."""
+    from vaxdyn.core.result import REPORT, add_report, tables_saved_in
+
+    with Interrupts() as interrupts:
+        result.save(folder, report=False)
+        with tables_saved_in(folder), interrupts.allowed():
+            print_result(result, record=folder / RECORD)
+            if report:
+                progress.notify(f"Saved the tables in {folder}. Drawing the report.")
+                add_report(result, folder)
+    progress.notify(f"Saved in {folder}" + (f". Open {folder / REPORT}" if report else ""))
+
+
 def print_result(result: "Result", *, record: Path | None = None) -> None:
-    """Print the summary and the warnings: only the first few, if a ``record`` will hold all."""
-    # A reader that stops early, as head does, must not cost the result.
-    with suppress(BrokenPipeError):
-        typer.echo(printable(result.summary()))
+    """Print the summary and the warnings: only the first few, if a ``record`` holds them all."""
+    typer.echo(printable(result.summary()))
     warnings = result.run.warnings
     shown = warnings[:MOST_WARNINGS_PRINTED] if record else warnings
     for warning in shown:
-        typer.echo(printable(f"Warning: {warning}"), err=True)
+        progress.warn(f"Warning: {warning}")
     if more := len(warnings) - len(shown):
-        typer.echo(f"Warning: {more:,} more are in {record}.", err=True)
+        progress.warn(f"Warning: {more:,} more are in {record}.")

@@ -49,7 +49,6 @@ FITTING = (
 
 
 @result_command(
-    "fit",
     shared.DATA,
     Option("--method NAME", "multistart, or the paper's annealing.", default="multistart"),
     Option(

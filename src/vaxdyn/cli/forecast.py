@@ -15,7 +15,6 @@ _SHARED = shared.DATA, shared.REGIONS, shared.SEED, shared.WORKERS, shared.CAMPA
 
 
 @result_command(
-    "forecast",
     Option("--weeks N", "How far ahead.", int, 8),
     Option("--target SHARE", "A coverage to date, as 0.7 or 70%.", parse=parse_share),
     Option(
@@ -40,7 +39,6 @@ def forecast(**options: Any) -> "vaxdyn.ForecastResult":
 
 
 @result_command(
-    "backtest",
     Option(
         "--horizon N",
         "Weeks ahead to score. Repeat as needed.",

@@ -10,7 +10,7 @@ from vaxdyn import groups
 from vaxdyn.cli import shared
 from vaxdyn.cli.command import command, result_command
 from vaxdyn.cli.option import REQUIRED, Option
-from vaxdyn.core.files import write_atomically
+from vaxdyn.core.outputs import write_outputs
 
 app = typer.Typer(
     no_args_is_help=True, help="Model several groups, and learn which your data can tell apart."
@@ -32,7 +32,7 @@ ORDERING = Option(
 
 
 @app.command()
-@result_command("groups simulate", MODEL, EVERY, shared.OVERRIDES)
+@result_command(MODEL, EVERY, shared.OVERRIDES)
 def simulate(**options: Any) -> "groups.SimulateResult":
     """Solve a model, and find when supply becomes plentiful."""
     return groups.simulate(**options)
@@ -40,7 +40,6 @@ def simulate(**options: Any) -> "groups.SimulateResult":
 
 @app.command()
 @result_command(
-    "groups identify",
     MODEL,
     Option("--signs/--no-signs", "Whether the payoffs' signs are known.", bool, shown=FROM_MODEL),
     ORDERING,
@@ -70,11 +69,11 @@ def equation(latex: bool, out: Path | None = None, **options: Any) -> None:
     line = f"{text if latex else expression} = 0"
     typer.echo(line)
     if out is not None:
-        write_atomically(out / "equation.txt", f"{line}\n".encode())
+        write_outputs({out / "equation.txt": f"{line}\n".encode()})
 
 
 @app.command()
-@result_command("groups recover", MODEL, ORDERING, shared.OVERRIDES)
+@result_command(MODEL, ORDERING, shared.OVERRIDES)
 def recover(**options: Any) -> "groups.RecoverResult":
     """Read a model's parameters back from its exact curve."""
     return groups.recover(**options)
@@ -82,7 +81,6 @@ def recover(**options: Any) -> "groups.RecoverResult":
 
 @app.command()
 @result_command(
-    "groups montecarlo",
     MODEL,
     Option("--replicates N", "Noisy copies of the curve.", int, 1000),
     Option(
@@ -104,7 +102,6 @@ def montecarlo(**options: Any) -> "groups.MonteCarloResult":
 
 @app.command()
 @result_command(
-    "groups fit",
     MODEL,
     shared.DATA,
     shared.REGIONS,

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from inspect import Parameter
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from vaxdyn.core.files import as_path
 
 REQUIRED = Parameter.empty
 
@@ -37,6 +40,8 @@ class Option:
 
     def value(self, given: Mapping[str, Any]) -> Any:
         typed = given[self.keyword]
+        if isinstance(typed, Path):
+            typed = as_path(typed)
         return self.parse(self.flag, typed) if self.parse and typed is not None else typed
 
     def parameters(self, *, hidden: bool = False) -> list[Parameter]:

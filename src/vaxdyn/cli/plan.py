@@ -15,7 +15,6 @@ from vaxdyn.cli.parsing import (
 
 
 @result_command(
-    "plan",
     replace(shared.SCENARIO, default="georgia-calibrated"),
     Option("--from-fit DIR", "Have adults decide as in this result of 'vaxdyn fit'.", Path),
     Option("--region NAME", "Which of the fit's regions."),

@@ -30,7 +30,6 @@ def prepare(out: Path, **options: Any) -> None:
 
 
 @result_command(
-    "concern",
     Option(
         "SURVEY",
         "A table of region, date or survey_week, concerned and adults.",

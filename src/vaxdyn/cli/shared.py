@@ -9,7 +9,12 @@ from vaxdyn.core.settings import parse_assignments, split_assignments
 from vaxdyn.data.reading import Reading
 
 OUT = Option("--out DIR", "Folder for the result.", Path, shown="results/<command>")
-SEED = Option("--seed N", "Seed of every random draw.", int, 0)
+SEED = Option(
+    "--seed N",
+    "Seed of every random draw. It gives the same numbers on one kind of processor.",
+    int,
+    0,
+)
 WORKERS = Option("--workers N", "Threads to use.", int, shown="all cores")
 NO_REPORT = Option("--no-report", "Write no report and no figures.", bool, False)
 QUIET = Option("--quiet", "Print no progress or notices.", bool, False)

@@ -9,7 +9,6 @@ from vaxdyn.cli.option import Option
 
 
 @result_command(
-    "simulate",
     shared.SCENARIO,
     Option("--replicates N", "Number of runs.", int, 64),
     shared.AGENTS,

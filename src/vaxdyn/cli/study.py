@@ -10,7 +10,6 @@ from vaxdyn.cli.option import Option
 
 
 @result_command(
-    "study",
     shared.DATA,
     Option(
         "--covariates FILE",

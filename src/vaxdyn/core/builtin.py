@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from vaxdyn.core.errors import InputError, check_choice
-from vaxdyn.core.files import PathLike, write_atomically
+from vaxdyn.core.files import PathLike, as_path, remove_scratch, write_atomically
 
 FOLDER = Path(__file__).parent.parent / "builtin"
 
@@ -31,10 +31,11 @@ def init(name: str, *, out: PathLike | None = None) -> Path:
     """
     files = builtin_files()
     source = files[check_choice("built-in file", name, files)]
-    target = Path(out or source.name)
+    target = as_path(out or source.name)
     if target.is_dir():
         target /= source.name
-    if target.exists():
+    if target.is_symlink() or target.exists():
         raise InputError(f"{target}: already exists. Move it, or name another file with --out.")
     write_atomically(target, source.read_bytes())
+    remove_scratch(target)
     return target

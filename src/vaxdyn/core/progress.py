@@ -1,10 +1,11 @@
 """Progress, notices and warnings, all on standard error."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 
 from vaxdyn.core.text import printable
 
@@ -18,7 +19,7 @@ Advance = Callable[[int], None]
 class _State:
     # Shared by all threads: a worker may be the first to compile a kernel.
     silencers: int = 0
-    busy: bool = False
+    showing_task: threading.Lock = field(default_factory=threading.Lock)
 
 
 _state = _State()
@@ -48,21 +49,27 @@ def quiet(enabled: bool = True) -> Iterator[None]:
 def notify(message: str) -> None:
     """Tell the user something that is not a result."""
     if not _state.silencers:
+        warn(message)
+
+
+def warn(message: str) -> None:
+    """Tell the user something that they must know, even when they asked for quiet."""
+    # A reader who has gone must not cost the result.
+    with suppress(BrokenPipeError):
         print(printable(message), file=sys.stderr, flush=True)
 
 
 @contextmanager
 def task(label: str, total: int) -> Iterator[Advance]:
     """Show the progress of ``total`` steps. Only the outermost task is shown."""
-    if _state.silencers or _state.busy:
+    if _state.silencers or not _state.showing_task.acquire(blocking=False):
         yield lambda steps: None
         return
-    _state.busy = True
     try:
         with (_bar if sys.stderr.isatty() else _lines)(label, total) as advance:
             yield advance
     finally:
-        _state.busy = False
+        _state.showing_task.release()
 
 
 @contextmanager

@@ -3,6 +3,8 @@
 import dataclasses
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
@@ -10,12 +12,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from vaxdyn.core import folder as folders
 from vaxdyn.core import tables
-from vaxdyn.core.errors import InputError
-from vaxdyn.core.files import PathLike
+from vaxdyn.core.errors import InputError, VaxdynError
+from vaxdyn.core.files import PathLike, as_path
+from vaxdyn.core.progress import warn
+from vaxdyn.core.record import FORMAT_VERSION, RECORD, Record, read_record
 from vaxdyn.core.version import VERSION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+REPORT = "report.html"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +44,8 @@ class Result:
 
     kind: ClassVar[str]
     """The command that makes this result. ``report.registry`` finds its report by this."""
+    _other_names: ClassVar[tuple[str, ...]] = ()
+    """What ``_other_files`` always writes, so that a clash is known before any work is done."""
 
     run: Run
 
@@ -50,39 +58,35 @@ class Result:
         return _report().figure(self, name)
 
     def save(self, folder: PathLike, *, report: bool = True) -> Path:
-        """Write the tables, ``run.json`` and, if ``report``, ``report.html`` and ``figures/``."""
-        folder = Path(folder)
-        saved = {name: getattr(self, name) for name in self._table_names()}
-        with folders.staged(folder, self.kind) as stage:
-            for name, table in saved.items():
-                (stage / f"{name}.csv").write_bytes(tables.to_csv(table))
+        """Write the tables, ``run.json`` and then, if ``report``, ``report.html`` and ``figures/``.
+
+        An earlier result in the folder is replaced, unless one of its files has been edited or is
+        an input of this run. Then this result goes in a subfolder, which the error names.
+        """
+        folder = as_path(folder)
+        with folders.staged(folder) as stage:
+            for name in self._table_names():
+                (stage / f"{name}.csv").write_bytes(tables.to_csv(getattr(self, name)))
             for name, text in self._other_files().items():
-                (stage / name).write_text(text, encoding="utf-8")
-            if report:
-                _report().write(self, stage)
-            record = {
-                "format_version": folders.FORMAT_VERSION,
-                "kind": self.kind,
-                **dataclasses.asdict(self.run),
-                "tables": {name: tables.column_kinds(table) for name, table in saved.items()},
-                "files": folders.files_in(stage),
-            }
-            text = json.dumps(_plain(record), indent=1)
-            (stage / folders.RECORD).write_text(text + "\n", encoding="utf-8")
+                (stage / name).write_text(text, encoding="utf-8", newline="\n")
+            folders.replace_result(stage, self._record())
+        if report:
+            with tables_saved_in(folder):
+                add_report(self, folder)
         return folder
 
     @classmethod
     def load(cls, folder: PathLike) -> Self:
         """Read back a folder that ``save`` or the command wrote."""
-        folder = Path(folder)
-        record = folders.read_record(folder)
+        folder = as_path(folder)
+        record = read_record(folder)
         if record["kind"] != cls.kind:
             raise InputError(
                 f"{folder}: holds the result of '{record['kind']}', not of '{cls.kind}'. "
                 f"Give a folder that 'vaxdyn {cls.kind}' wrote."
             )
         loaded = {}
-        path = folder / folders.RECORD
+        path = folder / RECORD
         try:
             # What a later release adds, to a run or as a table, has a default.
             run = Run(
@@ -98,6 +102,14 @@ class Result:
                 "Restore it, or run the command again."
             ) from None
 
+    def _record(self) -> Record:
+        kinds = {name: tables.column_kinds(getattr(self, name)) for name in self._table_names()}
+        head = {"format_version": FORMAT_VERSION, "kind": self.kind}
+        # As it will be read back, with text for every key.
+        return json.loads(
+            json.dumps(_plain(head | dataclasses.asdict(self.run) | {"tables": kinds}))
+        )
+
     def _other_files(self) -> dict[str, str]:
         """Text files to save beside the tables, by name. Derive them from the tables or run."""
         return {}
@@ -111,6 +123,35 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with tables {', '.join(self._table_names())}>"
+
+
+def file_names(kind: type[Result], *, report: bool) -> list[str]:
+    """The files that every result of a class has. Its figures are not known in advance."""
+    names = [*(f"{name}.csv" for name in kind._table_names()), *kind._other_names]
+    return [*names, REPORT] if report else names
+
+
+def add_report(result: Result, folder: Path) -> None:
+    """Draw the report into the folder that holds the result's tables."""
+    with folders.staged(folder) as stage:
+        _report().write(result, stage)
+        folders.add_to_result(stage, result._record())
+
+
+@contextmanager
+def tables_saved_in(folder: Path) -> Iterator[None]:
+    """Whatever stops the block, say that the work is safe."""
+    saved = f"The tables are saved in {folder}, without a report."
+    try:
+        yield
+    except KeyboardInterrupt:
+        warn(saved)
+        raise
+    except VaxdynError as error:
+        raise type(error)(f"{error} {saved}") from None
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+        raise VaxdynError(f"The result could not be shown ({cause}). {saved}") from error
 
 
 def _report() -> Any:

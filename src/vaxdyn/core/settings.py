@@ -11,7 +11,7 @@ from typing import Any
 from vaxdyn.core.builtin import builtin_files
 from vaxdyn.core.decoding import decode_settings
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.files import PathLike, read_bytes, sha256
+from vaxdyn.core.files import PathLike, as_path, read_bytes, sha256
 from vaxdyn.core.progress import notify
 
 FORMAT_VERSION = 1
@@ -56,7 +56,7 @@ def _read(
     name: str, kind: str, folder: Path, merge: Merge | None, extended_by: tuple[Path, ...]
 ) -> Document:
     builtins = builtin_files(kind)
-    path = builtins.get(name, folder / name)
+    path = builtins.get(name, folder / as_path(name))
     source = name if name in builtins else str(path)
     if not path.exists():
         hint = "Check the path." if path.suffix else suggest(name, builtins)
@@ -87,7 +87,9 @@ def _extended(own: Document, kind: str, merge: Merge | None, files: tuple[Path, 
         return own
     base = _read(str(own.values.pop("extends")), kind, own.folder, merge, files)
     values = (merge or merged)(base.values, own.values)
-    return replace(own, values=values, hashes=base.hashes | own.hashes, text=base.text)
+    # Two files of one name are both inputs.
+    hashes = {base.source if name in own.hashes else name: h for name, h in base.hashes.items()}
+    return replace(own, values=values, hashes=hashes | own.hashes, text=base.text)
 
 
 def plain(value: Any) -> Any:

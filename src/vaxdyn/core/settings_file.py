@@ -9,7 +9,7 @@ from pydantic import Field
 
 from vaxdyn.core import settings
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.files import PathLike, write_atomically
+from vaxdyn.core.files import PathLike, as_path, write_atomically
 from vaxdyn.core.schema import Settings, validated
 from vaxdyn.core.settings import Document, Source
 
@@ -42,7 +42,7 @@ class SettingsFile(Settings):
         """
         if isinstance(source, cls):
             return source.changed(overrides or {})
-        document = cls._read(source, Path(folder))
+        document = cls._read(source, as_path(folder))
         values = {"name": Path(document.source).stem} | document.values
         loaded = validated(cls, cls._overridden(values, overrides or {}), document.source)
         loaded._origin = replace(document, values={}, folder=document.folder.absolute())
@@ -91,7 +91,7 @@ class SettingsFile(Settings):
             path: The file to write.
             overwrite: Whether to replace a file there that holds something else.
         """
-        path = Path(path).expanduser()
+        path = as_path(path)
         is_beside = path.absolute().parent == self.origin.folder
         content = (self if is_beside else self.with_absolute_paths()).to_toml().encode()
         if path.is_dir() or (path.exists() and not overwrite and path.read_bytes() != content):

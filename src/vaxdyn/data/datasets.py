@@ -5,7 +5,7 @@ from pathlib import Path
 
 from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError, check_choice
-from vaxdyn.core.files import cache_folder, read_bytes, sha256
+from vaxdyn.core.files import cache_folder, data_folder, read_bytes, sha256
 from vaxdyn.core.text import listed
 
 US_2021 = "us-2021"
@@ -49,7 +49,7 @@ def _is_intact(path: Path) -> bool:
 
 
 def _looked_up(name: str) -> Path | None:
-    if (root := os.environ.get("VAXDYN_DATA")) and (own := Path(root, US_2021, name)).is_file():
+    if (root := data_folder()) and (own := Path(root, US_2021, name)).is_file():
         if not _is_intact(own):
             raise InputError(
                 f"{own}: differs from the published file (its SHA-256 should be {HASHES[name]}). "

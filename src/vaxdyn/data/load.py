@@ -9,6 +9,7 @@ import pandas as pd
 
 from vaxdyn.core import builtin
 from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.core.files import as_path
 from vaxdyn.data.campaign import Campaign
 from vaxdyn.data.cleaning.records import CleanRecords, Day, Records
 from vaxdyn.data.datasets import US_2021, us_2021_files
@@ -63,7 +64,7 @@ def load_records(data: Data, *, reading: Reading | None = None) -> Records:
     if name == US_2021:
         frame, hashes = _us_2021()
         return replace(read_campaign_table(frame, only_constants), name=name, hashes=hashes)
-    if not Path(name).suffix and not os.path.exists(name):  # noqa: PTH110 (it never raises)
+    if not Path(name).suffix and not os.path.exists(as_path(name)):  # noqa: PTH110 (it never raises)
         hint = suggest(name, [EXAMPLE, US_2021, *recipes])
         raise InputError(f"{name}: no such file or data set. {hint}")
     return read_campaign_table(data, reading)

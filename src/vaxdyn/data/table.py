@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
-from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -16,7 +15,7 @@ from numpy.typing import NDArray
 
 from vaxdyn.core.arrays import Dates, Flags, Floats, Ints
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.files import PathLike, read_bytes, sha256
+from vaxdyn.core.files import PathLike, as_path, read_bytes, sha256
 from vaxdyn.core.tables import unguard_formula
 from vaxdyn.core.text import listed
 from vaxdyn.data import limits
@@ -251,7 +250,7 @@ def read_table(
         grid = frames.read_frame(source, name)
         hashes = {name: frames.fingerprint(grid)}
     elif isinstance(source, str | os.PathLike):
-        path, name = Path(source), str(source)
+        path, name = as_path(source), str(source)
         content = read_bytes(path, most=limits.FILE_BYTES)
         expected = [*(expect or _USUAL_HEADINGS), *map(str, reading.columns.values())]
         grid = registry.read(content, name, reading, expected)

@@ -3,14 +3,13 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.files import PathLike, sha256
+from vaxdyn.core.files import PathLike, as_path, sha256
 from vaxdyn.core.text import listed
 from vaxdyn.data.campaign import ONLY_REGION
 from vaxdyn.data.regions.matching import Regions
@@ -44,7 +43,7 @@ class Region:
         source, hashes = "The fit", {}
         if not isinstance(fit, FitResult):
             source, fit = str(fit), FitResult.load(fit)
-            files = (Path(source, f"{table}.csv") for table in TABLES_USED)
+            files = (as_path(source) / f"{table}.csv" for table in TABLES_USED)
             hashes = {file.name: sha256(file.read_bytes()) for file in files}
         found = _find(name, list(fit.estimates["region"]), source)
         estimates, parameters, rows, refits = (

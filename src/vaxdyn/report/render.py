@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError, check_choice
-from vaxdyn.core.result import Run
+from vaxdyn.core.result import REPORT, Run
 from vaxdyn.core.tables import column_kinds
 from vaxdyn.report.blocks import Chart, Page, Table
 from vaxdyn.report.style import house_style
@@ -45,7 +45,7 @@ def write(page: Page, run: Run, folder: Path) -> None:
             images[chart.name] = _data_url(files["svg"])
             advance(1)
     html = _templates().get_template("page.html").render(page=page, run=run, images=images)
-    (folder / "report.html").write_text(html, encoding="utf-8")
+    (folder / REPORT).write_text(html, encoding="utf-8", newline="\n")
 
 
 def figure(page: Page, name: str | None) -> Figure:

@@ -1,5 +1,6 @@
 """The look that all figures share. Colours are Okabe and Ito's, safe for colour-blind readers."""
 
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -52,13 +53,22 @@ _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
 }
 
+# Matplotlib's settings and fonts belong to the whole process, so threads take turns to draw.
+_drawing = threading.RLock()
+
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with _drawing, warnings.catch_warnings():
         # SVG keeps text as text, so the browser finds a font for any script.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield
+        # rc_context would also undo whatever another thread sets in the meantime.
+        users_own = {key: matplotlib.rcParams[key] for key in _STYLE}
+        try:
+            matplotlib.rcParams.update(_STYLE)
+            yield
+        finally:
+            matplotlib.rcParams.update(users_own)
 
 
 def canvas(

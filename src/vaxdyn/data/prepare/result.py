@@ -7,7 +7,8 @@ import pandas as pd
 
 from vaxdyn.core import tables
 from vaxdyn.core.errors import InputError
-from vaxdyn.core.files import PathLike, write_atomically
+from vaxdyn.core.files import PathLike, as_path
+from vaxdyn.core.outputs import write_outputs
 from vaxdyn.core.result import Result
 
 
@@ -42,13 +43,12 @@ class PrepareResult(Result):
         for path in (table, account):
             if str(path.resolve()) in self.run.facts["paths"]:
                 raise InputError(f"{path}: is one of the recipe's inputs. Choose another --out.")
-        write_atomically(account, tables.to_csv(self.account))
-        write_atomically(table, tables.to_csv(self.campaign))
+        write_outputs({table: tables.to_csv(self.campaign), account: tables.to_csv(self.account)})
         return table, account
 
 
 def output_paths(file: PathLike) -> tuple[Path, Path]:
-    path = Path(file)
+    path = as_path(file)
     if path.suffix.lower() != ".csv" or path.is_dir():
         raise InputError(f"{path}: not the name of a CSV file. Give one such as campaign.csv.")
     return path, path.with_suffix(".account.csv")

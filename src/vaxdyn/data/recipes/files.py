@@ -8,6 +8,7 @@ import numpy as np
 
 from vaxdyn.core.arrays import Flags
 from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.core.files import as_path, data_folder
 from vaxdyn.core.text import listed
 from vaxdyn.data import datasets
 from vaxdyn.data.cells.column import tidy
@@ -38,8 +39,8 @@ class Files:
         return table
 
     def _path(self, name: str) -> Path:
-        relative = Path(name.replace("\\", "/")).expanduser()
-        folders = [self.folder, *map(Path, filter(None, [os.environ.get("VAXDYN_DATA")]))]
+        relative = as_path(name.replace("\\", "/"))
+        folders = [self.folder, *filter(None, [data_folder()])]
         for folder in folders:
             if os.path.exists(folder / relative):  # noqa: PTH110 (it never raises)
                 return folder / relative

@@ -11,7 +11,7 @@ import numpy as np
 from vaxdyn.core import progress
 from vaxdyn.core.builtin import builtin_files
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.files import PathLike
+from vaxdyn.core.files import PathLike, as_path
 from vaxdyn.core.schema import validated
 from vaxdyn.core.settings import merged, overridden, read_document
 from vaxdyn.core.text import listed
@@ -86,7 +86,7 @@ def read_recipe(
     recipe = validated(Recipe, _with_constants(values, reading.constants), document.source)
     # Paths start from the recipe's own folder, or for a built-in one from the current folder.
     home = Path() if str(name) in builtin_files("recipe") else document.folder
-    files = Files(home / Path(recipe.folder or "").expanduser(), reading)
+    files = Files(home / as_path(recipe.folder or ""), reading)
     naming = RegionNames(recipe, document.source)
     account = Account(day_number(recipe.start) if recipe.start else EARLIEST)
 

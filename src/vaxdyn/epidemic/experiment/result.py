@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from vaxdyn.core.files import PathLike
+from vaxdyn.core.files import PathLike, as_path
+from vaxdyn.core.folder import STORE
 from vaxdyn.epidemic.runner import store
 from vaxdyn.epidemic.scenario.result import ScenarioResult
 
@@ -35,6 +36,7 @@ class ExperimentResult(ScenarioResult):
     """
 
     kind = "experiment"
+    _other_names = ("reference.toml",)
 
     scenarios: pd.DataFrame
     replicates: pd.DataFrame
@@ -47,8 +49,8 @@ class ExperimentResult(ScenarioResult):
 
     def save(self, folder: PathLike, *, report: bool = True) -> Path:
         """Write the tables and the report. A folder of another experiment is refused."""
-        folder, identity = Path(folder), self.run.facts["identity"]
-        if not (folder / store.STORE).exists():
+        folder, identity = as_path(folder), self.run.facts["identity"]
+        if not (folder / STORE).exists():
             store.check_same_runs(folder, self.kind, identity)
             return super().save(folder, report=report)
         with store.workplace(folder, self.kind, identity):

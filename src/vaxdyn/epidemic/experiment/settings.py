@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from vaxdyn.core.builtin import builtin_files
 from vaxdyn.core.errors import InputError
+from vaxdyn.core.files import as_path
 from vaxdyn.core.schema import Settings
 from vaxdyn.core.settings import Document, flattened, read_document
 from vaxdyn.core.settings_file import Name, SettingsFile
@@ -167,7 +168,7 @@ class Experiment(SettingsFile):
     def with_absolute_paths(self) -> Self:
         if not isinstance(self.scenario, str) or self.scenario in builtin_files(Scenario.kind):
             return self
-        return self.changed({"scenario": self.origin.folder / self.scenario})
+        return self.changed({"scenario": self.origin.folder / as_path(self.scenario)})
 
     @field_validator("change", "grid", mode="before")
     @classmethod

@@ -7,10 +7,9 @@ store/samples/...                 the same for the sensitivity analysis
 """
 
 import json
-import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +19,12 @@ import pyarrow.parquet as pq
 
 from vaxdyn.core import folder as folders
 from vaxdyn.core.errors import InputError, VaxdynError
-from vaxdyn.core.files import PathLike, write_atomically, writing
+from vaxdyn.core.files import PathLike, as_path, write_atomically, writing
+from vaxdyn.core.folder import STORE
 from vaxdyn.core.progress import notify
+from vaxdyn.core.record import RECORD, read_record
 from vaxdyn.epidemic.runner.identity import Identity, difference, digest
 
-STORE = "store"
 REPLICATES = "replicates"
 _SETTINGS = "settings.json"
 _DIGEST, _NUMBER = b"vaxdyn.identity", b"vaxdyn.number"
@@ -41,7 +41,7 @@ def workplace(folder: PathLike | None, kind: str, identity: Identity) -> Iterato
         with tempfile.TemporaryDirectory(prefix="vaxdyn-") as temporary:
             yield Path(temporary)
         return
-    folder = Path(folder)
+    folder = as_path(folder)
     check_same_runs(folder, kind, identity)
     # The system releases this lock when its process ends, however it ends.
     lock = filelock.FileLock(folder / STORE / "lock", timeout=0)
@@ -70,27 +70,14 @@ def _remove_leftovers(folder: Path) -> None:
     with writing(folder):
         for path in folder.glob(f"{STORE}/*/.*.partial"):
             path.unlink()
-        for stage in folder.glob(".result.*.partial"):
-            if not (folder / folders.RECORD).exists():
-                _remove_half_swapped(stage, folder)
-            shutil.rmtree(stage)
-
-
-def _remove_half_swapped(stage: Path, folder: Path) -> None:
-    """Files that the record in ``stage`` lists, and that are in ``folder`` instead."""
-    with suppress(InputError):
-        listed = folders.read_record(stage).get("files", [])
-        for name in set(folders.files_in(folder)).intersection(listed):
-            if not (stage / name).exists():
-                (folder / name).unlink()
 
 
 def check_same_runs(folder: Path, kind: str, identity: Identity) -> None:
     """Refuse a folder whose stored replicates or saved result come from other settings."""
     folders.check_destination(folder, kind)
     Store(folder, REPLICATES, identity)
-    if (folder / folders.RECORD).exists():
-        saved = folders.read_record(folder).get("facts", {}).get("identity")
+    if (folder / RECORD).exists():
+        saved = read_record(folder).get("facts", {}).get("identity")
         if saved and digest(saved) != digest(identity):
             raise InputError(f"{folder}: holds runs {difference(saved, identity)}. {_REMEDY}")
 

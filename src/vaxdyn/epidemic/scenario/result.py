@@ -8,6 +8,8 @@ from vaxdyn.epidemic.scenario.scenario import Scenario
 
 
 class ScenarioResult(Result):
+    _other_names = ("scenario.toml",)
+
     @cached_property
     def scenario(self) -> Scenario:
         """The scenario that was run, with every change made to it."""
