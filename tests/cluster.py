@@ -9,6 +9,15 @@ from dataclasses import dataclass
 
 import pytest
 
+HIDE_VAXDYN = """
+import sys
+class Hider:
+    def find_spec(name, *_):
+        if name == "vaxdyn":
+            raise ModuleNotFoundError("No module named 'vaxdyn'", name=name)
+sys.meta_path.insert(0, Hider)
+"""
+
 
 @dataclass
 class Cluster:
@@ -18,13 +27,16 @@ class Cluster:
 
 
 @contextmanager
-def running_cluster(folder, workers=2):
+def running_cluster(folder, workers=2, without_vaxdyn=None):
+    """``without_vaxdyn`` is the role, "scheduler" or "worker", that cannot import it."""
     distributed = pytest.importorskip("distributed")
     processes = []
 
     def start(role, *options):
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        line = [sys.executable, "-m", f"distributed.cli.dask_{role}", *local, *options]
+        code = HIDE_VAXDYN * (role == without_vaxdyn)
+        code += f"from distributed.cli.dask_{role} import main; main()"
+        line = [sys.executable, "-c", code, *local, *options]
         processes.append(subprocess.Popen(line, cwd=folder, stderr=subprocess.DEVNULL))
 
     try:
@@ -36,8 +48,9 @@ def running_cluster(folder, workers=2):
         address = json.loads(card.read_text())["address"]
         for _ in range(workers):
             start("worker", "--no-nanny", "--nthreads", "1", "--local-directory", ".", address)
-        with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(workers, timeout=120)
+        if workers:
+            with distributed.Client(address, set_as_default=False) as client:
+                client.wait_for_workers(workers, timeout=120)
         yield Cluster(address, processes[0], processes[1:])
     finally:
         for process in processes:

@@ -1,5 +1,8 @@
 import os
+import signal
 import socket
+import subprocess
+import sys
 import time
 
 import pandas as pd
@@ -66,3 +69,55 @@ def test_a_scheduler_lost_midway_gets_one_message(tmp_path, monkeypatch):
     ):
         for _ in as_finished(time.sleep, [0.1] * 200, workers=None, label=""):
             doomed.scheduler.kill()
+
+
+def test_the_terminal_shows_nothing_of_a_lost_scheduler_but_the_message(tmp_path):
+    """In a process of its own, since pytest would swallow Dask's logs."""
+    with running_cluster(tmp_path, workers=0) as doomed:
+        line = [sys.executable, "-m", "vaxdyn", "fit", "--scheduler", doomed.address]
+        with subprocess.Popen(line, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as command:
+            assert any("Waiting for a worker" in text for text in command.stderr)
+            doomed.scheduler.kill()
+            (message,) = command.stderr.read().splitlines()
+    assert command.returncode == 2
+    assert message.startswith("Error: Lost the scheduler")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+def test_a_scheduler_that_falls_silent_is_given_up(tmp_path, monkeypatch):
+    for name in ("SECONDS_TO_CONNECT", "SECONDS_TO_ANSWER"):
+        monkeypatch.setattr(cluster_module, name, 2)
+    monkeypatch.setattr(cluster_module, "SECONDS_BETWEEN_CHECKS", 0)
+    with (
+        running_cluster(tmp_path, workers=0) as frozen,
+        pytest.raises(vaxdyn.VaxdynError, match="Lost the scheduler"),
+        running_on(frozen.address),
+    ):
+        frozen.scheduler.send_signal(signal.SIGSTOP)
+        parallel_map(abs, [1], workers=None, label="")
+
+
+@pytest.mark.parametrize("role", ["scheduler", "worker"])
+def test_a_part_without_vaxdyn_is_named_and_survives(tmp_path, role):
+    with running_cluster(tmp_path, workers=int(role == "worker"), without_vaxdyn=role) as bare:
+        expected = f"{role} at {bare.address} has no vaxdyn"
+        with pytest.raises(vaxdyn.InputError, match=expected), running_on(bare.address):
+            parallel_map(abs, [1], workers=None, label="")
+        assert all(process.poll() is None for process in [bare.scheduler, *bare.workers])
+
+
+@pytest.mark.parametrize(
+    ("settings", "scheme", "words"),
+    [
+        ({}, "tls", "needs TLS certificates"),
+        ({"tls.ca-file": "absent.pem", "tls.client.cert": "absent.pem"}, "tls", "No such file"),
+        ({"require-encryption": True}, "tcp", "require encryption"),
+    ],
+)
+def test_tls_that_is_not_set_up_gets_one_message(cli, cluster, settings, scheme, words):
+    import dask.config
+
+    with dask.config.set({f"distributed.comm.{key}": value for key, value in settings.items()}):
+        outcome = cli("fit", "--quiet", "--scheduler", cluster.address.replace("tcp", scheme))
+    assert (outcome.status, outcome.err.count("\n")) == (2, 1)
+    assert words in outcome.err

@@ -1,16 +1,16 @@
 """Independent pieces of work, spread over threads. Kernels release the GIL, so threads suffice."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
 from itertools import islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from vaxdyn.core import progress
 from vaxdyn.core.errors import check_count
+from vaxdyn.core.resources import available_cores
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -18,13 +18,25 @@ Outcome = TypeVar("Outcome")
 MOST_WORKERS = 1024
 QUEUED_PER_WORKER = 2
 
-_elsewhere: ContextVar[tuple[Callable[[], Executor], int] | None] = ContextVar("pool", default=None)
+
+class _Pools(NamedTuple):
+    make: Callable[[], Executor]
+    threads: int
+    watch: Callable[[], None] = lambda: None
+
+
+_elsewhere: ContextVar[_Pools | None] = ContextVar("pools", default=None)
 
 
 @contextmanager
-def using(make_pool: Callable[[], Executor], threads: int) -> Iterator[None]:
-    """Within this block, work goes to pools from ``make_pool``, so it must be picklable."""
-    token = _elsewhere.set((make_pool, threads))
+def using(
+    make_pool: Callable[[], Executor], threads: int, watch: Callable[[], None]
+) -> Iterator[None]:
+    """Within this block, work goes to pools from ``make_pool``, so it must be picklable.
+
+    ``watch`` is called while work is awaited, and raises if it can never finish.
+    """
+    token = _elsewhere.set(_Pools(make_pool, threads, watch))
     try:
         yield
     finally:
@@ -33,11 +45,9 @@ def using(make_pool: Callable[[], Executor], threads: int) -> Iterator[None]:
 
 def worker_count(workers: int | None) -> int:
     """``workers``, checked, or the number of cores that this process may use."""
-    if workers is not None:
-        return check_count("workers", workers, 1, MOST_WORKERS)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    if workers is None:
+        return available_cores()
+    return check_count("workers", workers, 1, MOST_WORKERS)
 
 
 def as_finished(
@@ -49,7 +59,9 @@ def as_finished(
     are running. Keep each item to a second or two.
     """
     threads = worker_count(workers)
-    make_pool, threads = _elsewhere.get() or (partial(ThreadPoolExecutor, threads), threads)
+    make_pool, threads, watch = _elsewhere.get() or _Pools(
+        partial(ThreadPoolExecutor, threads), threads
+    )
     waiting = enumerate(items)
     running: dict[Future[Outcome], int] = {}
     pool = make_pool()
@@ -64,6 +76,8 @@ def as_finished(
                 for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                     yield running.pop(future), future.result()
                     advance(1)
+                if running:
+                    watch()
     finally:
         for future in running:
             future.cancel()
