@@ -1,7 +1,10 @@
 """Named data sets. Downloads go only to a server that these tests start on loopback."""
 
+import errno
 import functools
 import http.server
+import os
+import socket
 import threading
 from types import SimpleNamespace
 
@@ -34,14 +37,22 @@ def site(tmp_path, monkeypatch):
     class Handler(http.server.SimpleHTTPRequestHandler):
         def do_GET(self):
             requests.append(self.path)
-            if not state.hangs_up:
+            fault = state.faults.pop(0) if state.faults else None
+            if isinstance(fault, int):
+                self.send_error(fault)
+            elif fault in ("cut short", "wrong"):
+                self.send_response(200)
+                self.send_header("Content-Length", "500" if fault == "cut short" else "4")
+                self.end_headers()
+                self.wfile.write(b"Date")
+            elif fault != "hang up":
                 super().do_GET()
 
         def log_message(self, *_):
             pass
 
     state = SimpleNamespace(
-        folder=folder, requests=requests, cache=tmp_path / "cache/us-2021", hangs_up=False
+        folder=folder, requests=requests, cache=tmp_path / "cache/us-2021", faults=[]
     )
     handler = functools.partial(Handler, directory=folder)
     with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
@@ -50,6 +61,7 @@ def site(tmp_path, monkeypatch):
         monkeypatch.setenv("VAXDYN_CACHE", str(state.cache.parent))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("VAXDYN_DATA", raising=False)
+        monkeypatch.setattr(datasets, "PAUSES", (0, 0))
         yield state
         server.shutdown()
 
@@ -74,8 +86,8 @@ def test_a_wrong_download_is_not_kept(site):
 
 
 def test_offline_the_message_says_which_files_to_put_where(site):
-    site.hangs_up = True
-    with pytest.raises(InputError, match="no connection") as caught:
+    site.faults = ["hang up"] * 3
+    with pytest.raises(InputError, match="the connection broke off") as caught:
         load_campaign("us-2021")
     assert all(part in str(caught.value) for part in [*FILES, str(site.cache), "VAXDYN_DATA"])
 
@@ -84,6 +96,72 @@ def test_a_file_that_is_gone(site):
     (site.folder / "fit_pow.csv").unlink()
     with pytest.raises(InputError, match=r"answered 404\)\. Fetch fit_pow.csv from"):
         load_campaign("us-2021")
+
+
+@pytest.mark.parametrize("fault", [503, 429, "hang up", "cut short", "wrong"])
+def test_a_failure_that_passes_is_tried_again(site, fault):
+    site.faults = [fault] * 2
+    assert datasets.us_2021_file("fit_pow.csv").read_text() == FILES["fit_pow.csv"]
+    assert len(site.requests) == 3
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause", "attempts"),
+    [
+        (403, "access was refused: the server answered 403", 1),
+        (410, "the file is not there", 1),
+        (500, "out of order: it answered 500", 3),
+        ("cut short", "the connection broke off", 3),
+        ("wrong", "wrong SHA-256", 3),
+    ],
+)
+def test_a_lasting_failure_is_named_and_leaves_no_file(site, fault, cause, attempts):
+    site.faults = [fault] * 9
+    with pytest.raises(InputError, match=cause):
+        datasets.us_2021_file("fit_pow.csv")
+    assert (len(site.requests), list(site.cache.iterdir())) == (attempts, [])
+
+
+@pytest.mark.parametrize(
+    "failure",
+    [socket.gaierror(socket.EAI_AGAIN, "no name server"), OSError(errno.ENETUNREACH, "no route")],
+)
+def test_no_network_is_named(site, monkeypatch, failure):
+    def fail(*_):
+        raise failure
+
+    monkeypatch.setattr(socket, "getaddrinfo", fail)
+    with pytest.raises(InputError, match="there is no network"):
+        datasets.us_2021_file("fit_pow.csv")
+
+
+@pytest.mark.parametrize(
+    ("listens", "cause"), [(False, "refused the connection"), (True, "silent")]
+)
+def test_a_closed_port_is_told_from_a_silent_server(site, monkeypatch, listens, cause):
+    monkeypatch.setattr(datasets, "SECONDS_TO_WAIT", 0.05 if listens else 20)
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if listens:
+            port.listen()
+        monkeypatch.setenv("VAXDYN_MIRROR", f"http://127.0.0.1:{port.getsockname()[1]}")
+        with pytest.raises(InputError, match=cause):
+            datasets.us_2021_file("fit_pow.csv")
+
+
+def test_faults_on_this_side_are_not_blamed_on_the_network(site, monkeypatch):
+    mirror = os.environ["VAXDYN_MIRROR"]
+    for address, cause in [
+        (mirror.removeprefix("http://"), "address is not valid"),
+        (mirror.replace("http", "https"), "secure connection failed"),
+    ]:
+        monkeypatch.setenv("VAXDYN_MIRROR", address)
+        with pytest.raises(InputError, match=cause):
+            datasets.us_2021_file("fit_pow.csv")
+    monkeypatch.setenv("VAXDYN_MIRROR", mirror)
+    monkeypatch.setenv("VAXDYN_CACHE", str(site.folder / "fit_pow.csv"))
+    with pytest.raises(InputError, match="cache cannot be written"):
+        datasets.us_2021_file("fit_pow.csv")
 
 
 def test_the_users_folder_comes_first_and_is_checked(site, tmp_path, monkeypatch):

@@ -1,6 +1,11 @@
 """The files of the named data set ``us-2021``: looked up, cached or downloaded, and checked."""
 
+import errno
 import os
+import socket
+import time
+from collections.abc import Iterator
+from http import HTTPStatus
 from pathlib import Path
 
 from vaxdyn.core import progress
@@ -21,6 +26,8 @@ HASHES = {
 }
 LARGEST_FILE = 50_000_000
 SECONDS_TO_WAIT = 20
+PAUSES = (1, 3)
+"""The seconds before each further attempt at a download."""
 
 
 def us_2021_file(name: str) -> Path:
@@ -65,30 +72,72 @@ def _address() -> str:
 
 
 def _download(names: list[str]) -> None:
+    progress.notify(f"Downloading {US_2021} from {_address()} to {_cache()}")
+    for index, name in enumerate(names):
+        if cause := _why_not_fetched(name):
+            raise InputError(
+                f"{US_2021}: {name} could not be downloaded ({cause}). "
+                f"Fetch {listed(names[index:])} from {_address()} and save them in {_cache()}, "
+                f"or in a folder '{US_2021}' under the one that VAXDYN_DATA names."
+            )
+
+
+def _why_not_fetched(name: str) -> str | None:
+    """Fetch a file into the cache, and try again after a failure that may pass."""
     import pooch
 
     pooch.get_logger().setLevel("ERROR")
-    progress.notify(f"Downloading {US_2021} from {_address()} to {_cache()}")
-    for index, name in enumerate(names):
+    downloader, pauses = pooch.HTTPDownloader(timeout=SECONDS_TO_WAIT), list(PAUSES)
+    while True:
         try:
-            pooch.retrieve(
-                _address() + name,
-                known_hash=HASHES[name],
-                fname=name,
-                path=_cache(),
-                downloader=pooch.HTTPDownloader(timeout=SECONDS_TO_WAIT),
-            )
+            pooch.retrieve(_address() + name, HASHES[name], name, _cache(), downloader=downloader)
+            return None
         except (OSError, ValueError) as error:
-            raise InputError(
-                f"{US_2021}: {name} could not be downloaded ({_cause(error)}). "
-                f"Fetch {listed(names[index:])} from {_address()} and save them in {_cache()}, "
-                f"or in a folder '{US_2021}' under the one that VAXDYN_DATA names."
-            ) from None
+            cause, may_pass = _diagnosis(error)
+        if not (may_pass and pauses):
+            return cause
+        progress.notify(f"{name}: {cause}. Trying again.")
+        time.sleep(pauses.pop(0))
 
 
-def _cause(error: Exception) -> str:
-    if (response := getattr(error, "response", None)) is not None:
-        return f"the server answered {response.status_code}"
-    if not isinstance(error, OSError):
-        return "what arrived has the wrong SHA-256, and was discarded"
-    return f"the cache cannot be written: {error.strerror}" if error.strerror else "no connection"
+def _diagnosis(error: Exception) -> tuple[str, bool]:
+    """The cause in words, and whether another attempt could succeed."""
+    from requests import exceptions
+
+    if isinstance(error, exceptions.HTTPError) and error.response is not None:
+        status = error.response.status_code
+        if status in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE):
+            return f"the file is not there: the server answered {status}", False
+        if status >= 500 or status in (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS):
+            return f"the server is busy or out of order: it answered {status}", True
+        return f"access was refused: the server answered {status}", False
+    if not isinstance(error, exceptions.RequestException):
+        if isinstance(error, OSError):
+            return f"the cache cannot be written: {error.strerror or error}", False
+        if "SHA256" in str(error):
+            return "what arrived has the wrong SHA-256, and was discarded", True
+    if isinstance(error, ValueError):
+        return "the address is not valid: VAXDYN_MIRROR must read like https://host/folder", False
+    if isinstance(error, exceptions.SSLError):
+        return (
+            "the secure connection failed: REQUESTS_CA_BUNDLE can name a proxy's certificate",
+            False,
+        )
+    if isinstance(error, exceptions.ProxyError):
+        return "the proxy cannot be reached, or refused: check HTTPS_PROXY and HTTP_PROXY", True
+    for cause in _causes(error):
+        if isinstance(cause, socket.gaierror):
+            return "there is no network, or the server's name is unknown", True
+        if getattr(cause, "errno", None) in (errno.ENETDOWN, errno.ENETUNREACH, errno.EHOSTUNREACH):
+            return "there is no network, or no route to the server", True
+        if isinstance(cause, ConnectionRefusedError):
+            return "the server refused the connection", True
+        if isinstance(cause, TimeoutError):
+            return f"the server was silent for {SECONDS_TO_WAIT} seconds", True
+    return "the connection broke off", True
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__
