@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks import groups_scipy
 from vaxdyn import groups, quiet
-from vaxdyn.groups.model.settings import load_model
+from vaxdyn.groups.model.loading import load_model
 from vaxdyn.groups.monte_carlo.arm import NOISES, Arm
 
 FITS = 1000

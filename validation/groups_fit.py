@@ -1,6 +1,6 @@
 """'groups fit' on campaigns of known make-up, and on the US states.
 
-Run from the repository's root: python -m validation.groups_fit [coverage|choice|states]
+Run from the repository's root: python -m validation.groups_fit [coverage|breaks|choice|states]
 """
 
 import sys
@@ -31,6 +31,16 @@ def coverage():
         print(f"{name}: {held.mean():.0%} in all; {held.round(2).to_dict()}")
 
 
+def breaks():
+    """How often the interval of a searched break holds the true week, and how wide it is."""
+    for name, noise in NOISES.items():
+        data = campaigns(ONE_GROUP, noise, 40)
+        table = groups.fit(ONE_GROUP, data, search_breaks=1, bootstrap=39).estimates
+        low, high = table.loc[table["quantity"] == "break 1", ["low", "high"]].to_numpy().T
+        held = ((low <= 22) & (high >= 22)).sum()
+        print(f"{name}: held in {held} of {len(low)}; up to {(high - low).max():g} weeks wide")
+
+
 def choice():
     """How often the right numbers of groups and breaks are chosen, from up to two of each."""
     for groups_in_truth, model in enumerate([ONE_GROUP, TWO_GROUPS], start=1):
@@ -56,5 +66,5 @@ def states():
 
 if __name__ == "__main__":
     with quiet():
-        for part in sys.argv[1:] or ["coverage", "choice", "states"]:
-            {"coverage": coverage, "choice": choice, "states": states}[part]()
+        for part in sys.argv[1:] or ["coverage", "breaks", "choice", "states"]:
+            {"coverage": coverage, "breaks": breaks, "choice": choice, "states": states}[part]()

@@ -11,8 +11,8 @@ from scipy.optimize import least_squares
 from vaxdyn import groups, quiet
 from vaxdyn.groups.kernel.least_squares import residual_duals
 from vaxdyn.groups.model.estimation import Parameters, best_fit
+from vaxdyn.groups.model.loading import load_model
 from vaxdyn.groups.model.quantities import fitted_quantities
-from vaxdyn.groups.model.settings import load_model
 from vaxdyn.groups.monte_carlo.arm import NOISES, TOLERANCE, Arm
 
 # In vaxdyn's order: kappa; the shares of rationalists, senior imitators, other imitators and

@@ -77,8 +77,11 @@ def locally_identifiable(settings, quantities):
 
     with localcontext(prec=DIGITS):
         base = _curve(settings, values)
+        # At a payoff of 0 the curve has a kink, and one flat side is enough to leave it unfixed.
+        steps = {k: -NUDGE if k[0] == "payoff" and v == 0 else NUDGE for k, v in values.items()}
         columns = [
-            (_curve(settings, values | {k: v + NUDGE}) - base) / NUDGE for k, v in values.items()
+            (_curve(settings, values | {k: v + steps[k]}) - base) / steps[k]
+            for k, v in values.items()
         ]
         totals = [names, *settings.get("known", {}).get("totals", {}).values()]
         rows = np.array([*np.transpose(columns), *(direction(shares(total)) for total in totals)])

@@ -4,7 +4,8 @@ import pytest
 
 from tests.groups.campaigns import ONE_GROUP, TWO_GROUPS, campaign, weekly_doses
 from tests.groups.twin import model
-from vaxdyn import InputError, groups
+from vaxdyn import InputError, Reading, groups
+from vaxdyn.groups.fitting.choice import REACH
 from vaxdyn.groups.fitting.criterion import likeliest_weights
 
 
@@ -150,9 +151,84 @@ def test_arguments_may_take_the_forms_that_other_commands_accept(one_group):
 
 def test_what_the_model_forces_is_not_credited_to_the_data(one_group):
     lone = groups.fit(model(("r", 1, [1])), campaign(weekly_doses(TWO_GROUPS)), bootstrap=0)
-    assert "support" not in lone.summary()
+    assert "favour" not in lone.summary()
     assert "The fit is poor" in lone.regions["notes"][0]
     assert "none are assumed" in lone.regions["notes"][0]
     right = groups.fit(ONE_GROUP, one_group, bootstrap=0)
     assert right.regions["notes"][0] == ""
     assert "read as weeks" in right.run.facts["notes"][-1]
+
+
+@pytest.mark.parametrize(
+    ("truth", "fitted", "quantity", "words"),
+    [
+        (model(("r", 0.3, [1]), ("i", 0.7, [0.02]), kappa=9), None, "kappa", "upper bound of 4"),
+        (
+            model(("r", 0.1, [1]), ("i", 0.9, [3]), kappa=0.1),
+            model(("r", 0.5, [1]), ("i", 0.5, [0.5])),
+            "payoff of g2 in interval 1",
+            "upper bound of 1",
+        ),
+        (
+            model(("r", 0.4, [1, 1]), ("i", 0.6, [0.5, -1])),
+            model(("r", 0.4, [1, 1]), ("i", 0.6, [0.5, 0.5])),
+            "payoff of g2 in interval 2",
+            "Held at zero",
+        ),
+        (
+            model(("r", 0.1, [1]), ("i", 0.9, [0.9])),
+            model(("r", 0.5, [1]), ("r", 0.5, [-1])),
+            "share of g2",
+            "Held at zero",
+        ),
+        (
+            model(("r", 0.4, [1, 1]), ("i", 0.6, [0.2, 0.9]), breaks=[0, 16.5, 20]),
+            model(("r", 0.4, [1, 1]), ("i", 0.6, [0.2, 0.9]), known={"breaks": False}),
+            "break 1",
+            "4 rows or more",
+        ),
+    ],
+)
+def test_an_estimate_held_by_a_bound_says_so(truth, fitted, quantity, words):
+    doses = weekly_doses(truth | {"breaks": [*truth["breaks"][:-1], 20]})
+    result = groups.fit(fitted or truth, campaign(doses), bootstrap=0)
+    row = estimates(result).loc[quantity]
+    assert words in row["note"]
+    assert row["practical"] == "not determined"
+    assert quantity in result.regions["notes"][0].partition("Held by a bound")[2]
+
+
+def test_a_searched_break_is_as_uncertain_as_the_noise_makes_it():
+    noisy = campaign(weekly_doses(ONE_GROUP), seed=0, spread=0.3, correlation=0.6)
+    found = estimates(groups.fit(ONE_GROUP, noisy, search_breaks=1, bootstrap=39)).loc["break 1"]
+    assert found["high"] - found["low"] > 2 * REACH
+
+
+def test_the_headline_carries_the_doubts_of_the_notes_and_warnings(one_group):
+    def words(*arguments, **options):
+        return " ".join(groups.fit(*arguments, **options).summary().split())
+
+    noisy = campaign(weekly_doses(TWO_GROUPS), spread=0.15, correlation=0.6)
+    assert "cannot rule out another number" in words(TWO_GROUPS, noisy, bootstrap=0)
+    clean = words(ONE_GROUP, one_group, bootstrap=5)
+    assert "too few refits" in clean
+    assert not any(text in clean for text in ["well determined", "cannot rule out", "is poor"])
+    lone = words(model(("i", 1, [1])), one_group[3:], bootstrap=0)
+    assert "tried. The fit is poor" in lone
+    assert "share of 0 is assumed" in lone
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "words"),
+    [
+        (46, {"fit_refusers": True}, "fit_refusers has no effect"),
+        (46, {"fit_refusers": True, "reading": Reading(refusers=0.1)}, "refusers has no effect"),
+        (46, {"reading": Reading(concern_exponent=-0.2)}, "concern_exponent has no effect"),
+        (46, {"reading": Reading(population=9e6)}, "population has no effect"),
+        (46, {"search_breaks": 1, "overrides": {"group.2.strategy": "rationalist"}}, "Choosing"),
+        (12, {"search_breaks": 5}, "too few rows to try more than 1 of the 5 breaks"),
+    ],
+)
+def test_an_option_that_cannot_be_followed_is_named(one_group, rows, options, words):
+    (warning,) = groups.fit(ONE_GROUP, one_group[:rows], bootstrap=0, **options).run.warnings
+    assert words in warning

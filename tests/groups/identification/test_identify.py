@@ -6,7 +6,7 @@ import pytest
 from tests.groups import rank_test, twin
 from tests.groups.twin import model
 from vaxdyn import InputError, groups
-from vaxdyn.groups.model.settings import load_model
+from vaxdyn.groups.model.loading import load_model
 
 YES, NO = "identifiable", "not identifiable"
 SUM, SWAP = "only as a sum with others", "only up to relabelling"
@@ -58,6 +58,45 @@ def test_verdicts_agree_with_a_rank_test(seed):
     supply = "early" if seed % 8 == 0 else None
     settings = rank_test.with_random_total(twin.random_model(seed, supply=supply), seed)
     assert rank_test.disagreements(settings, groups.identify(settings).identifiability) == []
+
+
+@pytest.mark.parametrize("seed", [0, 2, 7, 9])
+def test_verdicts_agree_with_a_rank_test_where_payoffs_are_exactly_zero(seed):
+    settings = rank_test.with_random_total(twin.random_model(seed), seed)
+    for group in settings["group"]:
+        group["payoffs"] = [max(payoff, 0.0) for payoff in group["payoffs"]]
+    found = groups.identify(settings).identifiability
+    assert (found["value"] == 0).any()
+    assert rank_test.disagreements(settings, found) == []
+
+
+@pytest.mark.parametrize("strategy", "ri")
+@pytest.mark.parametrize("zero", [0, -0.0])
+def test_a_payoff_of_zero_has_a_twin_below_it_and_none_above(strategy, zero):
+    def with_payoff(value):
+        return model(("r", 0.4, [1, 1]), (strategy, 0.6, [0.5, value]))
+
+    assert same_curve(with_payoff(zero), with_payoff(-0.3))
+    assert not same_curve(with_payoff(zero), with_payoff(1e-6))
+    found = table(with_payoff(zero))
+    assert found["structural"].to_dict() == verdicts(with_payoff(-0.3))
+    assert found.loc["payoff of g2 in interval 2", "structural"] == NO
+    assert "exactly 0" in found.loc["payoff of g2 in interval 2", "reason"]
+    above = verdicts(with_payoff(1e-6))["payoff of g2 in interval 2"]
+    assert above == (YES if strategy == "i" else NO)
+
+
+@pytest.mark.parametrize("signs", [True, False])
+def test_what_a_reason_says_would_settle_a_verdict_does(signs):
+    settings = model(
+        ("r", 0.3, [1, 1]), ("i", 0.25, [0.5, 0.3]), ("i", 0.35, [0.5, 0.8]), ("r", 0.1, [-1, -1])
+    )
+    reasons = table(settings, signs=signs)["reason"]
+    advice = reasons.str.extract(r"([^.]*) would settle it")[0].dropna()
+    assert len(advice) >= 4
+    for quantity, reason in advice.items():
+        known = {"signs": signs or "signs" in reason, "ordering": "ordering" in reason}
+        assert verdicts(settings, **known)[quantity] not in (OPEN, SWAP)
 
 
 def test_the_rank_test_rejects_a_wrong_verdict():
@@ -228,6 +267,7 @@ def test_the_population_needed_is_enough_and_few_points_are_flagged():
     assert error == pytest.approx(0.1, rel=0.03)
     sparse = groups.identify("seniors", every=10)
     assert "needs 6" in sparse.run.warnings[0]
+    assert "too few observations in 2 intervals" in " ".join(sparse.summary().split())
     assert sparse.identifiability["practical"].iloc[0] == "not determined"
 
 

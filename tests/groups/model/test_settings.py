@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tests.groups.twin import model
 from vaxdyn import InputError, groups
-from vaxdyn.groups.model.settings import load_model
+from vaxdyn.groups.model.loading import load_model
 
 PLAIN = """
 kappa = 0.1
@@ -55,6 +55,7 @@ def test_a_file_needs_only_kappa_breaks_and_groups(cli, tmp_path, command):
         ("100% sure", "bell\\u0007", ["group.2.name", "control character"]),
         ("100% sure", "senior imitators", ["group.2.name", "twice"]),
         ("payoffs = [1", "payofs = [1", ["Did you mean 'payoffs'"]),
+        ("kappa = 0.1", "kappa = 0.1\nobservation.every = 41", ["observation.every", "longer"]),
         ("kappa = 0.1", "kappa = 1e9", ["kappa", "limit"]),
         ("kappa = 0.1", "kappa = 0.1\nobservation.every = 1e-9", ["observation.every", "limit"]),
         (
@@ -116,3 +117,16 @@ def test_an_initialised_copy_is_the_built_in_model(cli):
 def test_supply_given_as_a_count_of_doses_gets_a_warning(levels, warns):
     result = groups.simulate("seniors", overrides={"supply": {"times": [0, 9], "levels": levels}})
     assert ("divide it by the population" in " ".join(result.run.warnings)) == warns
+
+
+def test_supply_after_the_end_gets_a_warning_unless_it_sets_a_slope():
+    def warnings(times):
+        supply = {"times": times, "levels": [0.1] * len(times)}
+        return groups.simulate("seniors", overrides={"supply": supply}).run.warnings
+
+    assert warnings([0, 30, 50]) == []
+    assert "from 60 on have no effect" in warnings([0, 50, 60])[0]
+
+
+def test_a_dictionary_may_extend_a_built_in_model():
+    assert load_model({"extends": "seniors", "kappa": 0.3}).model.kappa == 0.3

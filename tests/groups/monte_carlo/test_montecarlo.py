@@ -7,8 +7,9 @@ from tests.groups.twin import model
 from vaxdyn import InputError, groups
 from vaxdyn.groups.kernel.least_squares import residual_duals
 from vaxdyn.groups.model.descriptions import percent
-from vaxdyn.groups.model.estimation import Parameters
-from vaxdyn.groups.model.settings import load_model
+from vaxdyn.groups.model.estimation import Bound, Parameters
+from vaxdyn.groups.model.loading import load_model
+from vaxdyn.groups.model.quantities import payoff
 from vaxdyn.groups.monte_carlo.arm import Arm
 
 CLEAR = model(
@@ -113,3 +114,40 @@ def test_the_headline_gives_the_errors_of_one_study_and_not_the_best_of_two():
     result = groups.montecarlo("seniors", replicates=3, protocol="converged", noise="gaussian")
     errors = result.estimates.query("ordering")["relative_error"]
     assert f"{percent(errors.min())} to {percent(errors.max())}" in result.summary()
+
+
+def test_the_summary_says_when_bounds_or_names_set_the_errors():
+    options = {"replicates": 12, "protocol": "converged", "noise": "gaussian", "ordering": False}
+    loose, clear = (groups.montecarlo(settings, **options) for settings in ("seniors", CLEAR))
+    values = loose.fits.filter(like="payoff")
+    held = ((values == 0) | (values >= 0.999)).mean()
+    assert held.any()
+    assert loose.estimates.set_index("quantity")["at_bound"][held.index].tolist() == held.tolist()
+    for words in ("A bound holds", "swapped names"):
+        assert words in " ".join(loose.summary().split())
+        assert words not in " ".join(clear.summary().split())
+
+
+def test_with_an_ordering_the_bound_is_on_a_payoffs_lead():
+    space, shares = arm("converged", "poisson").space, np.full(4, 0.25)
+    payoffs = np.array([[1, 1.2, 0.5, 0], [1, 0.4, 0.4, 0]])
+
+    def bounds(group):
+        return [space.bound_on(payoff(group, i), Parameters(0.1, shares, payoffs)) for i in (0, 1)]
+
+    assert bounds(1) == bounds(2) == [None, Bound.ORDER]
+    payoffs[0, 1] = 1.5
+    assert bounds(1)[0] is Bound.UPPER
+
+
+def test_stopped_fits_are_judged_only_beside_converged_ones():
+    both = groups.montecarlo(CLEAR, replicates=4, noise="poisson", stop_after=0)
+    assert "converged ones for 0 of 5" in " ".join(both.summary().split())
+    assert "Stopped fits" not in groups.montecarlo(CLEAR, replicates=2, protocol="paper").summary()
+
+
+@pytest.mark.parametrize("option", [{"stop_after": 9}, {"ordering": True}, {"population": 50}])
+def test_an_option_that_cannot_affect_the_study_is_named(option):
+    result = groups.montecarlo(CLEAR, replicates=2, protocol="paper", noise="gaussian", **option)
+    (warning,) = result.run.warnings
+    assert f"{next(iter(option))} has no effect" in warning

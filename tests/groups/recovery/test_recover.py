@@ -7,8 +7,8 @@ from tests.groups.twin import model
 from vaxdyn import InputError, groups
 from vaxdyn.groups.exact.curve import ExactCurve, new_context
 from vaxdyn.groups.exact.reading import UnreadableCurveError, recover_from_curve
+from vaxdyn.groups.model.loading import load_model
 from vaxdyn.groups.model.quantities import payoff, share
-from vaxdyn.groups.model.settings import load_model
 from vaxdyn.groups.theory.knowledge import PriorKnowledge
 
 

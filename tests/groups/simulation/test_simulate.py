@@ -7,7 +7,7 @@ from tests.groups import twin
 from vaxdyn import groups
 from vaxdyn.groups.kernel.least_squares import residual_duals
 from vaxdyn.groups.model.estimation import Parameters, ParameterSpace, payoff_ranks
-from vaxdyn.groups.model.settings import load_model
+from vaxdyn.groups.model.loading import load_model
 from vaxdyn.groups.model.trajectory import SupplyLine, build_schedule, model_schedule, solve
 
 

@@ -8,8 +8,9 @@ from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError, check_count
 from vaxdyn.core.parallel import parallel_map
 from vaxdyn.core.result import Run
+from vaxdyn.core.settings import Source
 from vaxdyn.core.streams import check_seed, stream
-from vaxdyn.core.text import count_of, listed
+from vaxdyn.core.text import count_of
 from vaxdyn.data.choosing import Names, chosen_campaign
 from vaxdyn.data.load import Data
 from vaxdyn.data.reading import Reading
@@ -19,16 +20,23 @@ from vaxdyn.groups.fitting.region import RegionSetup
 from vaxdyn.groups.fitting.result import FitResult
 from vaxdyn.groups.fitting.search import compare
 from vaxdyn.groups.fitting.tables import tables
-from vaxdyn.groups.model.settings import ModelSource, load_model
+from vaxdyn.groups.fitting.warnings import (
+    ONLY_PATTERN,
+    essence,
+    option_warnings,
+    region_warnings,
+    too_few_refits,
+    unused_settings,
+)
+from vaxdyn.groups.model.loading import load_model
 from vaxdyn.stats.resampling import resample
 
-FEWEST_REFITS, MOST_REFITS = 39, 10_000
-"""Fewer than 39 refits cannot bound a 95% interval."""
+MOST_REFITS = 10_000
 BATCH_SIZE = 20
 
 
 def fit(
-    model: ModelSource,
+    model: Source,
     data: Data = "example",
     *,
     regions: Names = None,
@@ -66,7 +74,8 @@ def fit(
         [['Coast', 0]]
     """
     seed, bootstrap = check_seed(seed), check_count("bootstrap", bootstrap, 0, MOST_REFITS)
-    loaded, hashes = load_model(model, overrides)
+    source = load_model(model, overrides)
+    loaded = source.model
     merged = checked(loaded.merged())
     dates, most_breaks = plan_breaks(merged, breaks, search_breaks)
     campaign = chosen_campaign(data, reading, regions)
@@ -75,22 +84,20 @@ def fit(
         notes.append("The model has no time_unit, so its breaks are read as weeks.")
         progress.notify(f"Note: {notes[-1]}")
     left_out = dict(campaign.unusable)
-    regions_warned: dict[str, list[str]] = {}
-    settings = []
+    found_in: dict[str, list[str]] = {}
+    setups = []
     for series in campaign.regions:
         if reason := why_unfit(merged, series):
             left_out[series.region] = reason
             continue
-        setup, found = setup_for(merged, series, dates, most_breaks, fit_refusers)
-        settings.append(setup)
-        for text in found:
-            regions_warned.setdefault(text, []).append(series.region)
+        setup, found_in[series.region] = setup_for(merged, series, dates, most_breaks, fit_refusers)
+        setups.append(setup)
 
     def search(setup: RegionSetup) -> RegionFit:
         random = stream(seed, "starts", setup.series.region)
         return RegionFit(*compare(setup, most_breaks or 0, random))
 
-    fits = parallel_map(search, settings, workers=workers, label="Comparing numbers of groups")
+    fits = parallel_map(search, setups, workers=workers, label="Comparing numbers of groups")
     for each in fits:
         if not each.candidates:
             rows = count_of(len(each.setup.weeks), "row")
@@ -99,15 +106,16 @@ def fit(
     if not fits:
         region, reason = next(iter(left_out.items()))
         raise InputError(f"{campaign.name}: no region can be fitted. Region {region}: {reason}")
+    chosen_by_user = breaks is not None or search_breaks is not None
+    unused = unused_settings(loaded, chosen_by_user)
     warnings = [
-        f"{listed(names, most=len(names))}: {text}" for text, names in regions_warned.items()
+        *region_warnings(found_in, left_out, fits, most_breaks or 0),
+        *source.without_effect(
+            unused, partial(essence, follows_model=setups[0].follows_model), ONLY_PATTERN
+        ),
+        *option_warnings(merged, campaign, reading or Reading(), chosen_by_user, fit_refusers),
+        *too_few_refits(bootstrap),
     ]
-    warnings += [f"{region} is left out: {reason}" for region, reason in left_out.items()]
-    if 0 < bootstrap < FEWEST_REFITS:
-        warnings.append(
-            f"{count_of(bootstrap, 'refit')} cannot bound a 95% interval. "
-            f"Use {FEWEST_REFITS} or more."
-        )
     run = Run(
         settings={
             "model": loaded.as_settings(),
@@ -120,12 +128,13 @@ def fit(
             "bootstrap": bootstrap,
         },
         seed=seed,
-        inputs=hashes | campaign.hashes,
+        inputs=source.hashes | campaign.hashes,
         facts={
             "simulated": campaign.simulated,
             "notes": notes,
+            "unused": [*unused],
             "merged": [
-                f"'{name}' is one group, since no curve could tell its parts apart."
+                f"'{name}' is one group, since its parts always act alike in the model."
                 for name in merged.names
                 if name not in loaded.names
             ],

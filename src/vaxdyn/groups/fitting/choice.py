@@ -10,8 +10,9 @@ from vaxdyn.core.arrays import Floats
 from vaxdyn.core.streams import stream
 from vaxdyn.groups.fitting.criterion import POISSON_VARIANCE
 from vaxdyn.groups.fitting.region import RegionSetup
-from vaxdyn.groups.fitting.search import Candidate, Search
-from vaxdyn.groups.model.estimation import Parameters, root_counts
+from vaxdyn.groups.fitting.search import FEWEST_ROWS, Candidate, Search
+from vaxdyn.groups.model.estimation import Bound, Parameters, root_counts
+from vaxdyn.groups.model.quantities import Kind, Quantity
 from vaxdyn.groups.model.trajectory import Trajectory, solve
 from vaxdyn.stats.noise import Noise
 
@@ -19,9 +20,11 @@ BIC_MARGIN = 2.0
 """A simpler candidate is chosen unless a richer one beats it by more than this."""
 RIVAL_MARGIN = 10.0
 """A candidate within this much BIC of the best is not ruled out."""
+FEWEST_REFITS = 39
+"""Fewer cannot bound a 95% interval."""
 REFIT_STARTS, REFIT_TOLERANCE = 2, 1e-5
 REACH = 2
-"""The rows by which a searched break may move in a refit."""
+"""The rows by which a searched break moves at one step of a refit. It steps on while that helps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,14 @@ class RegionFit:
     def rivals(self) -> list[Candidate]:
         limit = min(self.bics) + RIVAL_MARGIN
         return [each for each, bic in zip(self.candidates, self.bics, strict=True) if bic <= limit]
+
+    def bound_on(self, quantity: Quantity) -> Bound | None:
+        """What holds this estimate, if anything does. For a break, it is the shortest interval."""
+        if quantity.kind is not Kind.BREAK:
+            return self.chosen.grouping.space.bound_on(quantity, self.parameters(self.chosen))
+        rows = np.diff(np.searchsorted(self.setup.weeks, self.setup.edges(self.chosen.breaks)))
+        shortest = rows[quantity.interval - 1 : quantity.interval + 1].min()
+        return Bound.INTERVAL if self.setup.given is None and shortest == FEWEST_ROWS else None
 
     @cached_property
     def path(self) -> Trajectory:
@@ -86,5 +97,6 @@ class RegionFit:
             copy = replace(search, roots=roots.clip(root_counts(np.zeros(1))), random=random)
             # Starts from the estimate alone would make the intervals too narrow.
             best = copy.polished(chosen, REFIT_STARTS, REFIT_TOLERANCE)
-            moved = copy.moved(best, REACH) if searched else best
-            yield best if moved is best else copy.polished(moved, 0, REFIT_TOLERANCE)
+            while searched and (moved := copy.moved(best, REACH)) is not best:
+                best = copy.polished(moved, 0, REFIT_TOLERANCE)
+            yield best

@@ -1,4 +1,4 @@
-"""From the user's model and options to each region's setting, with all that is refused."""
+"""From the user's model and options to each region's setup, with all that is refused."""
 
 import datetime
 from collections.abc import Sequence
@@ -68,7 +68,7 @@ def setup_for(
     most_breaks: int | None,
     fit_refusers: bool,
 ) -> tuple[RegionSetup, list[str]]:
-    """The region's setting, and the warnings that it earns."""
+    """The region's setup, and the warnings about it."""
     notes = list(series.warnings)
     given = None
     if most_breaks is None:

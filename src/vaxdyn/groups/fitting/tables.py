@@ -7,18 +7,26 @@ import numpy as np
 import pandas as pd
 
 from vaxdyn.core.text import count_of, listed
-from vaxdyn.groups.fitting.choice import RegionFit
-from vaxdyn.groups.fitting.search import Candidate
+from vaxdyn.groups.fitting.choice import FEWEST_REFITS, RegionFit
+from vaxdyn.groups.fitting.search import FEWEST_ROWS, Candidate
+from vaxdyn.groups.model.estimation import NEAR_UPPER, Bound
 from vaxdyn.groups.model.quantities import Kind, Quantity, break_before, fitted_quantities, share
 from vaxdyn.groups.theory.fisher import Practical, practical_verdict
 from vaxdyn.stats.intervals import percentile_interval
 
 STANDARD_ERRORS = 1.96
-AT_BOUND = 1e-3
 NOTABLE_SHIFT = 0.1
 POOR_FIT = 0.05
 """A gap between fitted and observed coverage that is worth a note."""
 GIVEN, NOT_ASSESSED = "given", "not assessed"
+POOR, FROM_TABLE = "The fit is poor", "From the table."
+HELD = {
+    Bound.ZERO: "Held at zero, its lower bound.",
+    Bound.UPPER: "Held by the upper bound of {:g}: the best value may lie beyond it.",
+    Bound.ALL: "Held by its upper bound: nobody is left for the other groups.",
+    Bound.ORDER: "Held by the known ordering, which the data would reverse.",
+    Bound.INTERVAL: f"Held by the rule that an interval has {FEWEST_ROWS} rows or more.",
+}
 
 
 def tables(fits: list[RegionFit], refits: list[list[Candidate]]) -> dict[str, pd.DataFrame]:
@@ -69,17 +77,25 @@ def _notes(fit: RegionFit) -> list[str]:
     notes = []
     if (gap := np.abs(fit.path.coverage - setup.series.coverage).max()) > POOR_FIT:
         notes.append(
-            f"The fit is poor: it misses coverage by up to {100 * gap:.0f} points, and its "
+            f"{POOR}: it misses coverage by up to {100 * gap:.0f} points, and its "
             "shares may be as far off. Try other groups or breaks."
         )
     if setup.refusers is None and setup.model.seekers.all():
-        notes.append("Neither the model nor the table has refusers, so none are assumed.")
+        notes.append("The model has no refusers and no share is given, so none are assumed.")
+    if not setup.rationalists.any():
+        notes.append("The model has no rationalists, so their share of 0 is assumed, not found.")
+    if held := [
+        q.label(fit.chosen.grouping.names) for q in _quantities(fit.chosen) if fit.bound_on(q)
+    ]:
+        notes.append(f"Held by a bound, not by the data: {listed(held, most=4)}.")
     if kept == 0 < len(own):
         notes.append(f"{why} any imitators, so {listed(own)} left the model.")
     elif kept < len(own):
         notes.append(f"{why} {kept + 1} imitator groups, so {listed(own)} are merged into {kept}.")
     if fit.chosen.grouping.unlabelled:
-        notes.append("Nothing known names the imitator groups: they are ranked, keenest first.")
+        notes.append(
+            "Nothing known names the imitator groups: they are ranked, highest payoff first."
+        )
     most_breaks = max(len(candidate.breaks) for candidate in fit.candidates)
     if any(rival.imitators < kept for rival in fit.rivals):
         notes.append("Fewer imitator groups fit nearly as well, so treat their split with care.")
@@ -98,16 +114,20 @@ def _among_rivals(fit: RegionFit, quantity: Quantity) -> list[float]:
     return []
 
 
-def _estimates(fit: RegionFit, refits: list[Candidate]) -> pd.DataFrame:
-    setup, chosen = fit.setup, fit.chosen
+def _quantities(chosen: Candidate) -> list[Quantity]:
     space, names = chosen.grouping.space, chosen.grouping.names
     quantities = fitted_quantities(space.active & space.imitator)
     if chosen.imitators > 1:
         quantities.insert(1 + len(names), share(*space.imitator.nonzero()[0].tolist()))
     quantities += [break_before(i + 1) for i in range(len(chosen.breaks))]
+    return quantities
+
+
+def _estimates(fit: RegionFit, refits: list[Candidate]) -> pd.DataFrame:
+    setup, chosen, names = fit.setup, fit.chosen, fit.chosen.grouping.names
     draws = [(each.breaks, fit.parameters(each)) for each in [chosen, *refits]]
     rows = []
-    for quantity in quantities:
+    for quantity in _quantities(chosen):
         estimate, *copies = (
             breaks[quantity.interval - 1]
             if quantity.kind is Kind.BREAK
@@ -115,45 +135,43 @@ def _estimates(fit: RegionFit, refits: list[Candidate]) -> pd.DataFrame:
             for breaks, values in draws
         )
         low, high = _interval(copies, [estimate, *_among_rivals(fit, quantity)])
-        practical, note = _judged(fit, quantity, estimate, low, high)
+        practical, note = _judged(fit, quantity, estimate, low, high, len(refits))
         if practical == GIVEN:
             low = high = math.nan
         rows.append((quantity.label(names), estimate, low, high, str(practical), note))
     if setup.refusers is not None:
         row = (f"share of {setup.refusers_name}", setup.refusers, math.nan, math.nan)
-        rows.insert(1 + len(names), (*row, GIVEN, "From the table."))
+        rows.insert(1 + len(names), (*row, GIVEN, FROM_TABLE))
     return pd.DataFrame(rows, columns=["quantity", "estimate", "low", "high", "practical", "note"])
 
 
 def _judged(
-    fit: RegionFit, quantity: Quantity, value: float, low: float, high: float
+    fit: RegionFit, quantity: Quantity, value: float, low: float, high: float, refits: int
 ) -> tuple[str, str]:
+    """The practical verdict on an estimate, and its note."""
     setup, space = fit.setup, fit.chosen.grouping.space
-    scale, note = value, "Per week." if quantity.kind is Kind.KAPPA else ""
+    scale, notes = value, ["Per week."] if quantity.kind is Kind.KAPPA else []
     if quantity.kind is Kind.BREAK:
         date = setup.series.dates[0] + np.timedelta64(round(7 * value), "D")
-        note = f"In weeks from the first row: {np.datetime_as_string(date, unit='D')}."
+        notes.append(f"In weeks from the first row: {np.datetime_as_string(date, unit='D')}.")
         if setup.given is not None:
-            return GIVEN, note
+            return GIVEN, notes[0]
+        if any(len(rival.breaks) < len(fit.chosen.breaks) for rival in fit.rivals):
+            notes.append("A fit with fewer breaks cannot be ruled out.")
         place = quantity.interval
         scale = np.diff(setup.edges(fit.chosen.breaks))[place - 1 : place + 1].min()
-    elif quantity.kind is Kind.SHARE and len(space.imitator) == 1:
-        return GIVEN, "It is the only group that is left to fit."
-    elif quantity.kind is Kind.PAYOFF and value == 0:
-        return Practical.NOT, "At zero: any lower payoff gives the same curve."
-    elif quantity.kind is not Kind.SHARE:
-        bound = space.largest_kappa if quantity.kind is Kind.KAPPA else space.largest_payoff
-        if value >= (1 - AT_BOUND) * bound:
-            return (
-                Practical.NOT,
-                f"{note} It reaches {bound:g}: the data set no upper limit.".strip(),
-            )
-        if high >= (1 - AT_BOUND) * bound:
-            note = f"{note} The interval reaches the bound of {bound:g}.".strip()
-    if math.isnan(low):
-        return NOT_ASSESSED, note
+    elif quantity.kind is Kind.SHARE and len(quantity.groups) == len(space.imitator):
+        return GIVEN, "It is all that is left to fit."
+    largest = {Kind.KAPPA: space.largest_kappa, Kind.PAYOFF: space.largest_payoff}.get(
+        quantity.kind
+    )
+    if bound := fit.bound_on(quantity):
+        return Practical.NOT, " ".join([*notes, HELD[bound].format(largest)])
+    if largest and high >= (1 - NEAR_UPPER) * largest:
+        notes.append(f"The interval reaches the bound of {largest:g}.")
     error = max(high - value, value - low) / STANDARD_ERRORS
-    return practical_verdict(error / scale if scale else math.inf), note
+    verdict = practical_verdict(error / scale) if refits >= FEWEST_REFITS else NOT_ASSESSED
+    return verdict, " ".join(notes)
 
 
 def _comparison(fit: RegionFit) -> pd.DataFrame:

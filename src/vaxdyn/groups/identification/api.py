@@ -4,13 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from vaxdyn.core.result import Run
+from vaxdyn.core.settings import Source
 from vaxdyn.core.text import listed
 from vaxdyn.groups.identification import conditions
 from vaxdyn.groups.identification.result import IdentifyResult
 from vaxdyn.groups.identification.tables import verdict_table
 from vaxdyn.groups.identification.warnings import too_few_points
-from vaxdyn.groups.model.descriptions import describe_data, model_warnings
-from vaxdyn.groups.model.settings import Model, ModelSource, check_limit, load_model
+from vaxdyn.groups.model.descriptions import describe_data
+from vaxdyn.groups.model.loading import behaviour_and_strategies, load_model
+from vaxdyn.groups.model.settings import Model, check_limit
+from vaxdyn.groups.model.warnings import model_warnings, unused_under
 from vaxdyn.groups.theory.analysis import Analysis
 from vaxdyn.groups.theory.verdicts import verdicts
 
@@ -20,7 +23,7 @@ MOST_IMITATORS_IN_EQUATION = 2
 
 
 def identify(
-    model: ModelSource,
+    model: Source,
     *,
     signs: bool | None = None,
     ordering: bool | None = None,
@@ -55,22 +58,26 @@ def identify(
         "observation.every": every,
         "observation.noise": noise,
     }
-    loaded, hashes = load_model(model, overrides, options)
+    source = load_model(model, overrides, options)
+    loaded = source.model
     check_limit("identify", len(loaded.times), "observations", MOST_OBSERVATIONS, "Raise --every.")
     analysis = Analysis.of(loaded, "identify")
     intervals = conditions.intervals_table(analysis)
+    unused = unused_under([loaded.observation.noise])
+    warnings = model_warnings(loaded, analysis.at_breaks) + too_few_points(intervals)
     facts = {
         "known": _describe_knowledge(loaded),
         "data": describe_data(loaded, loaded.observation.noise),
         "rank_of_a": conditions.ranks_of_a(analysis)[0],
         "equations": _equations(analysis),
+        "unused": [*unused],
     }
     return IdentifyResult(
         run=Run(
             settings={"model": loaded.as_settings()},
-            inputs=hashes,
+            inputs=source.hashes,
             facts=facts,
-            warnings=model_warnings(loaded, analysis.at_breaks) + too_few_points(intervals),
+            warnings=warnings + source.without_effect(unused, behaviour_and_strategies),
         ),
         identifiability=verdict_table(loaded, verdicts(analysis)),
         conditions=conditions.conditions_table(analysis, intervals),

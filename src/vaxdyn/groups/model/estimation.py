@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from vaxdyn.core.arrays import Flags, Floats, Ints
 from vaxdyn.groups.kernel.least_squares import descend
 from vaxdyn.groups.kernel.types import LEVELS, ROOT_INCREMENTS, Problem, Schedule
+from vaxdyn.groups.model.quantities import Kind, Quantity
 from vaxdyn.groups.model.settings import Model
 
 COUNT_OFFSET = 3 / 8
@@ -18,6 +20,19 @@ MOST_STEPS = 1000
 FINALISTS = 2
 KAPPA_SPAN, PAYOFF_SPAN, PAYOFF_DRIFT = 25.0, 50.0, 0.3
 """Random starts reach these factors below the bounds, and drift so much between intervals."""
+NEAR_UPPER, NIL = 1e-3, 1e-9
+"""An estimate within this fraction of its upper bound is at it, and so small a share is none."""
+
+
+class Bound(Enum):
+    ZERO = auto()
+    UPPER = auto()
+    ALL = auto()
+    """A share that leaves nobody for the other groups."""
+    ORDER = auto()
+    """A payoff that has met the next one in the known ordering."""
+    INTERVAL = auto()
+    """A searched break that leaves the shortest interval allowed."""
 
 
 class Parameters(NamedTuple):
@@ -115,6 +130,29 @@ class ParameterSpace:
     def encode(self, parameters: Parameters) -> Floats:
         payoffs = self._payoff_inverse @ parameters.payoffs.ravel()
         return np.concatenate([[parameters.kappa], parameters.shares, payoffs]).clip(0, self.upper)
+
+    def bound_on(self, quantity: Quantity, parameters: Parameters) -> Bound | None:
+        """The bound that holds this estimate, if any does."""
+        value = quantity.among(*parameters)
+        if quantity.kind is Kind.SHARE:
+            others = self.total_share - value
+            fixed = len(quantity.groups) == len(self.imitator)
+            return Bound.ZERO if value < NIL else Bound.ALL if others < NIL and not fixed else None
+        largest, below = self.largest_kappa, 0.0
+        if quantity.kind is Kind.PAYOFF:
+            largest = self.largest_payoff
+            if self.ranks is not None:
+                ranks, payoffs = (
+                    self.ranks[quantity.interval],
+                    parameters.payoffs[quantity.interval],
+                )
+                rank = ranks[quantity.groups[0]]
+                below = payoffs[(ranks >= 0) & (ranks < rank)].max(initial=0.0)
+                if value > 0 and (payoffs[ranks == rank + 1] == value).any():
+                    return Bound.ORDER
+        if value <= below:
+            return Bound.ORDER if value else Bound.ZERO
+        return Bound.UPPER if value - below >= (1 - NEAR_UPPER) * largest else None
 
     def random_starts(self, random: np.random.Generator, count: int) -> Floats:
         """Starts that know only the bounds. Rates are spread evenly on a log scale."""

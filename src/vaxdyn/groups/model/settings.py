@@ -1,8 +1,6 @@
 """A groups model: its file, its checks, and what the user knows and observes."""
 
 import math
-import os
-from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -11,13 +9,8 @@ from pydantic import Field, field_validator, model_validator
 
 from vaxdyn.core.arrays import Flags, Floats
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.files import PathLike
-from vaxdyn.core.schema import Settings, validated
-from vaxdyn.core.settings import FORMAT_VERSION, overridden, read_document
+from vaxdyn.core.schema import Settings
 from vaxdyn.core.text import count_of, listed, printable
-
-ModelSource = PathLike | Mapping[str, Any]
-"""A built-in model's name, a TOML file, or the same settings as a dictionary."""
 
 MOST_GROUPS = MOST_INTERVALS = 1000
 MOST_TIME_SCALES = 10_000
@@ -162,6 +155,11 @@ class Model(Settings):
                 f"kappa: times the largest payoff and the last break, it comes to {scales:.3g}, "
                 f"above the limit of {MOST_TIME_SCALES:,}. Check that they share one unit of time."
             )
+        if self.every > self.horizon:
+            raise ValueError(
+                f"observation.every: {self.every:g} is longer than the campaign, which ends at "
+                f"{self.horizon:g}. Sample more often."
+            )
         if (values := self.horizon / self.every * len(self.groups)) > MOST_VALUES:
             raise ValueError(
                 f"observation.every: {self.every:g} makes {values:.3g} values over all groups, "
@@ -222,7 +220,7 @@ class Model(Settings):
         """When coverage is observed, from the start to the end."""
         times = np.arange(math.ceil(self.horizon / self.every - 1e-9)) * self.every
         decimals = 12 - math.floor(math.log10(self.horizon))
-        return np.append(times.round(decimals) if len(times) else 0.0, self.horizon)
+        return np.append(times.round(decimals), self.horizon)
 
     def merged(self) -> "Model":
         """The same curve from the fewest groups: those that always act alike become one."""
@@ -252,29 +250,6 @@ class Model(Settings):
 
     def as_settings(self) -> dict[str, Any]:
         return self.model_dump(mode="json", by_alias=True, exclude_none=True)
-
-
-def load_model(
-    source: ModelSource,
-    overrides: Mapping[str, Any] | None = None,
-    options: Mapping[str, Any] | None = None,
-) -> tuple[Model, dict[str, str]]:
-    """The validated model and the hashes of its files. An option that is None is not set."""
-    if isinstance(source, Mapping):
-        values, name, hashes = dict(source), "model", {}
-        if values.get("format_version") == FORMAT_VERSION:
-            del values["format_version"]
-    elif isinstance(source, str | os.PathLike):
-        document = read_document(source, "model")
-        values, name, hashes = document.values, document.source, document.hashes
-    else:
-        raise InputError(
-            f"The model comes first: a name, a TOML file or a dictionary, "
-            f"not a {type(source).__name__}."
-        )
-    changes = dict(overrides or {})
-    changes |= {key: value for key, value in (options or {}).items() if value is not None}
-    return validated(Model, overridden(values, changes), name), hashes
 
 
 def check_limit(command: str, count: float, what: str, most: int, remedy: str) -> None:

@@ -9,15 +9,18 @@ import pandas as pd
 from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError, check_choice, check_count
 from vaxdyn.core.result import Run
+from vaxdyn.core.settings import Source
 from vaxdyn.core.streams import check_seed
 from vaxdyn.groups.model.descriptions import HOW_TO_START, describe_data
 from vaxdyn.groups.model.estimation import MOST_STEPS
+from vaxdyn.groups.model.loading import load_model
 from vaxdyn.groups.model.quantities import fitted_quantities
-from vaxdyn.groups.model.settings import ModelSource, check_limit, load_model
-from vaxdyn.groups.monte_carlo.arm import NOISES, PROTOCOLS, Arm
+from vaxdyn.groups.model.settings import check_limit
+from vaxdyn.groups.model.warnings import model_warnings
+from vaxdyn.groups.monte_carlo.arm import DEFAULT_STOP_AFTER, NOISES, PROTOCOLS, Arm
 from vaxdyn.groups.monte_carlo.result import MonteCarloResult
 from vaxdyn.groups.monte_carlo.tables import estimate_rows, fits_table
-from vaxdyn.groups.monte_carlo.warnings import study_warnings
+from vaxdyn.groups.monte_carlo.warnings import option_warnings, study_warnings, unused_settings
 from vaxdyn.groups.theory.analysis import Analysis
 from vaxdyn.groups.theory.verdicts import verdicts
 from vaxdyn.stats.resampling import resample
@@ -30,7 +33,7 @@ BATCH_SIZE = 20
 
 
 def montecarlo(
-    model: ModelSource,
+    model: Source,
     *,
     replicates: int = 1000,
     protocol: str | Sequence[str] = PROTOCOLS,
@@ -38,7 +41,7 @@ def montecarlo(
     ordering: bool | None = None,
     population: float | None = None,
     every: float | None = None,
-    stop_after: int = 3,
+    stop_after: int = DEFAULT_STOP_AFTER,
     seed: int = 0,
     workers: int | None = None,
     overrides: Mapping[str, Any] | None = None,
@@ -71,14 +74,16 @@ def montecarlo(
     stop_after, seed = check_count("stop_after", stop_after, 0, MOST_STEPS), check_seed(seed)
     protocols, noises = _choices("protocol", protocol, PROTOCOLS), _choices("noise", noise, NOISES)
     options = {"observation.population": population, "observation.every": every}
-    loaded, hashes = load_model(model, overrides, options)
+    source = load_model(model, overrides, options)
+    loaded = source.model
     merged = loaded.merged().knowing(signs=True, breaks=True)
     quantities = fitted_quantities((merged.effective_payoffs > 0) & merged.imitator)
     check_limit("montecarlo", len(quantities), "unknowns", MOST_UNKNOWNS, "Merge some groups.")
     check_limit(
         "montecarlo", len(merged.times), "observations", MOST_OBSERVATIONS, "Raise --every."
     )
-    if not Analysis.of(merged, "montecarlo").moves:
+    analysis = Analysis.of(merged, "montecarlo")
+    if not analysis.moves:
         raise InputError(
             "Nobody is ever vaccinated in this model, so there is nothing to fit. " + HOW_TO_START
         )
@@ -101,18 +106,25 @@ def montecarlo(
     fits = pd.concat(tables, ignore_index=True)
     settings = {"replicates": replicates, "protocol": protocols, "noise": noises}
     settings |= {"ordering": ordering, "stop_after": stop_after, "model": loaded.as_settings()}
+    unused = unused_settings(noises)
+    warnings = [
+        *study_warnings(merged, fits, {q: found[orderings[0]][q] for q in quantities}),
+        *model_warnings(loaded, analysis.at_breaks),
+        *source.without_effect(unused),
+        *option_warnings(merged, protocols, stop_after, ordering),
+    ]
     return MonteCarloResult(
         run=Run(
             settings=settings,
             seed=seed,
-            inputs=hashes,
-            facts={"data": [describe_data(merged, each) for each in noises]},
-            warnings=study_warnings(merged, fits, {q: found[orderings[0]][q] for q in quantities}),
+            inputs=source.hashes,
+            facts={"data": [describe_data(merged, each) for each in noises], "unused": [*unused]},
+            warnings=warnings,
         ),
         estimates=pd.DataFrame(
             row
-            for arm, table in zip(arms, tables, strict=True)
-            for row in estimate_rows(arm, table, {q: found[arm.ordering][q] for q in quantities})
+            for arm, own in zip(arms, done, strict=True)
+            for row in estimate_rows(arm, own, {q: found[arm.ordering][q] for q in quantities})
         ),
         fits=fits,
     )

@@ -25,6 +25,7 @@ from vaxdyn.groups.model.trajectory import model_schedule, solve, trajectory
 
 PROTOCOLS = ("converged", "paper", "stopped")
 NOISES = ("gaussian", "poisson")
+DEFAULT_STOP_AFTER = 3
 
 START_SPREAD = 0.5
 """The paper's starts lie within this fraction of the true values."""

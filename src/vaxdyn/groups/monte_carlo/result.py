@@ -13,7 +13,8 @@ class MonteCarloResult(Result):
 
     Attributes:
         estimates: ``protocol, noise, ordering, quantity, true, mean, cv, low, high,
-            relative_error, cramer_rao, structural``. ``low`` to ``high`` holds 90% of the fits.
+            relative_error, cramer_rao, structural, at_bound``. ``low`` to ``high`` holds 90% of
+            the fits, and ``at_bound`` is the share of them that a bound holds.
         fits: ``protocol, noise, ordering, replicate, cost, converged``, then each quantity.
 
     Example:

@@ -29,15 +29,15 @@ def fits_table(arm: Arm, fits: list[Fit], quantities: list[Quantity]) -> pd.Data
 
 
 def estimate_rows(
-    arm: Arm, fits: pd.DataFrame, found: dict[Quantity, Verdict]
+    arm: Arm, fits: list[Fit], found: dict[Quantity, Verdict]
 ) -> list[dict[str, Any]]:
     observation = arm.model.observation.model_copy(update={"noise": arm.noise})
     model = arm.model.model_copy(update={"observation": observation})
     information = Information(model, breaks_known=True)
-    rows = []
+    decoded, rows = [arm.space.decode(fit.free) for fit in fits], []
     for quantity, verdict in found.items():
         label, true = quantity.label(model.names), quantity.of(model)
-        values = fits[label].to_numpy()
+        values = np.array([quantity.among(*each) for each in decoded])
         error = information.standard_error(quantity) if verdict.may_be_fixed else math.inf
         rows.append(
             {
@@ -51,6 +51,7 @@ def estimate_rows(
                 "relative_error": np.sqrt(np.mean((values / true - 1) ** 2)),
                 "cramer_rao": error / true,
                 "structural": str(verdict.structural),
+                "at_bound": np.mean([bool(arm.space.bound_on(quantity, p)) for p in decoded]),
             }
         )
     return rows

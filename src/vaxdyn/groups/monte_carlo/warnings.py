@@ -4,8 +4,11 @@ import pandas as pd
 
 from vaxdyn.core.text import listed
 from vaxdyn.groups.model.estimation import MOST_STEPS
+from vaxdyn.groups.model.loading import Unused
 from vaxdyn.groups.model.quantities import Quantity
 from vaxdyn.groups.model.settings import Model
+from vaxdyn.groups.model.warnings import unused_under
+from vaxdyn.groups.monte_carlo.arm import DEFAULT_STOP_AFTER
 from vaxdyn.groups.theory.verdicts import Verdict
 
 
@@ -23,4 +26,22 @@ def study_warnings(model: Model, fits: pd.DataFrame, found: dict[Quantity, Verdi
             f"{unfinished:,} of {len(fits):,} fits were still improving after {MOST_STEPS:,} "
             "steps. They are kept, and marked in fits.csv."
         )
+    return warnings
+
+
+def unused_settings(noises: list[str]) -> Unused:
+    return unused_under(noises) | {
+        "known": "the fits always know signs and breaks, never totals, and the order by --ordering",
+        "observation.noise": "the kinds of noise are chosen by --noise",
+    }
+
+
+def option_warnings(
+    model: Model, protocols: list[str], stop_after: int, ordering: bool | None
+) -> list[str]:
+    warnings = []
+    if stop_after != DEFAULT_STOP_AFTER and "stopped" not in protocols:
+        warnings.append("stop_after has no effect here: only the protocol 'stopped' reads it.")
+    if ordering and ((model.effective_payoffs > 0) & model.imitator).sum(axis=1).max() < 2:
+        warnings.append("ordering has no effect here: two imitator groups never seek at once.")
     return warnings

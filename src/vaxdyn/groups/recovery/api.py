@@ -6,6 +6,7 @@ from typing import Any
 
 from vaxdyn.core.errors import InputError, VaxdynError
 from vaxdyn.core.result import Run
+from vaxdyn.core.settings import Source
 from vaxdyn.groups.exact.curve import ExactCurve
 from vaxdyn.groups.exact.reading import (
     Recovery,
@@ -13,8 +14,10 @@ from vaxdyn.groups.exact.reading import (
     recover_from_curve,
 )
 from vaxdyn.groups.model.descriptions import HOW_TO_START, describe_shortages
+from vaxdyn.groups.model.loading import behaviour_and_strategies, load_model
 from vaxdyn.groups.model.quantities import Kind, Quantity
-from vaxdyn.groups.model.settings import ModelSource, check_limit, load_model
+from vaxdyn.groups.model.settings import check_limit
+from vaxdyn.groups.model.warnings import model_warnings
 from vaxdyn.groups.recovery.result import RecoverResult
 from vaxdyn.groups.recovery.tables import tables
 from vaxdyn.groups.theory.analysis import Analysis
@@ -24,10 +27,14 @@ from vaxdyn.groups.theory.verdicts import Verdict, verdicts
 MOST_IMITATORS = 6
 BASE_DIGITS, DIGITS_PER_POOL = 80, 20
 DIGIT_FACTORS = (1, 2)
+UNUSED = {
+    "observation": "the curve is exact and continuous",
+    "known.breaks": "breaks are found from the curve wherever they leave a mark",
+}
 
 
 def recover(
-    model: ModelSource, *, ordering: bool | None = None, overrides: Mapping[str, Any] | None = None
+    model: Source, *, ordering: bool | None = None, overrides: Mapping[str, Any] | None = None
 ) -> RecoverResult:
     """Make the model's exact curve, read the parameters back from it alone, and compare.
 
@@ -45,13 +52,20 @@ def recover(
         >>> print(round(table.loc["share of senior imitators", "recovered"], 9))
         0.15
     """
-    loaded, hashes = load_model(model, overrides, {"known.ordering": ordering})
+    source = load_model(model, overrides, {"known.ordering": ordering})
+    loaded = source.model
     analysis = Analysis.of(loaded, "recover")
     found = verdicts(analysis)
     recovery = _recovered(analysis, found)
     pieces = recovery.pieces
     facts = {"digits": pieces.curve.context.dps, "plentiful_from": pieces.plentiful_from}
-    run = Run(settings={"model": loaded.as_settings()}, inputs=hashes, facts=facts)
+    run = Run(
+        settings={"model": loaded.as_settings()},
+        inputs=source.hashes,
+        facts=facts | {"unused": [*UNUSED]},
+        warnings=model_warnings(loaded, analysis.at_breaks)
+        + source.without_effect(UNUSED, behaviour_and_strategies),
+    )
     return RecoverResult(run=run, **tables(loaded, recovery, found))
 
 

@@ -4,15 +4,21 @@ from collections.abc import Mapping
 from typing import Any
 
 from vaxdyn.core.result import Run
-from vaxdyn.groups.model.descriptions import model_warnings
-from vaxdyn.groups.model.settings import ModelSource, load_model
+from vaxdyn.core.settings import Source
+from vaxdyn.groups.model.loading import load_model
 from vaxdyn.groups.model.trajectory import trajectory
+from vaxdyn.groups.model.warnings import model_warnings
 from vaxdyn.groups.simulation.result import SimulateResult
 from vaxdyn.groups.simulation.tables import tables
 
+UNUSED = dict.fromkeys(
+    ["known", "observation.population", "observation.noise", "observation.relative_sd"],
+    "a simulation has no noise, and estimates nothing",
+)
+
 
 def simulate(
-    model: ModelSource, *, every: float | None = None, overrides: Mapping[str, Any] | None = None
+    model: Source, *, every: float | None = None, overrides: Mapping[str, Any] | None = None
 ) -> SimulateResult:
     """Solve a groups model, and find when supply is short.
 
@@ -27,12 +33,17 @@ def simulate(
         >>> result.coverage["time"].tolist()
         [0.0, 20.0, 40.0]
     """
-    loaded, hashes = load_model(model, overrides, {"observation.every": every})
+    source = load_model(model, overrides, {"observation.every": every})
+    loaded = source.model
     path = trajectory(loaded, loaded.times)
     run = Run(
         settings={"model": loaded.as_settings()},
-        inputs=hashes,
-        facts={"plentiful_from": path.plentiful_from, "shortages": path.shortages},
-        warnings=model_warnings(loaded, path),
+        inputs=source.hashes,
+        facts={
+            "plentiful_from": path.plentiful_from,
+            "shortages": path.shortages,
+            "unused": [*UNUSED],
+        },
+        warnings=model_warnings(loaded, path) + source.without_effect(UNUSED),
     )
     return SimulateResult(run=run, **tables(loaded, path))

@@ -43,7 +43,7 @@ HIDDEN_BY_SHORTAGE = Verdict(
 )
 CANNOT_JOIN = (
     "two imitator groups share a payoff, or have equally many left at a break, so their pieces "
-    "cannot be joined (Proposition 3.13). A known ordering would settle it."
+    "cannot be joined (Proposition 3.13)."
 )
 NEEDS_ORDERING = "Remark 3.20). A known ordering would settle it."
 
@@ -90,7 +90,13 @@ def _varies(analysis: Analysis, quantity: Quantity) -> bool:
 
 def _payoff(analysis: Analysis, group: int, interval: int) -> Verdict:
     model, visible = analysis.model, analysis.evidence[interval]
-    if model.groups[group].payoffs[interval] <= 0:
+    if model.groups[group].payoffs[interval] == 0:
+        return Verdict(
+            Structural.NOT_IDENTIFIABLE,
+            "At exactly 0 the group seeks no dose, so any lower value gives the same curve "
+            "(Lemma 3.2).",
+        )
+    if model.groups[group].payoffs[interval] < 0:
         return Verdict(
             Structural.NOT_IDENTIFIABLE,
             "It is not positive, and any lower value gives the same curve (Lemma 3.2).",
@@ -114,7 +120,9 @@ def _payoff(analysis: Analysis, group: int, interval: int) -> Verdict:
     shown = f"The curve gives the set of imitators' positive payoffs (Proposition {proposition})"
     quantity = payoff(group, interval)
     if analysis.labellings[0].value(quantity) is None:
-        return Verdict(Structural.UNSETTLED, f"{shown}, but {CANNOT_JOIN}")
+        return Verdict(
+            Structural.UNSETTLED, f"{shown}, but {CANNOT_JOIN} A known ordering would settle it."
+        )
     if _varies(analysis, quantity):
         return Verdict(Structural.RELABELLING, f"{shown}, but not whose each is ({NEEDS_ORDERING}")
     if model.known.ordering:
@@ -183,7 +191,8 @@ def _fixed_share(analysis: Analysis, quantity: Quantity) -> Verdict:
 
 def _unsettled_share(analysis: Analysis) -> Verdict:
     if not analysis.can_follow_imitators:
-        return Verdict(Structural.UNSETTLED, f"Here {CANNOT_JOIN}")
+        needed = "A known ordering" if analysis.model.known.signs else "Known signs and ordering"
+        return Verdict(Structural.UNSETTLED, f"Here {CANNOT_JOIN} {needed} would settle it.")
     return Verdict(
         Structural.UNSETTLED,
         "Propositions 3.15 and 3.17 need the signs of the rationalists' payoffs. Knowing them "

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from vaxdyn.core.result import Run
 from vaxdyn.core.text import printable
-from vaxdyn.groups.model.descriptions import time_word
-from vaxdyn.report.blocks import Block, Bullets, Page, Section, Table
+from vaxdyn.report.blocks import Block, Bullets, Page, Section, Table, Text
+from vaxdyn.report.groups.wording import describe_unused, time_word
 from vaxdyn.report.style import GREY, TYPE_COLOURS
 
 LONGEST_LABEL = 58
@@ -86,4 +86,4 @@ def _model(run: Run) -> Section:
     groups["payoffs"] = [", ".join(f"{p:g}" for p in payoffs) for payoffs in groups["payoffs"]]
     breaks = ", ".join(f"{time:g}" for time in model["breaks"])
     caption = f"Kappa is {model['kappa']:g}, and payoffs are constant between the times {breaks}."
-    return Section("The model", [table(groups, caption)])
+    return Section("The model", [table(groups, caption), *map(Text, describe_unused(run))])

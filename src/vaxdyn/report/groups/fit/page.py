@@ -27,7 +27,7 @@ def page(result: FitResult) -> Page:
         overview.append(Chart("rationalists", partial(_shares, result.regions), caption))
     caption = (
         "Shares of the eligible. Intervals come from a bootstrap, widened to hold every number of "
-        "groups and breaks that the data cannot rule out."
+        "groups and breaks that was tried and that the data cannot rule out."
     )
     overview.append(shared.table(result.regions.drop(columns="notes"), caption, SHARE_FORMATS))
     stems = file_stems(regions[:MOST_REGIONS_DRAWN])

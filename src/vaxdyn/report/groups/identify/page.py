@@ -31,6 +31,10 @@ def page(result: IdentifyResult) -> Page:
             "The least standard error that an unbiased estimate can have (the Cramér-Rao bound), "
             "over the value. Above 100%, read it only as 'the data do not say'."
         )
+        if table["relative_error"].count() > len(bounded):
+            caption += f" The first {len(bounded)} are drawn."
+        if not bounded["relative_error"].between(SMALLEST_DRAWN, LARGEST_RELATIVE_ERROR).all():
+            caption += " Errors beyond the axis are drawn at its ends."
         verdicts.append(Chart("precision", lambda: _precision(bounded), caption))
     verdicts.append(shared.table(table[["quantity", "structural", "practical", "reason"]]))
     sections = [Section("Verdicts", verdicts)]
@@ -38,7 +42,7 @@ def page(result: IdentifyResult) -> Page:
     if len(needs := table[measurable].dropna(subset="population_needed")):
         columns = ["quantity", "value", "standard_error", "relative_error", "population_needed"]
         formats = {"relative_error": ",.1%", "population_needed": ",.0f"}
-        caption = "The population that would bring each standard error down to 10%."
+        caption = "The population that would bring each least standard error down to 10%."
         sections.append(
             Section("What it would take", [shared.table(needs[columns], caption, formats)])
         )

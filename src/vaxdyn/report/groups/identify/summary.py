@@ -2,6 +2,7 @@
 
 import math
 
+from vaxdyn.core.text import count_of
 from vaxdyn.groups.identification.result import IdentifyResult
 from vaxdyn.groups.model.descriptions import percent
 from vaxdyn.groups.theory.fisher import Practical
@@ -15,12 +16,20 @@ def findings(result: IdentifyResult) -> list[str]:
     unnamed = int((table["structural"] == Structural.RELABELLING).sum())
     counts = table["practical"].value_counts()
     well, roughly = counts.get(Practical.WELL, 0), counts.get(Practical.ROUGHLY, 0)
-    more = f", and {unnamed} more up to relabelling" if unnamed else ""
+    unsettled = int((table["structural"] == Structural.UNSETTLED).sum())
+    more = f", and {unnamed} more up to relabelling" * bool(unnamed)
+    more += f"; the theorems leave {unsettled} unsettled" * bool(unsettled)
+    sparse = int((result.intervals["points_observed"] < result.intervals["points_needed"]).sum())
+    doubt = f", but there are too few observations in {count_of(sparse, 'interval')}" * bool(sparse)
     findings = [
         f"A perfect curve would fix {fixed.sum()} of {len(table)} quantities{more}. "
-        f"Your data would determine {well} well and {roughly} roughly.",
+        f"At the model's values, your data could determine {well} well "
+        f"and {roughly} roughly{doubt}.",
         f"Known beforehand: {result.run.facts['known']}.",
         f"Data: {result.run.facts['data']}.",
+        "The errors are the least that an unbiased estimate can have if the model's own values "
+        "are true. They take the signs and the groups' names as known, and judge a break as if "
+        "it were not.",
     ]
     if (table["relative_error"] > 1).any():
         findings.append(

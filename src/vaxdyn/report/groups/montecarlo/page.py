@@ -19,7 +19,7 @@ from vaxdyn.report.style import BLUE, INK, VERMILION, canvas
 NOISE_COLOURS = {"gaussian": BLUE, "poisson": VERMILION}
 PANELS_ACROSS = 3
 FORMATS = dict.fromkeys(["mean", "low", "high"], "#.3g") | dict.fromkeys(
-    ["cv", "relative_error", "cramer_rao"], ",.1%"
+    ["cv", "relative_error", "cramer_rao", "at_bound"], ",.1%"
 )
 
 
@@ -43,10 +43,11 @@ def page(result: MonteCarloResult) -> Page:
         for noise, arm in rows.groupby("noise", sort=False):
             caption = (
                 f"{arm_title(noise, ordering)}. Low to high holds 90% of the fits. The bounds on "
-                "the parameters can keep the spread below the Cramér-Rao bound, which ignores them."
+                "the parameters can keep the spread below the Cramér-Rao bound, which ignores "
+                "them. 'At bound' is the share of fits that they hold."
             )
             columns = ["quantity", "protocol", "true", *FORMATS]
-            blocks.append(shared.table(arm[columns], caption, FORMATS))
+            blocks.append(shared.table(arm.filter(columns), caption, FORMATS))
         sections.append(Section(name.replace("-", " a known ").capitalize(), blocks))
     return shared.model_page(
         result.run, "How far noisy estimates scatter", findings(result), sections

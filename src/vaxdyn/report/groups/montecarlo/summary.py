@@ -1,8 +1,11 @@
 """The findings of ``groups montecarlo``, in words."""
 
+import pandas as pd
+
 from vaxdyn.groups.model.descriptions import percent
 from vaxdyn.groups.monte_carlo.result import MonteCarloResult
 from vaxdyn.groups.theory.fisher import Practical, practical_verdict
+from vaxdyn.groups.theory.verdicts import Structural
 from vaxdyn.report.terminal import paragraphs, text_table
 
 
@@ -23,17 +26,44 @@ def findings(result: MonteCarloResult) -> list[str]:
             "Those are root mean square errors, from starts that do not know the truth"
             + (", with the ordering of the imitators' payoffs known." if ordered else ".")
         )
+        findings += _limits_of(converged)
     if (table["protocol"] != "converged").any():
         findings.append(
-            "The protocol of Aghaeeyan, Lewis and Ramazi ('paper') starts within 50% of the "
-            "truth, which real work cannot. Ended early ('stopped'), it reports the spread of "
-            "its starts rather than what the data say."
+            "The protocol of Aghaeeyan, Lewis and Ramazi ('paper', or 'stopped' if ended early) "
+            "starts within 50% of the truth, which real work cannot."
+        )
+    errors = table.pivot(
+        index=["noise", "ordering", "quantity"], columns="protocol", values="relative_error"
+    )
+    if {"stopped", "converged"} <= set(errors):
+        closer = int((errors["stopped"] < errors["converged"]).sum())
+        findings.append(
+            f"Stopped fits come closer to the truth than converged ones for {closer} of "
+            f"{len(errors)} estimates. Where they do, the credit is their start's, not the data's."
         )
     return [
         *findings,
         f"Each figure rests on {replicates:,} fits. "
         "The cv is their standard deviation over their mean.",
     ]
+
+
+def _limits_of(converged: pd.DataFrame) -> list[str]:
+    """What, other than the noise, sets the size of the errors."""
+    limits = []
+    unfixed = converged["quantity"][converged["structural"] != Structural.IDENTIFIABLE].nunique()
+    if unfixed:
+        limits.append(
+            f"For {unfixed} of the quantities, even a perfect curve is not known to give the "
+            "true value, so their errors may come from the starts or from swapped names."
+        )
+    # Older results lack this column.
+    if "at_bound" in converged and (most := converged["at_bound"].max()):
+        limits.append(
+            f"A bound holds an estimate in up to {percent(most)} of those fits, so the data alone "
+            "could leave its error larger."
+        )
+    return limits
 
 
 def summary(result: MonteCarloResult) -> str:

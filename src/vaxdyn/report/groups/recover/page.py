@@ -12,9 +12,9 @@ from vaxdyn.report.style import GREY, TYPE_COLOURS, canvas, percent_axis
 def page(result: RecoverResult) -> Page:
     formats = {"true": ".12g", "recovered": ".12g", "error": ".1g"}
     method = (
-        "The method sees the curve, its derivatives and its integral, and what the model lists as "
-        f"known. It worked to {result.run.facts['digits']} digits. The true values are only set "
-        "beside its answers."
+        "The method sees the curve, its derivatives and its integral, the groups' strategies, the "
+        "supply, what the model lists as known, and any break that leaves no mark. It worked to "
+        f"{result.run.facts['digits']} digits. The true values are only set beside its answers."
     )
     chart = Chart(
         "pieces",

@@ -1,9 +1,9 @@
 """The findings of ``groups recover``, in words."""
 
 from vaxdyn.core.text import count_of
-from vaxdyn.groups.model.descriptions import time_word
 from vaxdyn.groups.recovery.result import RecoverResult
 from vaxdyn.groups.theory.verdicts import Structural
+from vaxdyn.report.groups.wording import time_word
 from vaxdyn.report.terminal import paragraphs, text_table
 
 
@@ -11,12 +11,14 @@ def findings(result: RecoverResult) -> list[str]:
     table, facts = result.recovered, result.run.facts
     total = len(table) + len(result.unrecovered)
     worst = table["error"].max()
+    relabelled = int((table["structural"] == Structural.RELABELLING).sum())
     findings = [
-        f"{len(table)} of {total} quantities come back from the exact curve"
+        f"{len(table)} of {total} quantities come back from the exact curve and what is known"
+        + f" ({relabelled} only up to relabelling)" * bool(relabelled)
         + (f", within {worst:.1g} of the truth." if worst else ", to the last digit."),
         "This uses a curve without noise. 'groups identify' says what real data would give.",
     ]
-    if relabelled := int((table["structural"] == Structural.RELABELLING).sum()):
+    if relabelled:
         findings.append(
             f"For {count_of(relabelled, 'value')} the curve does not say which group is "
             "meant. They are shown beside the true values that they match."
@@ -24,7 +26,7 @@ def findings(result: RecoverResult) -> list[str]:
     if facts["plentiful_from"]:
         findings.append(
             f"The curve shows a shortage until {time_word(result.run)} "
-            f"{facts['plentiful_from']:.4g}, and the shares are traced back through it."
+            f"{facts['plentiful_from']:.4g}, and any shares are traced back through it."
         )
     return findings
 

@@ -1,20 +1,26 @@
 """The findings of ``groups simulate``, in words."""
 
-from vaxdyn.groups.model.descriptions import describe_shortages, time_word
+from vaxdyn.groups.model.descriptions import describe_shortages
 from vaxdyn.groups.simulation.result import SimulateResult
+from vaxdyn.report.groups.wording import time_word
 from vaxdyn.report.terminal import text_table
 
 
 def findings(result: SimulateResult) -> list[str]:
     end, unit = result.coverage.iloc[-1], time_word(result.run)
     short = describe_shortages(result.run.facts["shortages"], unit)
-    if not short:
+    if "supply" not in result.run.settings["model"]:
+        supply = "The model sets no limit on supply."
+    elif not short:
         supply = "Supply is never short."
     elif result.plentiful_from is None:
-        supply = f"Supply is short {short}, so it never becomes plentiful."
+        supply = f"Supply is short {short}, when the campaign ends."
     else:
         supply = f"Supply is short {short}, and plentiful from then on."
-    return [f"Coverage reaches {end['coverage']:.1%} by {unit} {end['time']:g}.", supply]
+    return [
+        f"In this model, coverage reaches {end['coverage']:.1%} by {unit} {end['time']:g}.",
+        supply,
+    ]
 
 
 def summary(result: SimulateResult) -> str:
