@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
 # Installs the committed tree as users would, and runs three commands from each install:
-# from a wheel, from a git URL, and from a read-only folder.
+# from a wheel, from a git URL, from a read-only folder, and with the lowest version of each
+# library that pyproject.toml allows. That last install also runs the tests that lean most on
+# libraries, and every public example.
 #
 #     bash validation/install.sh [PYTHON]
 set -euo pipefail
@@ -11,8 +13,10 @@ chmod a+rx "$work"
 cd "$work"
 unset PYTHONPATH
 
-"${1:-python3}" -m venv env
-pip() { env/bin/pip --quiet --disable-pip-version-check "$@"; }
+python=${1:-python3}
+env=env
+"$python" -m venv "$env"
+pip() { "$env/bin/pip" --quiet --disable-pip-version-check "$@"; }
 
 try() {
   local label=$1 && shift
@@ -20,7 +24,7 @@ try() {
   for command in "fit --bootstrap 100" "groups identify seniors" "simulate --replicates 4"; do
     out="$label/${command%% *}"
     # shellcheck disable=SC2086
-    VAXDYN_CACHE="$work/$label/cache" "$@" env/bin/vaxdyn $command --quiet --out "$out" >/dev/null
+    VAXDYN_CACHE="$work/$label/cache" "$@" "$env/bin/vaxdyn" $command --quiet --out "$out" >/dev/null
     test -s "$out/report.html"
   done
   echo "$label: all three reports written"
@@ -46,3 +50,21 @@ if "${unprivileged[@]}" touch "$package/probe" 2>/dev/null; then
   exit 1
 fi
 try read-only "${unprivileged[@]}"
+
+env=lowest-env
+"$python" -m venv "$env"
+"$env/bin/python" - >lowest.txt <<'EOF'
+import re, tomllib
+
+with open("clone/pyproject.toml", "rb") as file:
+    project = tomllib.load(file)["project"]
+extras = project["optional-dependencies"]
+for_users = [needs for name, needs in extras.items() if name not in ("dev", "bench")]
+for requirement in sum(for_users, project["dependencies"]):
+    print(re.sub(r">=([\d.]+)[^;]*", r"==\1", requirement, count=1))
+EOF
+pip install --only-binary :all: --requirement lowest.txt "$(echo dist/vaxdyn-*.whl)[dev]"
+try lowest
+cd clone
+VAXDYN_CACHE="$work/lowest/cache" OPENBLAS_NUM_THREADS=1 "../$env/bin/pytest" -q --disable-warnings \
+  tests/cli tests/core tests/data tests/test_dependencies.py tests/test_docstrings.py tests/test_promises.py
