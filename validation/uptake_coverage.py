@@ -57,7 +57,9 @@ def case(name):
     }
     table = frame(*(series for series, _ in made.values()))
     truths = pd.DataFrame({key: truth for key, (_, truth) in made.items()}).unstack()
-    methods = ["calibrated"] + ["residual", "poisson"] * (name in ("added-0.6", "multiplied-0.6"))
+    methods = ["calibrated"]
+    if name in ("added-0.6", "multiplied-0.6"):
+        methods += ["residual", "residual-exact", "poisson"]
     for method in methods:
         result = vaxdyn.fit(table, bootstrap=REFITS, intervals=method)
         found = result.parameters.set_index(["region", "parameter"]).loc[truths.index]

@@ -1,6 +1,6 @@
 """Holds the fits of us-2021 against the paper, a long global search, the seed and short series.
 
-VAXDYN_DATA=... python -m validation.uptake_us [paper] [search] [seeds] [short] [refits]
+VAXDYN_DATA=... python -m validation.uptake_us [paper] [levers] [search] [seeds] [short] [refits]
 """
 
 import sys
@@ -41,7 +41,7 @@ def paper():
     print(f"distance from the paper: median {np.median(distances):.4f}, most {max(distances):.4f}")
     print(f"RSS over that of the published parameters: {min(ratios):.3f} to {max(ratios):.3f}")
     print(f"largest error of coverage against SciPy: {max(errors):.1e}")
-    for method in ("calibrated", "residual", "poisson"):
+    for method in ("calibrated", "residual", "residual-exact", "poisson"):
         result = vaxdyn.fit(CAMPAIGN, intervals=method)
         table = result.estimates.set_index("region")
         widths = table.rationalists_high - table.rationalists_low
@@ -55,6 +55,15 @@ def paper():
             result.run.facts["shared_error"],
         )
         print(table.loc[["MS", "CA", "VT"]].filter(regex="^rationalists").round(3))
+
+
+def levers():
+    result = vaxdyn.fit(CAMPAIGN)
+    gaps = result.estimates.fitted_coverage - result.estimates.coverage
+    print(f"final coverage too low in {(gaps < 0).sum()}, median gap {gaps.median():.3f}")
+    print((100 * result.overall_levers.set_index("lever").filter(like="gain")).round(2))
+    gains = result.levers.pivot(index="region", columns="lever", values="gain")
+    print(f"access less benefit: {(gains.access - gains.benefit).agg(['min', 'max']).to_dict()}")
 
 
 def long_search(problem):
@@ -126,7 +135,7 @@ def refits():
 
 
 if __name__ == "__main__":
-    checks = {check.__name__: check for check in (paper, search, seeds, short, refits)}
+    checks = {check.__name__: check for check in (paper, levers, search, seeds, short, refits)}
     with vaxdyn.quiet():
         for name in sys.argv[1:] or checks:
             checks[name]()

@@ -8,8 +8,9 @@ from vaxdyn.cli.command import result_command
 from vaxdyn.cli.option import Option
 from vaxdyn.cli.parsing import (
     parse_bounds,
+    parse_share,
 )
-from vaxdyn.core.settings import parse_assignments
+from vaxdyn.core.settings import parse_assignments, split_assignments
 
 VARIANT_NAMES = (
     "rationalists-only, imitators-only, imitators-seeded, no-benefit, no-concern, no-cases, "
@@ -25,7 +26,10 @@ FITTING = (
     ),
     shared.BOOTSTRAP,
     Option(
-        "--intervals NAME", "calibrated, or the paper's residual or poisson.", str, "calibrated"
+        "--intervals NAME",
+        "calibrated, or the paper's residual, residual-exact or poisson.",
+        str,
+        "calibrated",
     ),
     Option(
         "--fix NAME=VALUE",
@@ -48,6 +52,11 @@ FITTING = (
 )
 
 
+def _parse_strengths(flag: str, assignments: list[str]) -> dict[str, float]:
+    texts = split_assignments(flag, assignments)
+    return {lever: parse_share(flag, text) for lever, text in texts.items()}
+
+
 @result_command(
     shared.DATA,
     Option("--method NAME", "multistart, or the paper's annealing.", default="multistart"),
@@ -56,6 +65,14 @@ FITTING = (
         f"Change the model: {VARIANT_NAMES}. Repeat to combine.",
         list[str],
         name="variants",
+    ),
+    Option(
+        "--strength LEVER=SHARE",
+        "How hard to pull persuasion, benefit, access or supply, as access=50%. Repeat as needed.",
+        list[str],
+        name="strengths",
+        shown="20% each",
+        parse=_parse_strengths,
     ),
     *FITTING,
 )

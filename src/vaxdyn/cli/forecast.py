@@ -31,6 +31,12 @@ _SHARED = shared.DATA, shared.REGIONS, shared.SEED, shared.WORKERS, shared.CAMPA
     ),
     Option("--benefit-from DATE", "The date of that change.", shown="at once"),
     Option("--until DATE", "Use only the rows up to this date."),
+    Option(
+        "--reference-date DATE|WEEKDAY",
+        "For forecast hubs: the date that horizons count from, or saturday for the next one.",
+        shown="the last row's",
+    ),
+    Option("--samples N", "For forecast hubs: sample paths for each region.", int, shown="100"),
     *_SHARED,
 )
 def forecast(**options: Any) -> "vaxdyn.ForecastResult":

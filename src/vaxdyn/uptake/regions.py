@@ -14,7 +14,9 @@ from vaxdyn.core.parallel import parallel_map
 from vaxdyn.core.result import Run
 from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import Campaign, Series
-from vaxdyn.data.reading import Reading
+from vaxdyn.data.datasets import US_2021
+from vaxdyn.data.load import EXAMPLE
+from vaxdyn.data.reading import CONSTANTS, Reading
 
 Outcome = TypeVar("Outcome")
 Columns = dict[str, Any]
@@ -34,6 +36,12 @@ def check_fittable(series: Series, rows_needed: int, remedy: str) -> None:
         raise CannotFit("first_doses never rises. It must be a running total.")
     if series.supply is not None and not series.supply[:-1].any():
         raise CannotFit("supply is always zero. Leave that column out if it is unknown.")
+
+
+def check_some_regions(campaign: Campaign) -> None:
+    if not campaign.regions:
+        region, why = next(iter(campaign.unusable.items()))
+        raise InputError(f"{campaign.name}: '{region}' cannot be used: {why}")
 
 
 def for_each_region(
@@ -104,3 +112,15 @@ def stacked(parts: Iterable[Columns]) -> pd.DataFrame:
     return pd.DataFrame(
         {name: pd.Series(cells, dtype=kinds.get(cells.dtype.kind)) for name, cells in table.items()}
     )
+
+
+def no_effect(option: str, cause: str) -> str:
+    return f"{option} had no effect, as {cause}."
+
+
+def about_layout(campaign: Campaign, reading: Reading | None) -> list[str]:
+    """For runs that read no table but the campaign, whose layout is known if it is built in."""
+    if not reading or campaign.name not in (EXAMPLE, US_2021):
+        return []
+    flags = [f"--{name.replace('_', '-')}" for name in reading.given() if name not in CONSTANTS]
+    return [no_effect(flag, f"{campaign.name} has a layout of its own") for flag in flags]

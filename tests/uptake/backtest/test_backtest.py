@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 import vaxdyn
 from tests.uptake.campaigns import frame, inputs, rows, simulated
 from vaxdyn.data.load import load_campaign
+from vaxdyn.report import registry
 
 REGIONS = [
     simulated(inputs(name), spread=0.2, seed=seed, rationalists=share)
@@ -84,7 +86,7 @@ def test_a_backtest_owns_up_when_a_simple_rule_wins():
     line = inputs(first_doses=2e5 * np.arange(44), supply=None)
     summary = " ".join(vaxdyn.backtest(frame(line)).summary().split())
     assert "'last week' does as well or better" in summary
-    assert "beats all three" not in summary
+    assert "beats all" not in summary
 
 
 def test_one_region_of_monthly_doses_is_scored_at_its_own_rows():
@@ -132,3 +134,37 @@ def test_the_states_that_did_not_shape_the_method_beat_the_simple_rules(real_dat
         assert scores.relative_mae["vaxdyn"] <= 0.8
         assert scores.mae.idxmin() == "vaxdyn"
         assert 0.85 <= scores.held_90["vaxdyn"] <= 0.95
+
+
+@pytest.mark.parametrize("table", [frame(*REGIONS), daily(frame(*REGIONS))], ids=["weeks", "days"])
+def test_no_later_row_changes_a_score(table):
+    last_outcome = ORIGIN + pd.Timedelta(weeks=8)
+    revised = made_at_origin(tampered(table, last_outcome + pd.Timedelta(days=1)))
+    pd.testing.assert_frame_equal(made_at_origin(table), revised, check_exact=True)
+
+
+def test_a_region_that_later_rows_ruin_keeps_its_scores():
+    table = frame(*REGIONS)
+    ruined = table.copy()
+    ruined.loc[43, "eligible"] = 0
+    pd.testing.assert_frame_equal(made_at_origin(table), made_at_origin(ruined))
+
+
+@pytest.mark.parametrize("form", ["first_doses", "coverage"])
+def test_a_forecast_and_its_outcome_share_one_denominator(form):
+    table = frame(REGIONS[0])
+    if form == "coverage":
+        table["coverage"] = table.pop("first_doses") / table.eligible
+    widened = table.assign(eligible=np.where(table.date > ORIGIN, 1.3e7, 1e7))
+    result = vaxdyn.backtest(widened, first_week=22, every=100)
+    own = result.forecasts.query("method == 'vaxdyn'")
+    assert own.observed.to_numpy() == pytest.approx(REGIONS[0].coverage[[25, 29]])
+    assert (own.eligible == 1e7).all()
+    said = " ".join(result.run.warnings + result.run.facts["notes"])
+    assert "value at the origin" in said and "throughout" not in said
+
+
+def test_too_few_origins_lead_the_findings_and_rank_nothing():
+    findings = registry.page(vaxdyn.backtest(frame(*REGIONS), every=12)).findings
+    assert findings[0] == "These scores rest on 2 origins, too few to rank the methods."
+    assert not re.search("beat|better|less than|more than|too wide|too narrow", " ".join(findings))

@@ -175,7 +175,7 @@ def test_the_command_writes_a_report_that_works(cli, open_report):
     open_report("out/report.html", width=380)
     page = open_report("out/report.html")
     assert "simulated" in page.locator(".banner").inner_text()
-    table = page.locator("table").first
+    table = page.locator("table", has_text="True rationalists")
     for first in ("Delta", "Islands"):
         table.get_by_role("button", name="Rationalists", exact=False).nth(1).click()
         assert table.locator("td").first.inner_text() == first

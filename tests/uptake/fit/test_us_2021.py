@@ -54,3 +54,9 @@ def test_no_share_goes_unwarned_without_supply(result):
     table = vaxdyn.fit(blind, bootstrap=0).estimates
     assert (table.rationalists - result.estimates.rationalists).abs().median() > 0.3
     assert (table.warnings != "").all()
+
+
+def test_the_summary_owns_up_to_the_gap_at_the_end(result):
+    gaps = result.estimates.fitted_coverage - result.estimates.coverage
+    assert (gaps < 0).sum() > 40
+    assert f"median gap is {100 * gaps.median():.1f} points" in " ".join(result.summary().split())

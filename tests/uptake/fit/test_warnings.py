@@ -1,11 +1,13 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 import vaxdyn
-from tests.uptake.campaigns import frame, inputs, rows, simulated
-from vaxdyn.uptake.fit.warnings import with_wide_interval
+from tests.uptake.campaigns import TRUTH, frame, inputs, rows, simulated
+from vaxdyn.report import registry
+from vaxdyn.uptake.fit.warnings.regions import with_wide_interval
 
 
 def warnings(series, bootstrap=0, **options):
@@ -90,11 +92,61 @@ def test_a_fixed_share_is_not_passed_off_as_an_estimate():
     assert "not estimated, but fixed at 45%" in result.summary()
 
 
-def test_access_is_advised_only_while_rationalists_wait():
-    early = vaxdyn.fit(frame(rows(simulated(), slice(10))), fix={"rationalists": 0.45}, bootstrap=0)
-    assert "access still comes first" in early.summary()
-    done = vaxdyn.fit(frame(simulated(rationalists=0.92)), bootstrap=0, fix={"sigma": 0})
-    assert "few rationalists are left" in done.summary()
+def words(result):
+    return " ".join(result.summary().split())
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"fix": {"rationalists": 0.93}},
+        {"bounds": {"rationalists": (0.93, 1)}},
+        {"fix": {"start_coverage": 0.95}},
+        {"fix": {"rationalists": 0.6}, "bounds": {"refusers": (0.5, 0.7)}},
+    ],
+)
+def test_a_share_that_leaves_no_room_for_the_refusers_is_refused(options):
+    with pytest.raises(vaxdyn.InputError, match=r"cannot be \d+% while \d+% refuse"):
+        warnings(simulated(), **options)
+
+
+def test_only_the_region_without_room_is_left_out():
+    both = frame(simulated(), simulated(inputs("B", refusers=0.3)))
+    table = vaxdyn.fit(both, fix={"rationalists": 0.92}, bootstrap=0).estimates
+    assert table.rationalists[0] == pytest.approx(0.92) and np.isnan(table.rationalists[1])
+    assert "Lower it to 0.7 or less" in table.warnings[1]
+
+
+@pytest.mark.parametrize(("highest", "is_held"), [(0.49, True), (0.8, False)])
+def test_an_estimate_that_a_bound_holds_says_so(highest, is_held):
+    result = vaxdyn.fit(frame(simulated()), bounds={"kappa": (0, highest)}, bootstrap=0)
+    assert result.parameters.set_index("parameter").on_bound["kappa"] == is_held
+    assert any("kappa is held by --bound" in text for text in result.run.warnings) == is_held
+    assert ("not freely estimated: kappa" in words(result)) == is_held
+
+
+@pytest.mark.parametrize("command", [vaxdyn.fit, partial(vaxdyn.study, variants="base")])
+def test_the_headline_carries_the_warnings(command):
+    def headline(series, **options):
+        return registry.page(command(frame(series), bootstrap=20, **options)).findings[0]
+
+    assert headline(rows(simulated(spread=0.1), slice(10))).startswith("The warnings put this")
+    assert headline(simulated(spread=0.1)).startswith("In the fit, 4")
+    assert "95%" not in headline(simulated(spread=0.1), intervals="residual")
+    assert "not estimated" in headline(simulated(), fix={"rationalists": 0.45})
+
+
+def test_who_is_left_comes_with_the_fits_own_gap():
+    # Doses that the model cannot give: a late wave of 5 points.
+    wave = 5e5 * np.clip((np.arange(44) - 38) / 5, 0, 1)
+    series = replace(simulated(), first_doses=simulated().first_doses + wave)
+    result = vaxdyn.fit(frame(series), fix=TRUTH, bootstrap=0)
+    row = result.estimates.iloc[0]
+    assert row.coverage - row.fitted_coverage == pytest.approx(0.05, abs=1e-5)
+    assert "5.0 points below the recorded" in words(result)
+    assert "follows from its form" in words(result) and " 0% " not in words(result)
+    early = vaxdyn.fit(frame(rows(simulated(), slice(10))), fix=TRUTH, bootstrap=0)
+    assert "for rationalists" in words(early) and "level with the recorded" in words(early)
 
 
 def test_refusers_who_were_vaccinated_are_pointed_out():

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import vaxdyn
 from tests.uptake.campaigns import frame, inputs, rows, simulated
 from vaxdyn.data.campaign import Campaign, Series
+from vaxdyn.report import registry
 
 WHOLE = simulated(spread=0.05)
 SHORT_OF_DOSES = rows(WHOLE, slice(9))
@@ -199,6 +200,11 @@ def plan(**columns):
         ({"benefit_from": "2022-01-01"}, "--benefit-change"),
         ({"benefit_change": 1, "benefit_from": "soon"}, "not a date"),
         ({"benefit_change": 1, "benefit_from": ""}, "not a date"),
+        ({"benefit_change": 1, "benefit_from": "2021-03-01"}, "records go on to 2021-08-22"),
+        ({"reference_date": "2021-08-21"}, "give --until"),
+        ({"reference_date": "2023-01-01"}, "52 weeks after"),
+        ({"reference_date": "sat"}, "such as saturday"),
+        ({"samples": -1}, "samples must be"),
         ({"deliveries": -1}, "from 0 up"),
         ({"deliveries": float("nan")}, "from 0 up"),
         (plan(deliveries=[-5]), "column 'deliveries': is below zero"),
@@ -211,3 +217,27 @@ def plan(**columns):
 def test_bad_input_gets_a_remedy(options, message):
     with pytest.raises(vaxdyn.InputError, match=message):
         vaxdyn.forecast(frame(SHORT_OF_DEMAND), **options)
+
+
+def test_the_headline_carries_the_warnings():
+    def headline(*regions, **options):
+        return registry.page(forecast(*regions, **options)).findings[0]
+
+    assert headline(rows(WHOLE, slice(6))).startswith("The warnings put this result in doubt.")
+    assert "not calibrated" in headline(SHORT_OF_DEMAND, weeks=9)
+    assert headline(SHORT_OF_DEMAND).endswith("%).")
+    others = replace(SHORT_OF_DEMAND, region="B"), replace(WHOLE, region="Later")
+    assert "doubt" not in headline(SHORT_OF_DEMAND, *others)
+
+
+def test_deliveries_as_before_do_not_pass_for_plenty():
+    dry = replace(SHORT_OF_DOSES, supply=SHORT_OF_DOSES.first_doses)
+    usual = forecast(dry).regions.weekly_deliveries[0]
+    summary = " ".join(forecast(dry, deliveries=usual).summary().split())
+    assert "same as if nothing changed" in summary and "Demand sets" not in summary
+
+
+def test_an_interval_that_is_held_at_its_widest_says_so():
+    doses = np.cumsum(np.random.default_rng(0).choice([10, 300, 1e4], 20))
+    erratic = replace(rows(inputs(supply=None), slice(20)), first_doses=doses)
+    assert "held at its widest" in forecast(erratic).regions.warnings[0]

@@ -10,7 +10,7 @@ from tests.uptake import twin
 from tests.uptake.campaigns import TRUTH, inputs, rows, simulated
 from vaxdyn.uptake.fit.identifiability import Sensitivities, accurate_jacobian, noise_covariance
 from vaxdyn.uptake.fit.region import Assumptions, fit_region
-from vaxdyn.uptake.fit.warnings import diagnose
+from vaxdyn.uptake.fit.warnings.regions import diagnose
 from vaxdyn.uptake.model.parameters import NAMES
 from vaxdyn.uptake.study.correlation import correlation_tables, regression
 from vaxdyn.uptake.study.criterion import independent_rows, rows_of_evidence

@@ -84,7 +84,7 @@ def test_imitators_alone_never_start_and_the_result_says_the_share_is_assumed():
     assert not result.fitted.fitted.any()
     assert "nobody ever gets a dose" in result.estimates.warnings[0]
     assert "assumed, not estimated" in " ".join(result.summary().split())
-    assert "behaved as" not in result.summary()
+    assert "In the fit" not in result.summary()
 
 
 def test_rationalists_only_fits_the_refusers_if_none_are_given():

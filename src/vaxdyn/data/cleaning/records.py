@@ -1,7 +1,7 @@
 """Reports as they were read, from which a campaign can be made as it stood on any date."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -37,6 +37,10 @@ class Records(ABC):
     def campaign(self, *, until: Day | None = None) -> Campaign:
         """The campaign that the rows up to ``until`` make. No later row has any effect on it."""
 
+    @abstractmethod
+    def only(self, regions: Collection[str]) -> "Records":
+        """The records of these regions alone."""
+
     def _campaign(
         self, regions: list[Series], unusable: dict[str, str], notes: list[str]
     ) -> Campaign:
@@ -69,6 +73,9 @@ class RawRecords(Records):
     @abstractmethod
     def reports(self, region: str, last_day: int, log: Log) -> Reports:
         """One region's rows up to ``last_day``."""
+
+    def only(self, regions: Collection[str]) -> Records:
+        return replace(self, regions=[name for name in self.regions if name in regions])
 
     def new_account(self) -> Account:
         return Account()
@@ -104,6 +111,11 @@ class CleanRecords(Records):
     """A campaign that is already clean, so that a cut only takes rows away."""
 
     whole: Campaign
+
+    def only(self, regions: Collection[str]) -> Records:
+        kept = tuple(series for series in self.whole.regions if series.region in regions)
+        unusable = {name: why for name, why in self.whole.unusable.items() if name in regions}
+        return replace(self, whole=replace(self.whole, regions=kept, unusable=unusable))
 
     def campaign(self, *, until: Day | None = None) -> Campaign:
         if until is None:

@@ -27,8 +27,10 @@ _COLUMNS = {
 _UNITS = "Mean absolute error, bias and weighted interval score are in points of coverage."
 _METHOD = [
     "At each origin the rows were cut, and only then cleaned and fitted. No later delivery, case "
-    "or dose was used. Later revisions of the rows before the cut cannot be undone, so a live "
+    "or dose was used. Rows that their source has since overwritten cannot be restored, so a live "
     "forecast may fare worse.",
+    "Each outcome is the record as it stood on its own date, as a share of the people who were "
+    "eligible at the origin. So no later row can change a score.",
     "Last week repeats the last row's doses. The damped trend is Holt's, fitted to coverage. The "
     "Bass curve is fitted to new doses. Their intervals borrow the forecast's estimate of noise.",
     "The weighted interval score is over 23 quantiles. It rewards intervals that are narrow and "

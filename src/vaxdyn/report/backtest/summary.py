@@ -6,6 +6,7 @@ from vaxdyn.core.text import count_of
 from vaxdyn.report.regions.text import printed, summary_text
 from vaxdyn.uptake.backtest.result import BacktestResult
 from vaxdyn.uptake.backtest.tables import MODEL, REFERENCE
+from vaxdyn.uptake.backtest.warnings import FEW_ORIGINS
 
 FAIR_HOLD = (0.85, 0.95)
 FEWEST_TO_JUDGE_WIDTH = 30
@@ -33,8 +34,17 @@ def in_points(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def findings(result: BacktestResult) -> list[str]:
-    scores, by_origin, run = result.scores, result.by_origin, result.run
-    sentences = [_at_horizon(part.set_index("method")) for _, part in scores.groupby("horizon")]
+    by_origin, run = result.by_origin, result.run
+    origins = count_of(run.facts["origins"], "origin")
+    can_rank = run.facts["origins"] >= FEW_ORIGINS
+    sentences = [
+        _at_horizon(part.set_index("method"), can_rank)
+        for _, part in result.scores.groupby("horizon")
+    ]
+    if not can_rank:
+        return [f"These scores rest on {origins}, too few to rank the methods.", *sentences]
+    if run.warnings:
+        sentences[0] += " Read these scores with the warnings."
     errors = by_origin.pivot(index=["origin", "horizon"], columns="method", values="mae")
     wins = int((errors[MODEL] < errors[REFERENCE]).sum())
     sentences.append(
@@ -43,33 +53,31 @@ def findings(result: BacktestResult) -> list[str]:
     )
     if by_origin.forecasts.max() > 1:
         sentences[-1] += (
-            f" Regions tend to err together, so the {count_of(run.facts['origins'], 'origin')} "
-            "say more about the weight of this evidence than the number of forecasts does."
+            f" Regions tend to err together, so the {origins} say more about the weight of this "
+            "evidence than the number of forecasts does."
         )
     return sentences
 
 
-def _at_horizon(scores: pd.DataFrame) -> str:
+def _at_horizon(scores: pd.DataFrame, can_rank: bool) -> str:
     own, others = scores.loc[MODEL], scores.drop(MODEL)
-    gap = own.relative_mae - 1
-    against = (
-        ""
-        if pd.isna(gap)
-        else f", {abs(gap):.0%} {'less' if gap < 0 else 'more'} than last week repeated"
+    error = (
+        f"At {count_of(int(own.horizon), 'week')} the forecast is off by {100 * own.mae:.2f} "
+        "points on average"
     )
+    held = f"Its 90% interval held {own.held_90:.0%} of outcomes"
+    if not can_rank:
+        return f"{error}. {held}."
+    if pd.notna(gap := own.relative_mae - 1):
+        error += f", {abs(gap):.0%} {'less' if gap < 0 else 'more'} than last week repeated"
     best = others.mae.idxmin()
     rank = (
-        "It beats all three simple rules"
+        "On these data it beats all the simple rules"
         if own.mae < others.mae[best]
         else f"The rule '{best}' does as well or better, with {100 * others.mae[best]:.2f}"
     )
-    width = ""
     if own.forecasts < FEWEST_TO_JUDGE_WIDTH:
-        width = f", but {int(own.forecasts)} cannot show whether its width is right"
+        held += f", but {int(own.forecasts)} cannot show whether its width is right"
     elif not FAIR_HOLD[0] <= own.held_90 <= FAIR_HOLD[1]:
-        width = f", so it was too {'narrow' if own.held_90 < FAIR_HOLD[0] else 'wide'}"
-    return (
-        f"At {count_of(int(own.horizon), 'week')} the forecast is off by {100 * own.mae:.2f} "
-        f"points on average{against}. {rank}. Its 90% interval held {own.held_90:.0%} of "
-        f"outcomes{width}."
-    )
+        held += f", so it was too {'narrow' if own.held_90 < FAIR_HOLD[0] else 'wide'}"
+    return f"{error}. {rank}. {held}."

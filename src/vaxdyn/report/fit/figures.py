@@ -1,11 +1,14 @@
-"""Figures that set the regions side by side."""
+"""Figures that set the regions, or the levers, side by side."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from vaxdyn.report.regions.drawing import row_canvas
-from vaxdyn.report.style import BLUE, GREY, TYPE_COLOURS, VERMILION, percent_axis
+from vaxdyn.report.fit.levers import NAMES, assumed
+from vaxdyn.report.regions.drawing import name_rows, row_canvas
+from vaxdyn.report.style import BLUE, GREY, INK, TYPE_COLOURS, VERMILION, canvas, percent_axis
+
+LEAST_GAIN_SHOWN = 0.1
 
 
 def ranked_intervals(estimates: pd.DataFrame, overall: pd.Series) -> Figure:
@@ -46,7 +49,23 @@ def unvaccinated(estimates: pd.DataFrame) -> Figure:
             edges, np.repeat(left, 4), ends, color=colour, linewidth=0, label=kind.capitalize()
         )
         left = right
+    axes.plot(1 - ranked.fitted_coverage, rows, "|", color=INK, mew=1.6, label="Left in the fit")
     axes.set_xlim(left=0)
     axes.set_xlabel("With no dose at the last date (% of eligible people)")
-    figure.legend(loc="outside upper center", ncols=3)
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def levers(table: pd.DataFrame) -> Figure:
+    labels = [
+        f"{NAMES[r.lever].capitalize()}\n{assumed(r.lever, r.strength)}" for r in table.itertuples()
+    ]
+    figure, axes = canvas(height=0.8 + 0.5 * len(table))
+    rows = name_rows(axes, list(table.lever))
+    axes.set_yticks(rows, labels)
+    axes.tick_params(axis="y", pad=8)
+    axes.hlines(rows, 100 * table.gain_low, 100 * table.gain_high, color=BLUE, alpha=0.55)
+    axes.plot(100 * table.gain, rows, "o", color=BLUE, markersize=5, clip_on=False)
+    axes.set_xlim(0, max(axes.get_xlim()[1], LEAST_GAIN_SHOWN))
+    axes.set_xlabel(f"Extra coverage after {table.weeks[0]} weeks (points)")
     return figure

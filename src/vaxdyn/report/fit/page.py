@@ -8,8 +8,9 @@ from vaxdyn.core.result import Run
 from vaxdyn.core.text import file_stems
 from vaxdyn.report.blocks import Block, Bullets, Chart, Page, Picker, Table, Text
 from vaxdyn.report.fit import figures, tiles
+from vaxdyn.report.fit.levers import assumed
 from vaxdyn.report.fit.panels import Panels
-from vaxdyn.report.fit.summary import findings, share_of
+from vaxdyn.report.fit.summary import findings, share_of, with_fitted_coverage
 from vaxdyn.report.regions.drawing import MOST_PANELS, PAPER_FORMATS, page_of, table, warned
 from vaxdyn.report.regions.text import marks
 from vaxdyn.uptake.fit.result import FitResult
@@ -22,11 +23,19 @@ _COLUMNS = {
     "rationalists_high": ("High", ".1%"),
     "imitators": ("Imitators", ".1%"),
     "refusers": ("Refusers", ".1%"),
-    "coverage": ("Coverage", ".1%"),
+    "coverage": ("Recorded coverage", ".1%"),
+    "fitted_coverage": ("Fitted coverage", ".1%"),
     "unvaccinated_imitators": ("Imitators left", ",.0f"),
     "imitators_overtake": ("Imitators overtook", "%Y-%m-%d"),
     "r_squared": ("Variation explained", ".1%"),
     "warnings": ("Warning", ""),
+}
+_LEVER_COLUMNS = {
+    "lever": ("Lever", ""),
+    "strength": ("Assumption", ""),
+    "gain": ("Gain (points)", ".2f"),
+    "gain_low": ("Low", ".2f"),
+    "gain_high": ("High", ".2f"),
 }
 _INTERVALS = {
     "calibrated": "The 95% intervals allow for errors that persist from week to week and grow "
@@ -34,18 +43,22 @@ _INTERVALS = {
     "{count:,} refits.",
     "residual": "The 95% intervals are percentiles of {count:,} refits under the paper's residual "
     "bootstrap, which understates the doubt.",
+    "residual-exact": "The 95% intervals are percentiles of {count:,} refits under the residual "
+    "bootstrap exactly as the paper's program has it, which understates the doubt.",
     "poisson": "The 95% intervals are percentiles of {count:,} refits under the paper's Poisson "
     "bootstrap, which greatly understates the doubt.",
 }
 
 
 def page(result: FitResult) -> Page:
-    run, fitted = result.run, result.estimates.dropna(subset="rationalists")
-    marked = result.estimates.assign(warnings=marks(result.estimates.warnings != ""))
+    run, estimates = result.run, with_fitted_coverage(result)
+    fitted = estimates.dropna(subset="rationalists")
+    marked = estimates.assign(warnings=marks(estimates.warnings != ""))
     caption = "Shares are of eligible people. Click a heading to sort."
     sections: dict[str, list[Block]] = {
         "Shares": _shares(result, fitted),
         "Who is left": _left(fitted),
+        "Levers": _levers(result.overall_levers),
         "Warnings": warned(run.warnings),
         "Table": [table(marked, _COLUMNS, caption)],
         "Each region": _regions(result, fitted),
@@ -75,10 +88,31 @@ def _shares(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
 
 def _left(fitted: pd.DataFrame) -> list[Block]:
     caption = (
-        "People with no dose, by type. The totals are recorded; the split is the model's. Easier "
-        "access reaches rationalists, and persuasion reaches imitators."
+        "People with no dose, by type. The totals are recorded; the split is the model's. The "
+        "mark shows how many the fit itself leaves without a dose. The further it lies from the "
+        "end of the bar, the less the fit knows about who is left."
     )
     return [Chart("unvaccinated", partial(figures.unvaccinated, fitted), caption, PAPER_FORMATS)]
+
+
+def _levers(levers: pd.DataFrame) -> list[Block]:
+    if levers.empty:
+        return []
+    caption = (
+        f"What each lever would add to coverage within {levers.weeks[0]} weeks of the last date, "
+        "in the fitted model. Any intervals hold the doubt about the fit, and not that about the "
+        "assumed strengths or the model itself."
+    )
+    chart = Chart("levers", partial(figures.levers, levers), caption, PAPER_FORMATS)
+    return [chart, _lever_table(levers)]
+
+
+def _lever_table(levers: pd.DataFrame) -> Table:
+    shown = levers.assign(
+        strength=list(map(assumed, levers.lever, levers.strength)),
+        **100 * levers.filter(like="gain"),
+    )
+    return table(shown, _LEVER_COLUMNS, "The levers, each pulled alone from the last date on.")
 
 
 def _regions(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
@@ -87,19 +121,24 @@ def _regions(result: FitResult, fitted: pd.DataFrame) -> list[Block]:
     stems = file_stems(list(shown.region))
     free = result.parameters[result.parameters.fitted].drop(columns="fitted")
     parameters = dict(list(free[free.region.isin(shown.region)].groupby("region")))
+    levers = {} if result.levers.empty else dict(list(result.levers.groupby("region")))
     options: dict[str, list[Block]] = {}
     for _, row in shown.iterrows():
         caption = (
             f"Rationalists: {share_of(row)}. At the last date the recorded coverage is "
-            f"{row.coverage:.0%}. A narrow dip in the last panel means that the data fix the "
-            "share, if the model holds."
+            f"{row.coverage:.1%}, and the fitted {row.fitted_coverage:.1%}. A narrow dip in the "
+            "last panel means that the data fix the share, if the model holds."
         )
         chart = Chart(f"region-{stems[row.region]}", partial(panels.draw, row), caption, ("svg",))
         options[row.region] = [*warned([row.warnings]), chart]
         if row.region in parameters:
             own = parameters[row.region].drop(columns="region").dropna(axis=1, how="all")
+            if "on_bound" in own:
+                own["on_bound"] = marks(own.on_bound)
             own.columns = own.columns.str.replace("_", " ").str.capitalize()
             options[row.region].append(Table(own, "The fitted parameters."))
+        if row.region in levers and len(fitted) > 1:
+            options[row.region].append(_lever_table(levers[row.region]))
     cut_off = Text(
         f"These are the {MOST_PANELS} largest regions. For another, fit it with --region."
     )

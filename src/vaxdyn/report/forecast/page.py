@@ -71,8 +71,9 @@ def _comparison(result: ForecastResult) -> list[Block]:
     caption = "Click a heading to sort."
     if target is not None:
         caption += (
-            f" The chance is that of reaching the target within {weeks}. Earliest and latest bound "
-            f"a 90% interval, and a dash means not within {result.run.facts['target_weeks']} weeks."
+            f" The chance is that of reaching the target within {weeks}, kept from 1% to 99% "
+            "while the matter is open. Earliest and latest bound a 90% interval, and a dash means "
+            f"not within {result.run.facts['target_weeks']} weeks."
         )
     blocks: list[Block] = [
         Chart("regions", partial(ranked, shown, target), f"Coverage in {weeks}.", PAPER_FORMATS),

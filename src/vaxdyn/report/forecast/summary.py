@@ -9,10 +9,10 @@ from vaxdyn.core.formatting import span
 from vaxdyn.core.result import Run
 from vaxdyn.core.text import count_of, day, listed
 from vaxdyn.data.campaign import ONLY_REGION
-from vaxdyn.report.regions.text import marks, printed, summary_text
+from vaxdyn.report.regions.text import IN_DOUBT, marks, mostly_warned, printed, summary_text
 from vaxdyn.uptake.forecast.result import ForecastResult
 from vaxdyn.uptake.forecast.target import Status
-from vaxdyn.uptake.forecast.warnings import TESTED_WEEKS
+from vaxdyn.uptake.forecast.warnings import ENDS_EARLY, TESTED_WEEKS
 
 WEEKLY = ["date", "coverage", "low", "high", "rationalists", "imitators"]
 VAGUE_SPLIT = 0.15
@@ -51,24 +51,34 @@ def findings(result: ForecastResult) -> list[str]:
     names = run.facts["overall_regions"]
     where = _where(names, len(regions))
     vague = end.rationalists_high - end.rationalists_low > VAGUE_SPLIT
-    sentences = [
+    together = regions[regions.region.isin(names)]
+    headline = (
         f"Coverage{where} is forecast to go from {now.coverage:.1%} to {end.coverage:.1%} by "
-        f"{day(end.date)} (90% interval {span(end.low, end.high, '.1%')}).",
-        f"Rationalists make up {100 * end.rationalists:.0f} points of the forecast, and imitators "
-        f"{100 * end.imitators:.0f}. Fits that are about as good give rationalists "
-        f"{span(100 * end.rationalists_low, 100 * end.rationalists_high, '.0f')}"
+        f"{day(end.date)} (90% interval {span(end.low, end.high, '.1%')})."
+    )
+    # That other regions have later rows casts no doubt on these.
+    harmless = ENDS_EARLY.format(now.date.date())
+    if mostly_warned(together.replace({"warnings": {harmless: ""}})):
+        headline = f"{IN_DOUBT} {headline}"
+    elif run.warnings:
+        headline += f" Read it with the {'warning' if len(run.warnings) == 1 else 'warnings'}."
+    if end.horizon > TESTED_WEEKS:
+        headline += f" Beyond {TESTED_WEEKS} weeks, the interval is not calibrated."
+    sentences = [
+        headline,
+        f"In the fitted model, rationalists make up {100 * end.rationalists:.0f} points of the "
+        f"forecast, and imitators {100 * end.imitators:.0f}. Fits that are about as good give "
+        f"rationalists {span(100 * end.rationalists_low, 100 * end.rationalists_high, '.0f')}"
         + (", so the data say little about this split." if vague else "."),
     ]
     if run.settings["deliveries"] is not None or run.settings["benefit_change"]:
-        sentences.insert(1, _effect(end, regions[regions.region.isin(names)], run))
+        sentences.insert(1, _effect(end, together, run))
     if found := run.facts["overall_target"]:
         sentences.append(target_sentence(found, now.date, run))
         if len(targets) > 1:
             counts = targets.status.value_counts()
             parts = [f"{status} in {counts[status]:,}" for status in Status if status in counts]
             sentences.append(f"It is {listed(parts)} of the {len(targets):,} regions.")
-    if run.warnings:
-        sentences.insert(1, f"Read the {'warning' if len(run.warnings) == 1 else 'warnings'} too.")
     return sentences
 
 
@@ -80,20 +90,19 @@ def _where(names: list[str], regions: int) -> str:
 
 
 def _effect(end: pd.Series, regions: pd.DataFrame, run: Run) -> str:
-    """What the user's future changes, and why not if it changes nothing."""
+    """What the user's what-if changes, and why not if it changes nothing."""
     change = end.coverage - end.unchanged
     if abs(change) >= LEAST_EFFECT:
         return (
             f"That is {100 * abs(change):.2f} points {'more' if change > 0 else 'less'} than the "
-            f"{end.unchanged:.1%} forecast if nothing changed."
+            f"{end.unchanged:.1%} forecast if nothing changed. This difference is the model's own, "
+            "and was not observed."
         )
     text = "That is the same as if nothing changed."
-    if run.settings["deliveries"] is not None:
-        stock = regions.stock.sum()
-        in_stock = f": {stock:,.0f} are in stock" if stock else ""
-        doses = end.coverage * regions.eligible.sum() - regions.last_coverage @ regions.eligible
-        if not stock or stock > doses:
-            return f"{text} Demand sets the pace, and not doses{in_stock}."
+    stock = regions.stock.sum()
+    doses = end.coverage * regions.eligible.sum() - regions.last_coverage @ regions.eligible
+    if run.settings["deliveries"] is not None and stock > doses:
+        text += f" Demand sets the pace, and not doses: {stock:,.0f} are in stock."
     return text
 
 
@@ -104,7 +113,10 @@ def target_sentence(found: Mapping[str, Any], last_date: pd.Timestamp, run: Run)
     if found["status"] == Status.REACHED:
         return f"{subject} had been reached by {day(date)}."
     if found["status"] == Status.OUT_OF_REACH:
-        return f"{subject} will not be reached unless refusers change their minds."
+        return (
+            f"{subject} is out of reach unless refusers change their minds. That follows from the "
+            "share of refusers that was given, and not from the doses."
+        )
     if found["status"] == Status.UNLIKELY:
         text = f"{subject} is not expected within {searched}, even at the top of the 90% interval."
     elif found["status"] == Status.POSSIBLE:

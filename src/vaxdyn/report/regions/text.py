@@ -10,6 +10,7 @@ Headings = dict[str, tuple[str, str]]
 """For each column to show, its heading and its format."""
 
 MOST_ROWS_PRINTED = 60
+IN_DOUBT = "The warnings put this result in doubt."
 
 
 def headed(frame: pd.DataFrame, columns: Headings) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -28,6 +29,11 @@ def printed(frame: pd.DataFrame, columns: Headings, most: int = MOST_ROWS_PRINTE
 
 def marks(flags: pd.Series, text: str = "yes") -> pd.Series:
     return flags.map({True: text, False: ""})
+
+
+def mostly_warned(regions: pd.DataFrame) -> bool:
+    """Whether at least half of the people live in regions with a warning."""
+    return bool(2 * regions.eligible[regions.warnings != ""].sum() >= regions.eligible.sum())
 
 
 def summary_text(run: Run, tables: list[str], findings: list[str]) -> str:

@@ -9,6 +9,7 @@ from vaxdyn.report.regions.text import printed, summary_text
 from vaxdyn.stats.intervals import LEVEL
 from vaxdyn.uptake.model.variants import VARIANTS, Relation
 from vaxdyn.uptake.study.comparison import BASE, LARGE_MOVE
+from vaxdyn.uptake.study.covariates import COVERAGE
 from vaxdyn.uptake.study.result import StudyResult
 from vaxdyn.uptake.study.totals import HIGHER, LOWER, UNCLEAR, UNTESTED
 from vaxdyn.uptake.study.verdicts import IDENTIFIED, WEAK
@@ -60,14 +61,15 @@ def findings(result: StudyResult) -> list[str]:
     tried = result.variants[(result.variants.regions > 0) & (result.variants.variant != BASE)]
     one_type = tried.variant.isin([name for name, v in VARIANTS.items() if v.assumes_share])
     sentences = [
-        of_fit.findings(result)[0],
+        of_fit.headline(result),
         of_fit.doubts(result.estimates),
         _one_type(tried[one_type], result.variant_fits),
         _moves(tried[~one_type], result.variant_fits),
         "" if _powerless(result.variant_fits) else _preferred(tried[~one_type]),
         _identifiability(result.identifiability),
+        of_fit.on_bounds(result.run, len(result.differences)),
         _differences(result.differences, result.run.settings["intervals"]),
-        _groups(result.groups),
+        _groups(result.groups, result.run.settings["intervals"]),
         _correlations(result.correlations, result.run.settings["exclude"]),
         _skipped(result.variants),
     ]
@@ -113,6 +115,8 @@ def _one_type(variants: pd.DataFrame, fits: pd.DataFrame) -> str:
         where = _among(rival.regions_worse, rival.regions)
         subject = f"Even the closest, {rival.variant}," if len(variants) > 1 else "That"
         verdict = f"{subject} is clearly worse than two types {where}."
+    if "imitators-only" in set(variants.variant):
+        verdict += " By its form, imitators-only can never start from zero coverage."
     return f"With one type alone, the mean RSS is multiplied by {listed(ratios)}. {verdict}"
 
 
@@ -195,15 +199,16 @@ def _differences(differences: pd.DataFrame, intervals: str) -> str:
         if intervals == "calibrated"
         else f"The {intervals} bootstrap understates the doubt, and so marks too many."
     )
+    how = "clearly" if intervals == "calibrated" else "marked as"
     unclear = (differences.differs == UNCLEAR).any()
     rest = " The others may differ too, but these data do not show it." if unclear else ""
     return (
-        f"Of {len(differences):,} regions, the share is clearly {listed(parts)}, against all "
+        f"Of {len(differences):,} regions, the share is {how} {listed(parts)}, against all "
         f"regions together. {caution}{rest}"
     )
 
 
-def _groups(groups: pd.DataFrame) -> str:
+def _groups(groups: pd.DataFrame, intervals: str) -> str:
     """Of the first grouping."""
     if groups.empty:
         return ""
@@ -217,6 +222,8 @@ def _groups(groups: pd.DataFrame) -> str:
     clear = listed(list(ranked.group[ranked.differs.isin([HIGHER, LOWER])]))
     if (ranked.differs == UNTESTED).all():
         verdict = "Without intervals, that may be chance."
+    elif intervals != "calibrated":
+        verdict = f"The {intervals} bootstrap is too narrow to tell that from chance."
     else:
         verdict = f"It clearly differs from the overall share in {clear or 'no group'}."
     return f"By {name}, the share runs from {low} to {high}. {verdict}"
@@ -232,7 +239,10 @@ def _correlations(correlations: pd.DataFrame, excluded: list[str]) -> str:
     ]
     opening = f"Without {listed(excluded)}, the" if excluded else "The"
     more = f", the strongest of {len(ranked):,}" if len(ranked) > len(parts) else ""
-    return f"{opening} share has a correlation of {listed(parts)}{more}. {BETWEEN_REGIONS}"
+    text = f"{opening} share has a correlation of {listed(parts)}{more}. {BETWEEN_REGIONS}"
+    if COVERAGE in set(ranked.covariate.head(MOST_CORRELATIONS_TOLD)):
+        text += " The link with coverage is partly built in, as both come from the same doses."
+    return text
 
 
 def _skipped(variants: pd.DataFrame) -> str:

@@ -14,13 +14,14 @@ from vaxdyn.data.reading import Reading
 from vaxdyn.uptake.backtest.result import BacktestResult
 from vaxdyn.uptake.backtest.rolling_origin import RollingOrigin
 from vaxdyn.uptake.backtest.tables import summarised
-from vaxdyn.uptake.backtest.warnings import about_evidence, about_regions
+from vaxdyn.uptake.backtest.warnings import about_evidence, about_regions, as_backtested
 from vaxdyn.uptake.forecast.methods.two_type_model import FEWEST_ROWS
 from vaxdyn.uptake.forecast.settings import MOST_WEEKS
 from vaxdyn.uptake.forecast.tuning import WEEK, Tuning, row_weeks
-from vaxdyn.uptake.regions import run_on
+from vaxdyn.uptake.forecast.warnings import about_population
+from vaxdyn.uptake.regions import about_layout, check_some_regions, run_on
 
-USUAL_FIRST_WEEK = 14
+USUAL_FIRST_WEEK, USUAL_EVERY = 14, 4
 LATEST_WEEK = 10_000
 MOST_FORECASTS = 200_000
 
@@ -30,7 +31,7 @@ def backtest(
     *,
     horizons: int | Sequence[int] = (4, 8),
     first_week: int | None = None,
-    every: int = 4,
+    every: int = USUAL_EVERY,
     regions: Names = None,
     reading: Reading | None = None,
     seed: int = 0,
@@ -61,10 +62,8 @@ def backtest(
         first_week = check_count("first_week", first_week, FEWEST_ROWS, LATEST_WEEK)
     records = load_records(data, reading=reading)
     regions = as_names(regions)
-    whole = chosen_campaign(records.campaign(), None, regions)
-    if not whole.regions:
-        region, why = next(iter(whole.unusable.items()))
-        raise InputError(f"{whole.name}: '{region}' cannot be used: {why}")
+    whole = chosen_campaign(as_backtested(records.campaign()), None, regions)
+    check_some_regions(whole)
     start = min(series.dates[0] for series in whole.regions)
     weeks = _cut_weeks(whole, start, first_week, every, ahead[-1])
     if (count := len(weeks) * len(whole.regions) * len(ahead)) > MOST_FORECASTS:
@@ -87,7 +86,14 @@ def backtest(
         raise InputError(f"{whole.name}: no forecast can be scored: {why}")
 
     origins = int(forecasts.groupby("region").origin.nunique().max())
-    warnings = about_regions(whole, failures) + about_evidence(forecasts, ahead, origins)
+    warnings = [
+        *about_regions(whole, failures, set(forecasts.region)),
+        *about_evidence(forecasts, ahead, origins),
+        *about_population(whole, reading),
+        *about_layout(whole, reading),
+    ]
+    if every != USUAL_EVERY and len(weeks) == 1:
+        warnings.append(f"With --every {every}, the data leave room for no second cut.")
     settings = {"horizons": ahead, "first_week": weeks[0], "every": every}
     facts = {"origins": origins}
     return BacktestResult(

@@ -11,9 +11,10 @@ from scipy.special import ndtri
 from vaxdyn.core import progress
 from vaxdyn.core.arrays import Floats, Ints
 from vaxdyn.core.errors import InputError
-from vaxdyn.data.campaign import Campaign, Series
+from vaxdyn.data.campaign import Campaign
 from vaxdyn.data.cleaning.records import Records
 from vaxdyn.stats.scores import HUB_LEVELS
+from vaxdyn.uptake.backtest.outcomes import Outcome, outcomes
 from vaxdyn.uptake.backtest.tables import MODEL, scored
 from vaxdyn.uptake.forecast.methods import BASELINES
 from vaxdyn.uptake.forecast.methods.blend import WIDEST_SPREAD, Prediction, predict
@@ -26,7 +27,7 @@ from vaxdyn.uptake.regions import Columns, for_each_region, stacked
 class RollingOrigin:
     records: Records
     whole: Campaign
-    """It supplies the outcomes, and nothing else."""
+    """It names the regions to score, and nothing else."""
     regions: Collection[str] | None
     horizons: Ints
     tuning: Tuning
@@ -35,15 +36,17 @@ class RollingOrigin:
 
     def run(self, cuts: Sequence[np.datetime64]) -> tuple[pd.DataFrame, dict[str, str]]:
         """The scored forecasts, and why each region that was ever left out was so at first."""
-        outcomes = {series.region: series for series in self.whole.regions}
+        names = {*(series.region for series in self.whole.regions), *self.whole.unusable}
         parts: list[Columns] = []
         failures: dict[str, str] = {}
         with progress.task("Refitting at each origin", len(cuts)) as advance:
             for cut in cuts:
                 predictions, left_out = self._predictions(cut)
                 failures = {name: f"by {cut}, {why}" for name, why in left_out.items()} | failures
+                known = [each.series for each in predictions if each.series.region in names]
+                found = outcomes(self.records, known, self.horizons)
                 for prediction in predictions:
-                    if later := outcomes.get(prediction.series.region):
+                    if later := found.get(prediction.series.region):
                         parts += self._scored(prediction, later)
                 advance(1)
         if not parts:
@@ -72,25 +75,20 @@ class RollingOrigin:
         # The row nearest to a horizon can be up to twice as far ahead.
         return predict(ensembles, weeks=2 * int(self.horizons.max()), tuning=self.tuning), failures
 
-    def _scored(self, prediction: Prediction, later: Series) -> list[Columns]:
-        origin = prediction.series.dates[-1]
-        ahead = (later.dates - origin) / WEEK
-        distances = np.abs(ahead - self.horizons[:, None])
-        tolerance = np.minimum(prediction.trend.row_weeks / 2, self.horizons / 2)
-        near = distances.min(axis=1) <= tolerance
-        rows = distances.argmin(axis=1)[near]
-        if not len(rows):
-            return []
+    def _scored(self, prediction: Prediction, later: list[Outcome]) -> list[Columns]:
+        series, dates = prediction.series, np.array([outcome.date for outcome in later])
+        methods = _all_methods(prediction, (dates - series.dates[-1]) / WEEK, self.tuning)
         return [
             {
-                "region": later.region,
-                "origin": origin,
-                "horizon": self.horizons[near],
-                "date": later.dates[rows],
+                "region": series.region,
+                "origin": series.dates[-1],
+                "horizon": np.array([outcome.horizon for outcome in later]),
+                "date": dates,
                 "method": name,
-                **scored(quantiles, later.coverage[rows]),
+                **scored(quantiles, np.array([outcome.coverage for outcome in later])),
+                "eligible": float(series.eligible),
             }
-            for name, quantiles in _all_methods(prediction, ahead[rows], self.tuning).items()
+            for name, quantiles in methods.items()
         ]
 
 

@@ -12,7 +12,7 @@ from vaxdyn.data.reading import Reading
 from vaxdyn.uptake.fit.job import Diagnosed, Estimation, Job, conclude
 from vaxdyn.uptake.fit.region import Assumptions, fit_region
 from vaxdyn.uptake.fit.result import FitResult
-from vaxdyn.uptake.fit.warnings import diagnose
+from vaxdyn.uptake.fit.warnings.regions import diagnose
 from vaxdyn.uptake.model.parameters import checked_ranges
 from vaxdyn.uptake.model.policy import PolicyDates
 from vaxdyn.uptake.model.variants import POLICY, check_together, variant_names, why_inapplicable
@@ -29,6 +29,7 @@ def fit(
     policy_dates: PolicyDates | None = None,
     fix: Mapping[str, float] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
+    strengths: Mapping[str, float] | None = None,
     regions: Names = None,
     reading: Reading | None = None,
     seed: int = 0,
@@ -40,13 +41,16 @@ def fit(
     Args:
         data: A campaign table as a file or DataFrame, a recipe, ``"example"`` or ``"us-2021"``.
         bootstrap: Refits behind the 95% intervals, or 0 for none.
-        intervals: ``"calibrated"``, or the paper's ``"residual"`` or ``"poisson"``.
+        intervals: ``"calibrated"``, or the paper's ``"residual"``, ``"residual-exact"`` or
+            ``"poisson"``.
         method: ``"multistart"``, or the paper's much slower ``"annealing"``.
         variants: Changes to the model, such as ``"sigma-free"``. docs/study.md lists them.
         policy_dates: For the variant ``"policy"``, which they turn on: one date, a mapping from
             regions to dates, or a table with a column of each. ``"us-2021"`` has its own.
         fix: Parameters to hold, such as ``{"kappa": 0.5}``.
         bounds: Ranges to search, such as ``{"kappa": (0.1, 2)}``.
+        strengths: How hard to pull the levers ``"persuasion"``, ``"benefit"``, ``"access"`` and
+            ``"supply"``, such as ``{"access": 0.5}`` for 50%. By default each has 0.2.
         regions: Fit only these.
         reading: Column mappings, constants, and how to read an ambiguous file.
         seed: The same seed gives the same numbers, whatever the number of workers.
@@ -62,7 +66,7 @@ def fit(
     names = variant_names(as_names(variants) + [POLICY] * (policy_dates is not None))
     assumptions = Assumptions(ranges=checked_ranges(fix, bounds), variants=names)
     check_together(names, assumptions.ranges)
-    estimation = Estimation(bootstrap, intervals, seed, method)
+    estimation = Estimation(bootstrap, intervals, seed, method, strengths)
     job = Job(chosen_campaign(data, reading, regions), reading, assumptions, estimation)
     if POLICY in names:
         job = job.with_policy(policy_dates)

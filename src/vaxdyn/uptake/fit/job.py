@@ -11,15 +11,17 @@ from vaxdyn.data.load import EXAMPLE
 from vaxdyn.data.reading import Reading
 from vaxdyn.uptake.fit.intervals.bootstrap import INTERVAL_METHODS, bootstrap
 from vaxdyn.uptake.fit.intervals.joint import coupled, shared_error
+from vaxdyn.uptake.fit.levers import checked_strengths
 from vaxdyn.uptake.fit.region import SEARCHES, Assumptions, RegionFit
 from vaxdyn.uptake.fit.result import FitResult
 from vaxdyn.uptake.fit.tables import fit_tables
-from vaxdyn.uptake.fit.warnings import about_intervals, with_wide_interval
+from vaxdyn.uptake.fit.warnings import options
+from vaxdyn.uptake.fit.warnings.regions import with_wide_interval
 from vaxdyn.uptake.kernel import indices as at
 from vaxdyn.uptake.model.example import TRUTH
 from vaxdyn.uptake.model.policy import PolicyDates, read_policy
 from vaxdyn.uptake.model.variants import why_inapplicable
-from vaxdyn.uptake.regions import run_on
+from vaxdyn.uptake.regions import about_layout, run_on
 
 MOST_REFITS = 100_000
 MOST_REFITS_IN_ALL = 5_000_000
@@ -29,18 +31,21 @@ Diagnosed = tuple[RegionFit, list[str]]
 
 @dataclass(frozen=True)
 class Estimation:
-    """How to search and to bootstrap. It is checked before any file is read."""
+    """How to search, bootstrap and try the levers. It is checked before any file is read."""
 
     bootstrap: int
     intervals: str
     seed: int
     method: str = "multistart"
+    strengths: Mapping[str, float] | None = None
+    """Of the levers, as far as the user gave them."""
 
     def __post_init__(self) -> None:
         check_seed(self.seed)
         check_count("bootstrap", self.bootstrap, 0, MOST_REFITS)
         check_choice("interval method", self.intervals, INTERVAL_METHODS)
         check_choice("method", self.method, SEARCHES)
+        checked_strengths(self.strengths)
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,8 @@ class Job:
     reading: Reading | None
     assumptions: Assumptions
     estimation: Estimation
+    reads_tables: bool = False
+    """Whether ``reading`` also served for tables of the user's beside the campaign."""
 
     def __post_init__(self) -> None:
         refits, regions = int(self.estimation.bootstrap), len(self.campaign.regions)
@@ -63,7 +70,8 @@ class Job:
     def with_policy(self, given: PolicyDates | None) -> "Job":
         dates, campaign = read_policy(given, self.campaign, self.reading)
         assumptions = replace(self.assumptions, policy_dates=dates)
-        return replace(self, campaign=campaign, assumptions=assumptions)
+        is_table = given is not None and campaign.hashes != self.campaign.hashes
+        return replace(self, campaign=campaign, assumptions=assumptions, reads_tables=is_table)
 
     def why_inapplicable(self, variant: str) -> str:
         """Why the variant would change nothing in any region, or nothing if it would."""
@@ -84,12 +92,14 @@ def conclude(
         region.series.region: with_wide_interval(found, points)
         for (region, found), points in zip(outcomes, draws, strict=True)
     }
-    tables = fit_tables(fits, coupled(fits, draws, correlation, seed), warnings, failures)
+    joint, strengths = coupled(fits, draws, correlation, seed), checked_strengths(how.strengths)
+    tables = fit_tables(fits, joint, warnings, failures, strengths)
 
     estimates = tables["estimates"]
     if campaign.simulated and campaign.name == EXAMPLE:
         estimates["true_rationalists"] = estimates.region.map(TRUTH.rationalists)
     flagged = estimates[estimates.warnings != ""]
+    held = tables["parameters"].query("on_bound")
     settings = {
         "bootstrap": refits,
         "intervals": how.intervals,
@@ -97,11 +107,20 @@ def conclude(
         "variants": list(assumptions.variants),
         "policy_dates": {name: str(day) for name, day in assumptions.policy_dates.items()},
         "ranges": {name: list(ends) for name, ends in assumptions.ranges.items()},
+        "strengths": strengths,
     }
     facts = {
         "shared_error": correlation,
         "refusers_fitted": [f.series.region for f in fits if at.REFUSERS in f.problem.bounds.free],
+        "on_bounds": held.parameter.value_counts(sort=False).to_dict(),
     }
-    found = [*about_intervals(refits, how.intervals), *map(about, flagged.region, flagged.warnings)]
+    found = [
+        *options.about_intervals(refits, how.intervals),
+        *options.about_search(fits, how.method),
+        *options.about_assumptions(fits, assumptions, job.reading),
+        *options.about_strengths(fits, how.strengths or {}),
+        *([] if job.reads_tables else about_layout(campaign, job.reading)),
+        *map(about, flagged.region, flagged.warnings),
+    ]
     run = run_on(campaign, job.reading, seed, settings=settings, facts=facts, warnings=found)
     return FitResult(run=run, **tables)

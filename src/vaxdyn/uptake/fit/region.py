@@ -31,10 +31,11 @@ from vaxdyn.uptake.model.variants import (
     varied_timeline,
     why_inapplicable,
 )
-from vaxdyn.uptake.regions import check_fittable
+from vaxdyn.uptake.regions import CannotFit, check_fittable
 
 SEARCHES = {"multistart": search, "annealing": anneal}
 IMITATOR_STARTS = 160
+ROUNDING = 1e-9
 SPARE_ROWS = 2
 """Beyond one for each parameter: the first, which tells nothing, and one to show the noise."""
 
@@ -76,7 +77,19 @@ def problem_for(series: Series, assumptions: Assumptions) -> Problem:
     bounds = varied_bounds(series, variants, assumptions.ranges)
     needed = max(len(bounds.free), 1) + SPARE_ROWS
     check_fittable(series, needed, "Add rows, or fix parameters with --fix.")
+    _check_room(series, assumptions.ranges)
     return Problem.of(series, bounds, varied_timeline(series, variants, assumptions.policy_dates))
+
+
+def _check_room(series: Series, ranges: Mapping[str, Range]) -> None:
+    """The user's least values must leave room for the refusers."""
+    refusers = ranges.get("refusers", (series.refusers or 0.0,))[0]
+    for name in ("rationalists", "start_coverage"):
+        if name in ranges and (least := ranges[name][0]) + refusers > 1 + ROUNDING:
+            raise CannotFit(
+                f"{name} cannot be {100 * least:.4g}% while {100 * refusers:.4g}% refuse. Lower it "
+                f"to {1 - refusers:.4g} or less in --fix or --bound, or give fewer refusers."
+            )
 
 
 def fit_region(

@@ -1,6 +1,6 @@
 """The result of ``vaxdyn.fit``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -18,6 +18,8 @@ class FitResult(Result):
         fitted: New first doses by region and date: observed, fitted, and by type.
         profile: The least RSS at each share of rationalists.
         refits: The draws behind the intervals. One ``refit`` is a joint draw of all regions.
+        levers: By region, what each lever would add to coverage, at its assumed strength.
+        overall_levers: The same for all regions together.
 
     Example:
         >>> import vaxdyn
@@ -34,3 +36,5 @@ class FitResult(Result):
     fitted: pd.DataFrame
     profile: pd.DataFrame
     refits: pd.DataFrame
+    levers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    overall_levers: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -7,10 +7,11 @@ import pandas as pd
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.stats.intervals import percentile_interval
+from vaxdyn.uptake.fit import levers
 from vaxdyn.uptake.fit.by_type import TYPES, overtaking_row, shares, unvaccinated
 from vaxdyn.uptake.fit.intervals.joint import with_interval
 from vaxdyn.uptake.fit.region import RegionFit
-from vaxdyn.uptake.fit.warnings import r_squared
+from vaxdyn.uptake.fit.warnings.regions import r_squared
 from vaxdyn.uptake.kernel import indices as at
 from vaxdyn.uptake.kernel.step import policy_benefit
 from vaxdyn.uptake.model.parameters import NAMES
@@ -27,10 +28,13 @@ def fit_tables(
     draws: Sequence[Floats],
     warnings: Mapping[str, Sequence[str]],
     failures: Mapping[str, str],
+    strengths: Mapping[str, float],
 ) -> dict[str, pd.DataFrame]:
-    rows, left = [], []
-    for fit, points in zip(fits, draws, strict=True):
-        row, people = _estimate(fit, np.vstack([fit.best, points]), warnings[fit.series.region])
+    rows, left, gains = [], [], []
+    for fit, drawn in zip(fits, draws, strict=True):
+        points = np.vstack([fit.best, drawn])
+        row, people = _estimate(fit, points, warnings[fit.series.region])
+        gains.append(levers.lever_gains(fit, points, people, strengths))
         rows.append(row)
         left.append(people)
     rows += [{"region": name, "warnings": NOT_FITTED + why} for name, why in failures.items()]
@@ -42,6 +46,11 @@ def fit_tables(
         "fitted": stacked(map(_curves, fits)),
         "profile": stacked(map(_profile, fits)),
         "refits": stacked(_refits(fits, draws)),
+        "levers": stacked(
+            {"region": fit.series.region} | _levers([fit], [own], strengths)
+            for fit, own in zip(fits, gains, strict=True)
+        ),
+        "overall_levers": stacked([_levers(fits, gains, strengths)]),
     }
 
 
@@ -71,6 +80,7 @@ def _estimate(fit: RegionFit, points: Floats, warnings: Sequence[str]) -> tuple[
         "coverage": series.coverage[-1],
         **dict(zip(UNVACCINATED, people[0].round(), strict=True)),
         **dict(zip(OVERTAKING, dates, strict=True)),
+        "fitted_coverage": np.cumsum(fit.doses)[-1],
     }
     return row, people
 
@@ -91,6 +101,33 @@ def _overall(
     )
 
 
+def _levers(
+    fits: Sequence[RegionFit], gains: Sequence[Floats], strengths: Mapping[str, float]
+) -> Columns:
+    """Of these regions together. Leads are taken within each draw, so shared doubt cancels."""
+    eligible = [fit.series.eligible for fit in fits]
+    mean = np.average(gains, axis=0, weights=eligible)
+    has_supply = any(fit.series.supply is not None for fit in fits)
+    known = np.array([has_supply or lever != levers.SUPPLY for lever in levers.LEVERS])
+    own = mean[:, 1:][:, known]
+    second, first = np.sort(own, axis=1)[:, -2:, None].transpose(1, 0, 2)
+    gain, low, high = with_interval(own)
+    lead, lead_low, lead_high = with_interval(own - np.where(own == first, second, first))
+    return {
+        "lever": np.array(levers.LEVERS, object)[known],
+        "strength": np.array([strengths[lever] for lever in levers.LEVERS])[known],
+        "weeks": levers.WEEKS,
+        "gain": gain,
+        "gain_low": low,
+        "gain_high": high,
+        "doses": np.round(gain * sum(eligible)),
+        "lead": lead,
+        "lead_low": lead_low,
+        "lead_high": lead_high,
+        "baseline": mean[0, 0],
+    }
+
+
 def _parameters(fit: RegionFit, draws: Floats) -> Columns:
     bounds = fit.problem.bounds
     low, high = percentile_interval(draws)
@@ -103,6 +140,7 @@ def _parameters(fit: RegionFit, draws: Floats) -> Columns:
         "fitted": bounds.high > bounds.low,
         "lower_bound": bounds.low,
         "upper_bound": bounds.high,
+        "on_bound": bounds.holding(fit.best),
     }
 
 

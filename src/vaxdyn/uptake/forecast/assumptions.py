@@ -6,7 +6,7 @@ from vaxdyn.core.text import listed
 from vaxdyn.uptake.forecast.deliveries import DeliveryPlan
 from vaxdyn.uptake.forecast.methods.blend import Prediction
 from vaxdyn.uptake.forecast.settings import Request
-from vaxdyn.uptake.forecast.tuning import RECENT_WEEKS
+from vaxdyn.uptake.model.timeline import RECENT_WEEKS
 
 
 def assumptions(

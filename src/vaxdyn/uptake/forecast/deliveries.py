@@ -1,6 +1,6 @@
 """The user's plan of future deliveries, as doses by region and week."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
@@ -14,7 +14,6 @@ from vaxdyn.data.campaign import Series
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.regions.matching import LIKELY_HEADINGS, Regions
 from vaxdyn.data.table import Table, TableLike, read_table
-from vaxdyn.uptake.forecast.settings import Request
 from vaxdyn.uptake.forecast.tuning import WEEK
 
 COLUMNS = ("region", "date", "deliveries")
@@ -37,11 +36,12 @@ class DeliveryPlan:
 def read_plan(
     deliveries: float | TableLike | None,
     regions: Sequence[Series],
-    request: Request,
+    weeks: Mapping[str, int],
     *,
     known_regions: Regions,
     reading: Reading | None,
 ) -> DeliveryPlan:
+    """``weeks`` says how far ahead each region is forecast."""
     if deliveries is None or not regions:
         return DeliveryPlan()
     if isinstance(deliveries, Real):
@@ -50,7 +50,7 @@ def read_plan(
                 f"deliveries must be a table, or doses a week from 0 up, not {deliveries!r}."
             )
         eligible = sum(series.eligible for series in regions)
-        path = float(deliveries) / eligible * np.arange(request.span + 1, dtype=np.float64)
+        path = float(deliveries) / eligible * np.arange(max(weeks.values()) + 1, dtype=np.float64)
         return DeliveryPlan(
             source=float(deliveries),
             delivered={series.region: path for series in regions},
@@ -59,7 +59,7 @@ def read_plan(
     # The flags for the layout are about the campaign's file alone.
     reading = replace(reading or Reading(), columns={}, sheet=None, delimiter=None)
     table = read_table(deliveries, reading=reading, expect=COLUMNS)
-    return _listed_plan(table, _rows(table, known_regions), regions, request)
+    return _listed_plan(table, _rows(table, known_regions), regions, weeks)
 
 
 def _rows(table: Table, known_regions: Regions) -> pd.DataFrame:
@@ -81,24 +81,24 @@ def _rows(table: Table, known_regions: Regions) -> pd.DataFrame:
 
 
 def _listed_plan(
-    table: Table, rows: pd.DataFrame, regions: Sequence[Series], request: Request
+    table: Table, rows: pd.DataFrame, regions: Sequence[Series], weeks: Mapping[str, int]
 ) -> DeliveryPlan:
     by_region = dict(list(rows.groupby("region"))) if "region" in rows else None
     everyone = sum(series.eligible for series in regions)
     delivered: dict[str, Floats] = {}
     past: set[int] = set()
-    short = []
+    short, span = [], max(weeks.values())
     for series in regions:
         own = rows if by_region is None else by_region.get(series.region, rows[:0])
         week = np.ceil((own.date.to_numpy() - series.dates[-1]) / WEEK).astype(np.int64)
         past.update(own.index[week <= 0])
         if not (week > 0).any():
             continue
-        kept = (week > 0) & (week <= request.span)
-        doses = np.bincount(week[kept], own.doses.to_numpy()[kept], request.span + 1)
+        kept = (week > 0) & (week <= span)
+        doses = np.bincount(week[kept], own.doses.to_numpy()[kept], span + 1)
         people = everyone if by_region is None else series.eligible
         delivered[series.region] = np.cumsum(doses) / people
-        if week.max() < request.span:
+        if week.max() < weeks[series.region]:
             short.append(series.region)
     if not delivered:
         last = max(series.dates[-1] for series in regions)
@@ -112,8 +112,9 @@ def _listed_plan(
         rows_past = count_of(len(past), "row")
         warnings.append(f"{table.name}: left out {rows_past} dated within the campaign's data.")
     if short:
+        ahead = max(weeks[name] for name in short)
         warnings.append(
-            f"{table.name}: the plan ends within the {request.span} weeks ahead, and nothing is "
+            f"{table.name}: the plan ends within the {ahead} weeks ahead, and nothing is "
             "taken to arrive after its last row. Add rows if more will come."
         )
     if absent := [series.region for series in regions if series.region not in delivered]:

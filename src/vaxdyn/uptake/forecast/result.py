@@ -1,6 +1,6 @@
 """The result of ``vaxdyn.forecast``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -16,8 +16,9 @@ class ForecastResult(Result):
         overall: All regions together: the record, at horizon 0, and then the forecast.
         targets: By region, whether and when the target is reached. Empty if none was given.
         regions: By region: where the forecast starts, what it assumes, and the warnings.
-        quantiles: The long table that forecast hubs take.
+        quantiles: The long table of quantiles that forecast hubs take.
         history: The recorded coverage.
+        samples: Sample paths, in the layout of ``quantiles``.
 
     Example:
         >>> import vaxdyn
@@ -34,3 +35,4 @@ class ForecastResult(Result):
     regions: pd.DataFrame
     quantiles: pd.DataFrame
     history: pd.DataFrame
+    samples: pd.DataFrame = field(default_factory=pd.DataFrame)

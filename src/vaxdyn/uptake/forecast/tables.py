@@ -16,8 +16,6 @@ from vaxdyn.uptake.forecast.target import FINE_LEVELS, Arrival, arrival
 from vaxdyn.uptake.forecast.tuning import WEEK
 from vaxdyn.uptake.regions import DAY, Columns, stacked
 
-HUB_TARGET = "first dose coverage"
-
 
 def forecast_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFrame:
     return stacked(_weekly(prediction, weeks) for prediction in predictions)
@@ -46,24 +44,6 @@ def _ahead(predictions: Sequence[Prediction], weeks: int) -> Columns:
         "unchanged": np.average(unchanged, axis=0, weights=parts),
         "horizon": ahead,
     }
-
-
-def hub_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFrame:
-    """In the hubverse's layout for model output."""
-    ahead = np.repeat(np.arange(1, weeks + 1), len(HUB_LEVELS))
-    return stacked(
-        {
-            "reference_date": prediction.series.dates[-1],
-            "target": HUB_TARGET,
-            "horizon": ahead,
-            "location": prediction.series.region,
-            "target_end_date": prediction.series.dates[-1] + ahead * WEEK,
-            "output_type": "quantile",
-            "output_type_id": np.tile(HUB_LEVELS, weeks),
-            "value": prediction.quantiles(HUB_LEVELS)[:, 1 : weeks + 1].T.ravel(),
-        }
-        for prediction in predictions
-    )
 
 
 def history_table(predictions: Sequence[Prediction]) -> pd.DataFrame:
@@ -117,7 +97,7 @@ def joint_arrival(predictions: Sequence[Prediction], request: Request) -> Column
         request.target,
         dates=dates,
         recorded=recorded,
-        paths=_joint_quantiles(predictions, FINE_LEVELS),
+        paths=_joint_quantiles(predictions, FINE_LEVELS)[:, : request.span + 1],
         ceiling=float(np.dot(_parts(predictions), [p.ensemble.ceiling for p in predictions])),
         weeks=request.weeks,
     )

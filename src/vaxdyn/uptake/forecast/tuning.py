@@ -12,7 +12,6 @@ from vaxdyn.core.arrays import Floats
 from vaxdyn.data.campaign import Series
 
 FEWEST_ROWS_IN_HALF_LIFE = 3
-RECENT_WEEKS = 4.0
 WEEK = np.timedelta64(7, "D")
 
 
@@ -45,10 +44,3 @@ def recency(series: Series, tuning: Tuning) -> Floats:
     """Each row's weight, which is 1 for the last."""
     half_life = max(tuning.half_life_weeks, FEWEST_ROWS_IN_HALF_LIFE * row_weeks(series))
     return 0.5 ** ((series.weeks[-1] - series.weeks) / half_life)
-
-
-def weekly_rise(series: Series, cumulative: Floats) -> float:
-    """The mean rise of a running total over the last weeks, or zero if it fell."""
-    weeks = series.weeks
-    span = min(RECENT_WEEKS, weeks[-1])
-    return max(float(cumulative[-1] - np.interp(weeks[-1] - span, weeks, cumulative)) / span, 0.0)

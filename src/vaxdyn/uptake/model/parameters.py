@@ -7,7 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from vaxdyn.core.arrays import Floats, Ints
+from vaxdyn.core.arrays import Flags, Floats, Ints
 from vaxdyn.core.errors import InputError, check_choice
 from vaxdyn.data.campaign import Series
 from vaxdyn.uptake.kernel import indices as at
@@ -41,6 +41,8 @@ PARAMETERS = (
 )
 NAMES = tuple(parameter.name for parameter in PARAMETERS)
 
+AT_BOUND = 1e-6
+"""Of a parameter's range."""
 LATE_START_COVERAGE = 0.02
 """A first row above this is not the campaign's first week. The US states lie below 1.4%."""
 
@@ -53,6 +55,11 @@ class Bounds:
     @property
     def free(self) -> Ints:
         return np.flatnonzero(self.high > self.low)
+
+    def holding(self, point: Floats) -> Flags:
+        """Which parameters are free, and sit on an end of their range."""
+        room, width = np.minimum(point - self.low, self.high - point), self.high - self.low
+        return (width > 0) & (room <= AT_BOUND * width)
 
     def with_ranges(self, ranges: Mapping[int, Range]) -> "Bounds":
         low, high = self.low.copy(), self.high.copy()

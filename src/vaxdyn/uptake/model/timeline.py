@@ -9,6 +9,7 @@ from vaxdyn.data.campaign import Series
 from vaxdyn.uptake.kernel import indices as at
 
 NEVER_SHORT = 1e30
+RECENT_WEEKS = 4.0
 CONCERN_TIME_SCALE_WEEKS = 2.0
 
 
@@ -64,6 +65,24 @@ class Timeline:
             policy_week=policy_week,
         )
 
+    @classmethod
+    def ahead(cls, series: Series, supply: Floats, *, after_weeks: int = 0) -> "Timeline":
+        """A week past the last row for each value of ``supply``. The epidemic stays as it is."""
+        weeks = len(supply)
+
+        def held(counts: Floats | None) -> Floats:
+            last = 0.0 if counts is None else counts[-1] / row_lengths(series)[-1]
+            return np.full(weeks, last / series.population)
+
+        return cls(
+            edges=series.weeks[-1] + after_weeks + np.arange(weeks + 1),
+            rows=np.arange(weeks + 1),
+            cases=held(series.cases),
+            deaths=held(series.deaths),
+            supply=supply,
+            concern_exponent=series.concern_exponent,
+        )
+
     def concern_decay(self, weeks: Floats) -> Floats:
         return (1 + weeks / CONCERN_TIME_SCALE_WEEKS) ** self.concern_exponent
 
@@ -91,3 +110,10 @@ def row_lengths(series: Series) -> Floats:
     """The weeks that each row covers. The first is taken to be as long as the second."""
     gaps = np.diff(series.weeks)
     return np.concatenate([gaps[:1], gaps])
+
+
+def weekly_rise(series: Series, cumulative: Floats) -> float:
+    """The mean rise of a running total over the last weeks, or zero if it fell."""
+    weeks = series.weeks
+    span = min(RECENT_WEEKS, weeks[-1])
+    return max(float(cumulative[-1] - np.interp(weeks[-1] - span, weeks, cumulative)) / span, 0.0)

@@ -25,6 +25,7 @@ from vaxdyn.uptake.study.correlation import correlation_tables, shapiro_p
 from vaxdyn.uptake.study.covariates import COVERAGE, read_covariates
 from vaxdyn.uptake.study.result import StudyResult
 from vaxdyn.uptake.study.totals import JointShares
+from vaxdyn.uptake.study.warnings import about_correlations, about_variants
 
 
 def study(
@@ -86,7 +87,7 @@ def study(
     excluded = sorted({_region(name, known) for name in as_names(exclude)})
     given = read_covariates(covariates, known, group_by=as_names(group_by), reading=reading)
     for hashes, notes in given.tables:
-        job = replace(job, campaign=with_input(job.campaign, hashes, notes))
+        job = replace(job, campaign=with_input(job.campaign, hashes, notes), reads_tables=True)
 
     skipped = {name: why_skipped(name, job) for name in names}
     tried = [name for name in names if not skipped[name]]
@@ -105,15 +106,26 @@ def study(
         "shapiro_p_all_regions": shapiro_p(shares.to_numpy()),
         "shapiro_p": shapiro_p(shares.drop(excluded, errors="ignore").to_numpy()),
     }
-    run = replace(base.run, settings=base.run.settings | settings, facts=base.run.facts | facts)
+    compared = overview(variant_fits, base.estimates, skipped)
+    correlated = correlation_tables(
+        shares, {COVERAGE: joint.regions.coverage} | given.numbers, excluded
+    )
+    unused = [*about_variants(compared, asked), *about_correlations(correlated, excluded)]
+    run = replace(
+        base.run,
+        settings={name: value for name, value in base.run.settings.items() if name != "strengths"}
+        | settings,
+        facts=base.run.facts | facts,
+        warnings=unused + base.run.warnings,
+    )
     return StudyResult(
         run=run,
-        variants=overview(variant_fits, base.estimates, skipped),
+        variants=compared,
         variant_fits=variant_fits,
         identifiability=pd.DataFrame(
             [row for outcome in outcomes for row in outcome.verdicts], columns=verdicts.COLUMNS
         ),
-        **correlation_tables(shares, {COVERAGE: joint.regions.coverage} | given.numbers, excluded),
+        **correlated,
         differences=joint.differences(),
         groups=joint.groups(given.groupings),
         estimates=base.estimates,

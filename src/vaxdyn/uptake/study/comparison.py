@@ -12,7 +12,7 @@ from vaxdyn.core.text import count_of
 from vaxdyn.data.campaign import Series
 from vaxdyn.uptake.fit.job import Diagnosed, Job
 from vaxdyn.uptake.fit.region import Assumptions, RegionFit, fit_region
-from vaxdyn.uptake.fit.warnings import diagnose
+from vaxdyn.uptake.fit.warnings.regions import diagnose
 from vaxdyn.uptake.kernel import indices as at
 from vaxdyn.uptake.model.variants import POLICY, VARIANTS, Relation, conflict, why_inapplicable
 from vaxdyn.uptake.regions import CannotFit

@@ -7,7 +7,6 @@ import numpy as np
 
 from vaxdyn.uptake.fit.identifiability import Sensitivities, noise_covariance
 from vaxdyn.uptake.fit.region import RegionFit
-from vaxdyn.uptake.fit.warnings import AT_BOUND
 from vaxdyn.uptake.kernel import indices as at
 from vaxdyn.uptake.model.parameters import NAMES
 
@@ -35,7 +34,7 @@ def verdict_rows(fit: RegionFit) -> Iterator[dict[str, Any]]:
     errors = sensitivities.standard_errors(noise_covariance(fit.noise)) * spans
     similarity = np.abs(sensitivities.directions.T @ sensitivities.directions)
     np.fill_diagonal(similarity, 0)
-    own_parts = sensitivities.own_parts
+    own_parts, on_bound = sensitivities.own_parts, bounds.holding(fit.best)
     for place, index in enumerate(free):
         value, error = fit.best[index], errors[place]
         largest = LARGEST_ERROR_OF_SHARE if index in SHARES else LARGEST_RELATIVE_ERROR * value
@@ -43,7 +42,6 @@ def verdict_rows(fit: RegionFit) -> Iterator[dict[str, Any]]:
             verdict = CONFOUNDED if sensitivities.sizes[place] else NO_EFFECT
         else:
             verdict = IDENTIFIED if error <= largest else WEAK
-        room = min(value - bounds.low[index], bounds.high[index] - value)
         yield {
             "parameter": NAMES[index],
             "estimate": value,
@@ -51,5 +49,5 @@ def verdict_rows(fit: RegionFit) -> Iterator[dict[str, Any]]:
             "verdict": verdict,
             "own_part": own_parts[place],
             "resembles": NAMES[free[similarity[place].argmax()]] if similarity[place].any() else "",
-            "on_bound": bool(room <= AT_BOUND * spans[place]),
+            "on_bound": bool(on_bound[index]),
         }

@@ -8,8 +8,8 @@ import numpy as np
 from vaxdyn.core.arrays import Floats
 from vaxdyn.core.streams import stream
 from vaxdyn.stats.resampling import resample
+from vaxdyn.uptake.fit.intervals import published
 from vaxdyn.uptake.fit.intervals.calibrated import calibrated_draws
-from vaxdyn.uptake.fit.intervals.published import with_poisson_counts, with_resampled_innovations
 from vaxdyn.uptake.fit.intervals.refit import refit
 from vaxdyn.uptake.fit.region import RegionFit
 from vaxdyn.uptake.kernel import indices as at
@@ -27,8 +27,9 @@ def _refitting(make_data: Sampler) -> Sampler:
 
 INTERVAL_METHODS: dict[str, Sampler] = {
     "calibrated": calibrated_draws,
-    "poisson": _refitting(with_poisson_counts),
-    "residual": _refitting(with_resampled_innovations),
+    "poisson": _refitting(published.with_poisson_counts),
+    "residual": _refitting(published.with_resampled_innovations),
+    "residual-exact": _refitting(published.with_published_innovations),
 }
 
 

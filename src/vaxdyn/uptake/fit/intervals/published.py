@@ -1,9 +1,10 @@
-"""The paper's two ways to make the data sets that a bootstrap refits."""
+"""The paper's ways to make the data sets that a bootstrap refits."""
 
 import numpy as np
 
 from vaxdyn.core.arrays import Floats
 from vaxdyn.uptake.fit.region import RegionFit
+from vaxdyn.uptake.kernel.indices import TINY
 
 HIGHEST_ORDER = 10
 ROWS_PER_ORDER = 3
@@ -16,19 +17,60 @@ def with_poisson_counts(fit: RegionFit, count: int, random: np.random.Generator)
 
 
 def with_resampled_innovations(fit: RegionFit, count: int, random: np.random.Generator) -> Floats:
-    """The paper's residual bootstrap: the lagged residuals stay, and the innovations are drawn."""
+    """The paper's residual bootstrap, with an autoregression that is always stationary.
+
+    The lagged residuals stay, and the innovations are drawn.
+    """
     weights = fit.problem.weights
     residuals = (fit.problem.observed - fit.doses) * weights
-    orders = range(1, max(min(HIGHEST_ORDER, len(residuals) // ROWS_PER_ORDER), 1) + 1)
-    left = min((innovations(residuals, order) for order in orders), key=_lag_one_size)
+    left = min((innovations(residuals, order) for order in _orders(residuals)), key=_lag_one_size)
     drawn = residuals - left + random.choice(left, (count, len(left)))
     return np.maximum(fit.doses + drawn / weights, 0)
 
 
-def yule_walker(series: Floats, order: int) -> Floats:
-    """The coefficients of an autoregression, from lag 1 to ``order``."""
+def with_published_innovations(fit: RegionFit, count: int, random: np.random.Generator) -> Floats:
+    """The residual bootstrap as the paper's program has it."""
+    weights = fit.problem.weights
+    expected, pool = published_autoregression((fit.problem.observed - fit.doses) * weights)
+    drawn = expected + random.choice(pool, (count, len(expected)))
+    return np.maximum(fit.doses + drawn / weights, 0)
+
+
+def published_autoregression(residuals: Floats) -> tuple[Floats, Floats]:
+    """What each residual's lags lead one to expect of it, and the innovations to draw from.
+
+    The Yule-Walker equations are the adjusted ones. The first residual stands in for lags from
+    before the series, and the innovations that rest on such lags are dropped.
+    """
+    centred = residuals - residuals.mean()
+    fits = []
+    for order in _orders(residuals):
+        lagged = np.append(np.full(order, centred[0]), centred[:-1])
+        expected = np.convolve(lagged, yule_walker(centred, order, adjusted=True), "valid")
+        fits.append((residuals.mean() + expected, (centred - expected)[order:]))
+    return min(fits, key=lambda found: _correlation_with_last(found[1]))
+
+
+def _correlation_with_last(series: Floats) -> float:
+    """The size of Pearson's r with the series a row earlier, which begins with its mean."""
+    centred = series - series.mean()
+    earlier = np.append(0, centred[:-1])
+    return abs(np.mean(centred * earlier)) / (centred.std() * earlier.std() + TINY)
+
+
+def _orders(residuals: Floats) -> range:
+    return range(1, max(min(HIGHEST_ORDER, len(residuals) // ROWS_PER_ORDER), 1) + 1)
+
+
+def yule_walker(series: Floats, order: int, *, adjusted: bool = False) -> Floats:
+    """The coefficients of an autoregression, from lag 1 to ``order``.
+
+    If ``adjusted``, each covariance is a mean over its own number of pairs.
+    """
     centred = series - series.mean()
     covariances = np.correlate(centred, centred, "full")[len(series) - 1 :][: order + 1]
+    if adjusted:
+        covariances /= len(series) - np.arange(order + 1)
     lags = np.arange(order)
     return np.linalg.lstsq(covariances[np.abs(lags[:, None] - lags)], covariances[1:])[0]
 

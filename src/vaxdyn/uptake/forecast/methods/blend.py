@@ -74,6 +74,16 @@ class Prediction:
         delivered = deliveries_ahead(self.series, self.what_if, len(self.hazard) - 1)
         return np.where(limited, np.minimum(coverage, now + self.stock + delivered), coverage)
 
+    def sample_paths(self, count: int, random: np.random.Generator) -> Floats:
+        """Coverage, by path and week. Each week's values are evenly spaced quantiles.
+
+        They are joined into paths by the ranks of simulated errors of the rate trend.
+        """
+        values = self.quantiles((np.arange(count) + 0.5) / count)
+        ranks = self.trend.errors(count, values.shape[1] - 1, random).argsort(0).argsort(0)
+        values[:, 1:] = np.take_along_axis(values[:, 1:], ranks, axis=0)
+        return np.maximum.accumulate(values, axis=1)
+
     def rationalists(self, levels: Sequence[float], weeks: int) -> Floats:
         """The rationalists within the median coverage, by quantile of the members and week."""
         members, median = self.members, self.quantiles([0.5])[0]

@@ -66,6 +66,13 @@ class RateTrend:
         lasting = self.smoothing * (rows - 1) + self.smoothing**2 * (rows - 1) * (2 * rows - 1) / 6
         return self.noise * np.sqrt(self.row_weeks * (1 + lasting) / rows)
 
+    def errors(self, count: int, weeks: int, random: np.random.Generator) -> Floats:
+        """Draws of the summed errors whose means ``spread`` describes, on no particular scale."""
+        rows = (np.arange(weeks) / max(self.row_weeks, 1)).astype(int)
+        surprises = random.standard_normal((weeks, count))
+        errors = surprises + self.smoothing * (surprises.cumsum(axis=0) - surprises)
+        return errors[rows].cumsum(axis=0).T
+
 
 def smoothed(series: Series, willing: float, tuning: Tuning) -> Smoothed:
     lengths = np.diff(series.weeks)

@@ -12,12 +12,12 @@ from vaxdyn.core.arrays import Floats
 from vaxdyn.core.streams import stream
 from vaxdyn.data.campaign import Series
 from vaxdyn.uptake.fit.search.multistart import EXPLORE, random_starts
-from vaxdyn.uptake.forecast.tuning import Tuning, recency, weekly_rise
+from vaxdyn.uptake.forecast.tuning import Tuning, recency
 from vaxdyn.uptake.kernel import indices as at
 from vaxdyn.uptake.kernel.trajectory import trajectories
 from vaxdyn.uptake.model.parameters import bounds_for, feasible
 from vaxdyn.uptake.model.problem import Problem, Steps
-from vaxdyn.uptake.model.timeline import NEVER_SHORT, Timeline, row_lengths
+from vaxdyn.uptake.model.timeline import NEVER_SHORT, Timeline, weekly_rise
 from vaxdyn.uptake.regions import check_fittable
 
 MEMBERS = 2 * at.LANES
@@ -142,23 +142,11 @@ def project(ensemble: Ensemble, what_if: WhatIf, weeks: int) -> Projection:
 
 
 def _continued(path: Projection, series: Series, points: Floats, supply: Floats) -> Projection:
-    """``path`` with one more week for each value of ``supply``. The epidemic stays as it is."""
+    """``path`` with one more week for each value of ``supply``."""
     weeks = len(supply)
     if not weeks:
         return path
-
-    def held(counts: Floats | None) -> Floats:
-        last = 0.0 if counts is None else counts[-1] / row_lengths(series)[-1]
-        return np.full(weeks, last / series.population)
-
-    timeline = Timeline(
-        edges=series.weeks[-1] + path.coverage.shape[1] - 1 + np.arange(weeks + 1),
-        rows=np.arange(weeks + 1),
-        cases=held(series.cases),
-        deaths=held(series.deaths),
-        supply=supply,
-        concern_exponent=series.concern_exponent,
-    )
+    timeline = Timeline.ahead(series, supply, after_weeks=path.coverage.shape[1] - 1)
     # The kernel takes all who are vaccinated at its start for rationalists.
     shares, restart = points[:, at.RATIONALISTS], points.copy()
     restart[:, at.START_COVERAGE] = path.coverage[:, -1]

@@ -19,7 +19,6 @@ from vaxdyn.uptake.model.parameters import NAMES, PARAMETERS, feasible, imitator
 from vaxdyn.uptake.model.problem import Steps
 from vaxdyn.uptake.model.variants import assumes_share
 
-FEW_REFITS = 100
 RECENT_WEEKS = 3.0
 PAST_THE_PEAK = 0.4
 """Recent doses must have fallen below this part of the peak's."""
@@ -30,7 +29,6 @@ WIDE_INTERVAL = 0.5
 SHARE_THAT_MATTERS = 0.02
 LEAST_R_SQUARED = 0.6
 EMPTY_POOL = 1e-3
-AT_BOUND = 1e-6
 MOST_DOSES_MISSED = 0.2
 STILL_COMING = 0.05
 """Recent doses, as a part of the people who are left."""
@@ -110,15 +108,13 @@ def _on_a_bound(fit: RegionFit) -> Iterator[str]:
         missing = "rationalists" if share < EMPTY_POOL else "imitators"
         yield f"The share sits on a bound: the fit finds no {missing}."
         return
-    for index in bounds.free:
+    for index in np.flatnonzero(bounds.holding(fit.best)).tolist():
         parameter, value = PARAMETERS[index], fit.best[index]
         low, high = bounds.low[index], bounds.high[index]
-        if value >= high - AT_BOUND * (high - low):
+        if value > (low + high) / 2:
             lifted = (low, min(max(3 * high, parameter.usual[1]), parameter.largest))
-        elif value <= low + AT_BOUND * (high - low):
-            lifted = (parameter.least, high)
         else:
-            continue
+            lifted = (parameter.least, high)
         if lifted == (low, high):
             continue
         wider = replace(fit.problem, bounds=bounds.with_ranges({index: lifted}))
@@ -258,15 +254,3 @@ def _by_type(fit: RegionFit) -> list[Floats]:
 def _weekly(fit: RegionFit, coverage: Floats) -> Floats:
     """The rise a week, in each row after the first."""
     return np.diff(coverage) / np.diff(fit.series.weeks)
-
-
-def about_intervals(refits: int, intervals: str) -> list[str]:
-    warnings = []
-    if 0 < refits < FEW_REFITS:
-        warnings.append(f"With fewer than {FEW_REFITS} refits, the intervals' ends are rough.")
-    if refits and intervals != "calibrated":
-        warnings.append(
-            f"The {intervals} bootstrap is the paper's. Under correlated noise its intervals hold "
-            "the truth far less often than 95% of the time."
-        )
-    return warnings

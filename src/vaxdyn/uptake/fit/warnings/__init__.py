@@ -1,0 +1,1 @@
+"""What goes in a fit's ``run.warnings``."""
