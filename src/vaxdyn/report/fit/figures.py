@@ -61,6 +61,8 @@ def levers(table: pd.DataFrame) -> Figure:
         f"{NAMES[r.lever].capitalize()}\n{assumed(r.lever, r.strength)}" for r in table.itertuples()
     ]
     figure, axes = canvas(height=0.8 + 0.5 * len(table))
+    # Long labels come out a little wider in a PNG than the layout measured them.
+    figure.set_layout_engine("constrained", w_pad=0.15)
     rows = name_rows(axes, list(table.lever))
     axes.set_yticks(rows, labels)
     axes.tick_params(axis="y", pad=8)
