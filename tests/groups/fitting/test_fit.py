@@ -225,7 +225,7 @@ def test_the_headline_carries_the_doubts_of_the_notes_and_warnings(one_group):
         (46, {"fit_refusers": True, "reading": Reading(refusers=0.1)}, "refusers has no effect"),
         (46, {"reading": Reading(concern_exponent=-0.2)}, "concern_exponent has no effect"),
         (46, {"reading": Reading(population=9e6)}, "population has no effect"),
-        (46, {"search_breaks": 1, "overrides": {"group.2.strategy": "rationalist"}}, "Choosing"),
+        (46, {"search_breaks": 1, "overrides": {"group.2.strategy": "rationalist"}}, "A chosen"),
         (12, {"search_breaks": 5}, "too few rows to try more than 1 of the 5 breaks"),
     ],
 )

@@ -22,11 +22,11 @@ from vaxdyn.groups.fitting.search import compare
 from vaxdyn.groups.fitting.tables import tables
 from vaxdyn.groups.fitting.warnings import (
     ONLY_PATTERN,
-    essence,
     option_warnings,
     region_warnings,
     too_few_refits,
     unused_settings,
+    what_counts,
 )
 from vaxdyn.groups.model.loading import load_model
 from vaxdyn.stats.resampling import resample
@@ -106,14 +106,15 @@ def fit(
     if not fits:
         region, reason = next(iter(left_out.items()))
         raise InputError(f"{campaign.name}: no region can be fitted. Region {region}: {reason}")
-    chosen_by_user = breaks is not None or search_breaks is not None
-    unused = unused_settings(loaded, chosen_by_user)
+    unused = unused_settings(loaded, breaks is not None or search_breaks is not None)
     warnings = [
         *region_warnings(found_in, left_out, fits, most_breaks or 0),
         *source.without_effect(
-            unused, partial(essence, follows_model=setups[0].follows_model), ONLY_PATTERN
+            unused, partial(what_counts, follows_model=setups[0].follows_model), ONLY_PATTERN
         ),
-        *option_warnings(merged, campaign, reading or Reading(), chosen_by_user, fit_refusers),
+        *option_warnings(
+            merged, campaign, reading or Reading(), bool(dates or search_breaks), fit_refusers
+        ),
         *too_few_refits(bootstrap),
     ]
     run = Run(

@@ -15,7 +15,7 @@ ONLY_PATTERN = "payoffs are estimated, and the model's give only their signs and
 def unused_settings(model: Model, breaks_chosen_by_user: bool) -> Unused:
     unused = {
         **dict.fromkeys(
-            ["kappa", "group.*.share"], "it is estimated, from starts of the fit's own"
+            ["kappa", "group.*.share"], "the fit estimates it, and chooses its own starts"
         ),
         **dict.fromkeys(["supply", "observation"], "supply, dates and noise come from the data"),
         "known.totals": "only 'identify' and 'recover' use totals",
@@ -34,7 +34,7 @@ def unused_settings(model: Model, breaks_chosen_by_user: bool) -> Unused:
     return unused | {f"breaks.{len(model.breaks)}": "the campaign ends with the data"}
 
 
-def essence(model: Model, follows_model: bool) -> object:
+def what_counts(model: Model, follows_model: bool) -> object:
     """All that a fit takes from the groups' strategies and payoffs."""
     merged = model.merged()
     parts: list[Flags | Ints] = [merged.imitator, merged.seekers]
@@ -50,7 +50,7 @@ def option_warnings(
 ) -> list[str]:
     reasons = {}
     if breaks_chosen and not model.imitator.any():
-        reasons["Choosing breaks"] = "they change only imitators' payoffs, and there are none"
+        reasons["A chosen break"] = "it changes only imitators' payoffs, and there are none"
     if fit_refusers and all(series.refusers is None for series in campaign.regions):
         reasons["fit_refusers"] = "the table has no share of refusers to ignore"
     if fit_refusers and reading.refusers is not None:

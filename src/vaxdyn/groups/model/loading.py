@@ -39,13 +39,13 @@ class Loaded(NamedTuple):
     def without_effect(
         self,
         unused: Unused,
-        essence: Callable[[Model], object] = behaviour,
+        what_counts: Callable[[Model], object] = behaviour,
         why_same: str = ONLY_SIGNS,
     ) -> list[str]:
         """Warnings about the changes that cannot affect this run.
 
-        What a file sets is not among them, since one file serves all the commands. ``essence``
-        gives all that the command takes from strategies and payoffs.
+        What a file sets is not among them, since one file serves all the commands.
+        ``what_counts`` gives all that the command takes from strategies and payoffs.
         """
         keys: dict[str, list[str]] = {}
         for key in _single_keys(self.overrides | self.options):
@@ -55,7 +55,9 @@ class Loaded(NamedTuple):
                 and self.overrides.get(key, self.options[key]) != self.options[key]
             ):
                 reasons.append("the command's own option replaces it")
-            if (before := self._without_change(key)) and essence(before) == essence(self.model):
+            if (before := self._without_change(key)) and what_counts(before) == what_counts(
+                self.model
+            ):
                 reasons.append("the group never seeks a dose" if "strategy" in key else why_same)
             if reasons:
                 keys.setdefault(reasons[0], []).append(key)

@@ -31,7 +31,7 @@ def study_warnings(model: Model, fits: pd.DataFrame, found: dict[Quantity, Verdi
 
 def unused_settings(noises: list[str]) -> Unused:
     return unused_under(noises) | {
-        "known": "the fits always know signs and breaks, never totals, and the order by --ordering",
+        "known": "the fits know signs and breaks but no totals, and --ordering says the rest",
         "observation.noise": "the kinds of noise are chosen by --noise",
     }
 

@@ -10,6 +10,5 @@ def time_word(run: Run) -> str:
 
 def describe_unused(run: Run) -> list[str]:
     keys = [key.replace("*", "N") for key in run.facts.get("unused", [])]
-    return [
-        f"Of the model's settings, this run does not use {listed(keys, most=len(keys))}."
-    ] * bool(keys)
+    text = f"Of the model's settings, this run does not use {listed(keys, most=len(keys))}."
+    return [text] if keys else []
