@@ -2,7 +2,7 @@
 
 python -m validation.plan convergence recovery twin     (about a minute each)
 python -m validation.plan intervals second-dose
-python -m validation.plan georgia summer own-second-dose     (a plan each)
+python -m validation.plan georgia summer rankings own-second-dose     (a plan each)
 """
 
 import sys
@@ -104,6 +104,7 @@ def show_plan(**options):
     result = vaxdyn.plan(**options)
     print(result.summary(), result.run.facts, result.windows.to_string(), sep="\n")
     print(to_read(result.contrasts, ["campaign", "contrast"], "averted").to_string())
+    print(to_read(result.rankings, ["campaign", "contrast", "setting"], "averted").to_string())
     print(
         result.options.filter(regex="^(campaign|timing|started|people|extra.*doses$)").to_string()
     )
@@ -121,6 +122,7 @@ CHECKS = {
     "second-dose": second_dose,
     "georgia": show_plan,
     "summer": lambda: show_plan(last_start="2021-09-01", step_days=56, replicates=40),
+    "rankings": lambda: show_plan(replicates=128, step_days=168),
     "own-second-dose": lambda: show_plan(
         own_second_dose=True, campaigns="persuasion", replicates=34
     ),

@@ -100,7 +100,10 @@ class Twin:
         settings = self.scenario.vaccination
         peaks = np.array([1, *(getattr(d.peak_relative_risk, outcome) for d in settings.doses)])
         days = np.where(self.doses > 0, self.day - self.dosed, 0) * (self.fault != "no waning")
-        return np.minimum(1, peaks[self.doses] * 2 ** (days / settings.protection_half_life_days))
+        half_lives = days / settings.protection_half_life_days
+        if settings.waning == "protection_halves":
+            return 1 - (1 - peaks[self.doses]) * 0.5**half_lives
+        return np.minimum(1, peaks[self.doses] * 2**half_lives)
 
     def community_edges(self):
         living, years = self.state != DEAD, self.age.astype(int)
@@ -187,7 +190,10 @@ class Twin:
             dose = settings.doses[had]
             ready = (self.doses == had) & (self.day - self.dosed >= dose.interval_days)
             for band, first_day in rollout.items():
-                days, uptake = self.day - self.scenario.period.day_of(first_day), dose.uptake[band]
+                days, uptake = (
+                    self.day - self.scenario.period.day_of(first_day),
+                    dose.uptake_at(years_of(band).start),
+                )
                 if days >= 0:
                     years = years_of(band)
                     who = ready & (self.age >= years.start) & (self.age < years.stop)
@@ -226,6 +232,10 @@ class Twin:
         is_well = ~np.isin(self.state, [C, H])
         if self.fault != "no wait after a positive test":
             is_well &= self.day - self.positive >= settings.wait_after_positive_days
+        if consent := self.scenario.childrens_consent():
+            # The golden ratio spreads a fixed number for each person evenly from 0 to 1.
+            own = (np.arange(len(due)) * 0.6180339887) % 1
+            due &= own < self.by_age({"0+": 1} | consent)
         who = self.count("doses", self.flip(chance, due & is_well & (self.attitude != RESISTANT)))
         self.doses[who] += 1
         self.dosed[who] = self.day

@@ -39,7 +39,8 @@ from vaxdyn.cli.parsing import (
             parse=parse_count,
         )
     ),
+    resumes=True,
 )
 def calibrate(**options: Any) -> "vaxdyn.CalibrationResult":
-    """Fit a scenario's transmission, severity and uptake to monthly targets."""
+    """Fit a scenario's transmission, severity and uptake to targets. Run it again to resume."""
     return vaxdyn.calibrate(**options)

@@ -41,13 +41,20 @@ from vaxdyn.cli.parsing import (
     ),
     Option("--lead-days N", "Days from a proactive start to the signal.", int, 56),
     Option("--own-second-dose", "Time second doses from each person's first.", bool, False),
+    Option(
+        "--robustness/--no-robustness",
+        "Whether to test the rankings under other immunity and waning.",
+        bool,
+        True,
+    ),
     Option("--replicates N", "Paired runs of each start.", int, shown="2,000 runs in all"),
     shared.AGENTS,
     shared.OVERRIDES,
     shared.SEED,
     shared.WORKERS,
     shared.SCHEDULER,
+    resumes=True,
 )
 def plan(**options: Any) -> "vaxdyn.PlanResult":
-    """Find when a vaccination campaign should run, and what it would avert."""
+    """Find when a campaign should run, and what it would avert. Run it again to resume."""
     return vaxdyn.plan(**options)

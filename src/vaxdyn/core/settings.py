@@ -34,6 +34,8 @@ class Document:
     hashes: dict[str, str]
     text: str = ""
     """Of the file that the settings rest on, through any that extend it."""
+    notes: tuple[str, ...] = ()
+    """Warnings about how the settings were changed."""
 
 
 def read_document(
@@ -110,6 +112,29 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
         both_tables = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
         result[key] = merged(result[key], value) if both_tables else value
     return result
+
+
+def entries_of(holder: Any) -> Mapping[str, Any]:
+    """A table as it is, or a list by its positions from 1. A single value has no entries."""
+    if isinstance(holder, list):
+        return {str(position): item for position, item in enumerate(holder, 1)}
+    return holder if isinstance(holder, Mapping) else {}
+
+
+def value_at(values: Any, key: str) -> Any:
+    """What stands at a dotted key, or None."""
+    for step in key.split("."):
+        values = entries_of(values).get(step)
+    return values
+
+
+def leaves(holder: Any, prefix: str = "") -> dict[str, Any]:
+    """Every single value, by its dotted key."""
+    found: dict[str, Any] = {}
+    for step, value in entries_of(holder).items():
+        is_single = not isinstance(value, Mapping | list)
+        found |= {prefix + step: value} if is_single else leaves(value, f"{prefix}{step}.")
+    return found
 
 
 def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

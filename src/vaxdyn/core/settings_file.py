@@ -44,9 +44,8 @@ class SettingsFile(Settings):
             return source.changed(overrides or {})
         document = cls._read(source, as_path(folder))
         values = {"name": Path(document.source).stem} | document.values
-        loaded = validated(cls, cls._overridden(values, overrides or {}), document.source)
-        loaded._origin = replace(document, values={}, folder=document.folder.absolute())
-        return loaded
+        origin = replace(document, values={}, folder=document.folder.absolute())
+        return cls._built(values, overrides or {}, origin, document.source)
 
     def changed(self, overrides: Mapping[str, Any], *, source: str | None = None) -> Self:
         """A checked copy with some new values.
@@ -56,22 +55,17 @@ class SettingsFile(Settings):
                 number in a key is a position in a list, counted from 1.
             source: What an error message calls the copy. By default, its name.
         """
-        copy = validated(
-            type(self), self._overridden(self.to_dict(), overrides), source or self.name
-        )
-        copy._origin = self._origin
-        return copy
+        return self._built(self.to_dict(), overrides, self._origin, source or self.name)
 
     def __getitem__(self, key: str) -> Any:
         """The value, table or list at a dotted key."""
         found: Any = self.to_dict()
         for step in key.split("."):
-            if isinstance(found, list):
-                found = {str(position): item for position, item in enumerate(found, 1)}
-            if not (isinstance(found, dict) and step in found):
-                hint = suggest(step, found) if isinstance(found, dict) and found else ""
+            entries = settings.entries_of(found)
+            if step not in entries:
+                hint = suggest(step, entries) if entries else ""
                 raise InputError(f"{self.name}: has no setting {key}. {hint}".strip())
-            found = found[step]
+            found = entries[step]
         return found
 
     def to_dict(self) -> dict[str, Any]:
@@ -120,6 +114,18 @@ class SettingsFile(Settings):
         return f"<{type(self).__name__} {self.name!r}>"
 
     __str__ = __repr__
+
+    @classmethod
+    def _built(
+        cls, values: dict[str, Any], overrides: Mapping[str, Any], origin: Document, source: str
+    ) -> Self:
+        built = validated(cls, cls._overridden(values, overrides), source)
+        built._origin = replace(origin, notes=(*origin.notes, *cls._notes(values, overrides)))
+        return built
+
+    @classmethod
+    def _notes(cls, before: dict[str, Any], overrides: Mapping[str, Any]) -> list[str]:
+        return []
 
     @classmethod
     def _read(cls, source: Any, folder: Path) -> Document:

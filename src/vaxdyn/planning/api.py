@@ -16,16 +16,16 @@ from vaxdyn.core.schema import validated
 from vaxdyn.core.settings import plain
 from vaxdyn.core.streams import check_seed
 from vaxdyn.epidemic.runner.runner import Runner
-from vaxdyn.epidemic.scenario.scenario import Scenario, ScenarioLike, with_agents
-from vaxdyn.planning import design as timings
-from vaxdyn.planning import inputs, tables
+from vaxdyn.epidemic.scenario.scenario import ScenarioLike, with_agents
+from vaxdyn.planning import inputs, rankings, tables
 from vaxdyn.planning.baseline import Baseline
-from vaxdyn.planning.design import Arm, Choices, Design, Kinds, moved
+from vaxdyn.planning.design import USUAL_LEAD_DAYS, Choices, Design, Kinds
+from vaxdyn.planning.records import calibration_misses
 from vaxdyn.planning.region import Region
 from vaxdyn.planning.result import PlanResult
 from vaxdyn.planning.trial import run_trial
 from vaxdyn.planning.warnings import warnings_of
-from vaxdyn.planning.wave import Wave, find_wave
+from vaxdyn.planning.wave import arms_to_check, find_wave
 from vaxdyn.stats.nested import Uncertainty
 from vaxdyn.uptake.fit.result import FitResult
 
@@ -44,11 +44,13 @@ def plan(
     last_start: datetime.date | str | None = None,
     step_days: int | None = None,
     signal_level: float | None = None,
-    lead_days: int = 56,
+    lead_days: int = USUAL_LEAD_DAYS,
     own_second_dose: bool = False,
+    robustness: bool = True,
     replicates: int | None = None,
     agents: int | None = None,
     overrides: Mapping[str, Any] | None = None,
+    folder: PathLike | None = None,
     seed: int = 0,
     workers: int | None = None,
     scheduler: Scheduler = None,
@@ -73,9 +75,13 @@ def plan(
         lead_days: How long before that signal a proactive campaign starts.
         own_second_dose: Time second doses from each person's first, so that late adopters finish
             the series as often as others. ``from_fit`` implies it.
+        robustness: Whether to try the rankings again with shorter and longer immunity, other
+            waning, and no earliest day for the hospital nudge. That takes about half as long again.
         replicates: Paired runs of each start. By default, as many as 2,000 runs in all allow.
         agents: The number of people, instead of the scenario's.
         overrides: Changes to the scenario, such as ``{"decision_types.household_weight": 0.5}``.
+        folder: Where to keep each replicate as it finishes. A later call with the same settings
+            runs only those that are missing.
         seed: The same seed gives the same numbers, whatever the number of workers.
         workers: Threads. By default, one for each core.
         scheduler: A Dask scheduler's address or a Dask client, to use in place of threads.
@@ -96,21 +102,35 @@ def plan(
     central, uncertainty = baseline.scenario(), Uncertainty(baseline.has_draws)
     design = Design.of(central, campaigns, choices, has_draws=baseline.has_draws)
 
-    runner = Runner([central], design.runs, label="Planning", workers=workers, scheduler=scheduler)
-    progress.notify(f"Planning with up to {design.runs:,} runs.")
+    alternatives = rankings.alternatives(central) if robustness else {}
+    runs = design.runs + design.replicates + len(alternatives) * design.runs_per_alternative
+    runner = Runner([central], runs, workers=workers, scheduler=scheduler)
+    progress.notify(f"Planning with up to {runs:,} runs.")
     with runner:
+        runner.keep_in(folder, PlanResult.kind)
         run = partial(run_trial, runner, seed=seed)
-        sweep = run(baseline.scenarios(design.replicates), design.sweep(), first_replicate=1)
+        scenarios = baseline.scenarios(design.replicates)
+        sweep = run(scenarios, design.sweep(), first_replicate=1, label="Sweeping start dates")
         windows = tables.windows(central, sweep, uncertainty)
-        hospitalised = sweep.baseline["hospitalised"]
-        wave = find_wave(central, hospitalised, design.starts, choices.signal_level)
+        best_starts = windows[windows["measure"] == goal].set_index("campaign")["best_start"]
         # The best of many noisy starts flatters itself, so it is measured again in other runs.
-        check = run(
+        fresh = partial(run, first_replicate=sweep.numbers.stop)
+        wave = find_wave(central, sweep.baseline["hospitalised"], design.starts, signal_level)
+        check = fresh(
             baseline.scenarios(design.checks),
-            _arms_to_check(central, design, choices, windows, wave),
-            first_replicate=sweep.numbers.stop,
+            arms_to_check(central, design, best_starts, wave, lead_days),
+            label="Checking the best",
             wave_ends=wave.last_day if wave else None,
         )
+        trials = {rankings.AS_GIVEN: check}
+        for name, change in alternatives.items():
+            changed = baseline.scenarios(design.replicates_per_alternative, change)
+            # The waves move too, and a plan takes them as foreseen.
+            without = fresh(changed, [], label=f"Waves with {name}").baseline["hospitalised"]
+            own_wave = find_wave(central, without, design.starts, signal_level)
+            arms = arms_to_check(central, design, best_starts, own_wave, lead_days, delayed=False)
+            trials[name] = fresh(changed, arms, label=f"Campaigns with {name}")
+        misses = calibration_misses(runner, central, goal, design.replicates, seed)
 
     used = [one.model_copy(update={"strength": one.effect}) for one in design.campaigns]
     return PlanResult(
@@ -119,6 +139,7 @@ def plan(
             | {
                 "replicates": design.replicates,
                 "own_second_dose": own_second_dose,
+                "robustness": robustness,
                 "campaigns": [one.model_dump(mode="json", exclude_none=True) for one in used],
                 "scenario": central.as_json(),
             },
@@ -129,12 +150,14 @@ def plan(
                 "simulated": bool(place and place.simulated),
                 "has_draws": baseline.has_draws,
                 "runs": sum(len(one.numbers) * (1 + len(one.arms)) for one in (sweep, check)),
+                "calibration_misses": misses,
+                "died_out": float(sweep.baseline["died_out"].mean()),
                 "check_replicates": design.checks,
                 "signal_level": wave.signal.threshold_per_100k if wave else choices.signal_level,
                 "signal_heeded_from": wave and str(wave.heeded_from),
                 "wave_ends": wave and str(wave.last_day),
             },
-            warnings=warnings_of(baseline, design, sweep),
+            warnings=warnings_of(baseline, design, choices, sweep, wave, misses),
         ),
         timing=tables.effects(central, sweep, uncertainty).drop(columns=["timing", "started"]),
         windows=windows,
@@ -146,22 +169,5 @@ def plan(
         ),
         baseline=tables.baseline(central, sweep, place),
         inputs=inputs.inputs(baseline, central, design),
+        rankings=rankings.table(trials, goal, uncertainty),
     )
-
-
-def _arms_to_check(
-    scenario: Scenario, design: Design, choices: Choices, windows: pd.DataFrame, wave: Wave | None
-) -> list[Arm]:
-    best_starts, period = windows.set_index(["campaign", "measure"])["best_start"], scenario.period
-    arms = []
-    for campaign in design.campaigns:
-        best = best_starts[campaign.kind, choices.goal].date()
-        arms.append(Arm(timings.BEST, moved(campaign, best)))
-        if best + timings.DELAY <= period.last_day:
-            arms.append(Arm(timings.DELAYED, moved(campaign, best + timings.DELAY)))
-        if wave:
-            ahead = max(wave.crossing - datetime.timedelta(choices.lead_days), design.starts[0])
-            arms.append(Arm(timings.PROACTIVE, moved(campaign, ahead)))
-            reactive = moved(campaign, wave.heeded_from, signal=wave.signal)
-            arms.append(Arm(timings.REACTIVE, reactive))
-    return arms

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vaxdyn.core.errors import InputError
+from vaxdyn.core.settings import leaves
 from vaxdyn.epidemic.scenario.scenario import Scenario, ScenarioLike
 from vaxdyn.planning.region import Region
 from vaxdyn.planning.second_dose import with_own_second_dose
@@ -59,9 +60,17 @@ class Baseline:
         source = f"{self.base.name} with the fit of {self.region.label}"
         return self.base.changed({"decision_types": types} | self.overrides, source=source)
 
-    def scenarios(self, replicates: int) -> list[Scenario]:
+    def scenarios(
+        self, replicates: int, changes: Mapping[str, Any] | None = None
+    ) -> list[Scenario]:
         """One for each replicate. Those that share a draw are neighbours."""
-        if not (self.region and self.has_draws):
-            return [self.scenario()] * replicates
-        drawn = map(self.scenario, self.region.draws(replicates // REPLICATES_PER_DRAW))
-        return [scenario for scenario in drawn for _ in range(REPLICATES_PER_DRAW)]
+        points: list[Any] = [None]
+        if self.region and self.has_draws:
+            points = self.region.draws(replicates // REPLICATES_PER_DRAW)
+        drawn = [self.scenario(point).changed(changes or {}) for point in points]
+        return [scenario for scenario in drawn for _ in range(replicates // len(drawn))]
+
+    def fitted_values(self) -> dict[str, Any]:
+        """The settings that come from the fit, and not from the user."""
+        table = self.region.decision_types(self.region.parameters, self.base) if self.region else {}
+        return leaves({"decision_types": table})

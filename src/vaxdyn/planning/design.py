@@ -21,10 +21,12 @@ from vaxdyn.stats.nested import REPLICATES_PER_DRAW
 MEASURES = ("infections", "admissions", "deaths")
 SWEEP, BEST, DELAYED, PROACTIVE, REACTIVE = "sweep", "best", "delayed", "proactive", "reactive"
 CHECKED_TIMINGS = (BEST, DELAYED, PROACTIVE, REACTIVE)
+BEST_OVER_REACTIVE = "best less reactive"
 AHEAD, AHEAD_IN_WAVE = "proactive less reactive", "proactive less reactive, in the wave"
 WEEK_OF_DELAY = "each week of delay"
 # The fresh runs give the answer's figures, so they get more replicates than the sweep.
 CHECKS_PER_REPLICATE = 2
+USUAL_LEAD_DAYS = 56
 USUAL_RUNS = 2_000
 USUAL_REPLICATES = range(12, 101)
 MOST_RUNS = 1_000_000
@@ -100,6 +102,16 @@ class Design:
         kinds = len(self.campaigns)
         sweep, check = 1 + kinds * len(self.starts), 1 + kinds * len(CHECKED_TIMINGS)
         return sweep * self.replicates + check * self.checks
+
+    @property
+    def replicates_per_alternative(self) -> int:
+        """Half the sweep's, in whole pairs, but no fewer than can resolve an effect."""
+        half = self.replicates // (2 * REPLICATES_PER_DRAW) * REPLICATES_PER_DRAW
+        return min(self.replicates, max(half, USUAL_REPLICATES[0]))
+
+    @property
+    def runs_per_alternative(self) -> int:
+        return self.replicates_per_alternative * (2 + 3 * len(self.campaigns))
 
     def sweep(self) -> list[Arm]:
         return [Arm(SWEEP, moved(one, day)) for one in self.campaigns for day in self.starts]

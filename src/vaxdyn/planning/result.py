@@ -1,6 +1,6 @@
 """The result of ``plan``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -22,6 +22,7 @@ class PlanResult(ScenarioResult):
         replicates: What each campaign changed in each replicate.
         baseline: The mean run without a campaign, by date.
         inputs: Which inputs are the region's own, which the scenario's, and which assumed.
+        rankings: Whether each comparison holds under other values of the uncertain settings.
 
     Example:
         >>> import vaxdyn
@@ -40,3 +41,4 @@ class PlanResult(ScenarioResult):
     replicates: pd.DataFrame
     baseline: pd.DataFrame
     inputs: pd.DataFrame
+    rankings: pd.DataFrame = field(default_factory=pd.DataFrame)

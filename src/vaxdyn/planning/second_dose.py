@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from vaxdyn.core.arrays import Floats
 from vaxdyn.epidemic.engine.parameters import parameters_of
 from vaxdyn.epidemic.population.people import hazard_of
-from vaxdyn.epidemic.scenario.ages import years_of
+from vaxdyn.epidemic.scenario.ages import parts_of, years_of
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
 HALF_LIFE_DAYS = 7
@@ -27,7 +27,8 @@ def with_own_second_dose(scenario: Scenario) -> Scenario:
     parameters, doses = parameters_of(scenario), scenario.vaccination.doses
     hazards = parameters.uptake.reshape(len(parameters.uptake), -1, len(doses))
     changes: dict[str, object] = {"vaccination.doses.2.decays_from": "previous_dose"}
-    for band in doses[1].uptake:
+    # Each age by its own first dose, so that one band's rollout moves no other's rate.
+    for band in (part for whole in doses[1].uptake for part in parts_of(whole, doses[0].uptake)):
         first, second = hazards[:, parameters.rules["cohort"][0, years_of(band).start], :2].T
         share = _completion(first, second, doses[1].interval_days)
         changes[f"vaccination.doses.2.uptake.{band}.probability_per_day"] = _rate_for(share)

@@ -19,7 +19,7 @@ DIVISORS = {"dose": "extra_doses", "person_reached": "people_reached"}
 CONTRASTS = {
     design.AHEAD: (design.PROACTIVE, design.REACTIVE),
     design.AHEAD_IN_WAVE: (design.PROACTIVE, design.REACTIVE),
-    "best less reactive": (design.BEST, design.REACTIVE),
+    design.BEST_OVER_REACTIVE: (design.BEST, design.REACTIVE),
     design.WEEK_OF_DELAY: (design.BEST, design.DELAYED),
 }
 
@@ -30,7 +30,7 @@ def _columns(name: str, effect: Effect) -> Columns:
     return {name: effect.mean, f"{name}_low": effect.low, f"{name}_high": effect.high}
 
 
-def _by_measure(ending: str, effects: dict[str, Effect]) -> Columns:
+def by_measure(ending: str, effects: dict[str, Effect]) -> Columns:
     columns: Columns = {}
     for measure, effect in effects.items():
         columns |= _columns(f"{measure}_{ending}", effect)
@@ -50,7 +50,7 @@ def effects(scenario: Scenario, trial: Trial, uncertainty: Uncertainty) -> pd.Da
         "campaign": [arm.campaign.kind for arm in trial.arms],
         "timing": [arm.timing for arm in trial.arms],
         "started": start_days.count().to_numpy(),
-        **_by_measure("averted", {name: uncertainty.effect(one) for name, one in averted.items()}),
+        **by_measure("averted", {name: uncertainty.effect(one) for name, one in averted.items()}),
         **_columns("extra_doses", uncertainty.effect(changes["extra_doses"])),
     }
     for name in ("extra_first_doses", "extra_second_doses", "people_reached"):
@@ -100,7 +100,7 @@ def delay(scenario: Scenario, sweep: Trial, uncertainty: Uncertainty) -> pd.Data
             "start": scenario.period.dates(days[now]),
             "next_start": scenario.period.dates(days[later]),
             "campaign": pd.Series([sweep.arms[place].campaign.kind for place in now], dtype=str),
-            **_by_measure("per_week", lost),
+            **by_measure("per_week", lost),
         }
     )
 
@@ -125,7 +125,7 @@ def contrasts(check: Trial, uncertainty: Uncertainty) -> pd.DataFrame:
         early = check.changes.get(f"{measure}_averted_in_wave", averted)
         gaps = (values[:, one] - values[:, other] for values in (early, averted))
         found[measure] = uncertainty.effect(np.where(in_wave, *gaps) / units)
-    return table.astype(str).assign(**_by_measure("averted", found))
+    return table.astype(str).assign(**by_measure("averted", found))
 
 
 def replicates(scenario: Scenario, trial: Trial) -> pd.DataFrame:

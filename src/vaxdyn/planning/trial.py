@@ -46,13 +46,15 @@ def run_trial(
     *,
     first_replicate: int,
     seed: int,
+    label: str,
     wave_ends: datetime.date | None = None,
 ) -> Trial:
     """One replicate for each of ``scenarios``. With ``wave_ends``, also count up to then."""
     distinct = {id(scenario): scenario for scenario in scenarios}
     with_arms = {key: _with_arms(scenario, arms) for key, scenario in distinct.items()}
     each = {number: with_arms[id(one)] for number, one in enumerate(scenarios, first_replicate)}
-    done = list(runner.replicates(each, partial(_measured, wave_ends), seed=seed, expected=True))
+    measure = partial(_measured, wave_ends)
+    done = list(runner.replicates(each, measure, seed=seed, label=label, expected=True))
 
     def by_arm(key: str) -> Floats:
         return np.array([[rows[str(n)][key] for n in range(len(arms))] for rows in done], float)

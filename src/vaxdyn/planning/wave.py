@@ -1,7 +1,9 @@
 """The wave that a campaign may come before or react to, read off the runs without a campaign."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +11,17 @@ from vaxdyn.core.arrays import Floats
 from vaxdyn.epidemic.population.people import PER_100K
 from vaxdyn.epidemic.scenario.campaigns import Signal
 from vaxdyn.epidemic.scenario.scenario import Scenario
-from vaxdyn.planning.design import FOLLOW_UP
+from vaxdyn.planning.design import (
+    BEST,
+    DELAY,
+    DELAYED,
+    FOLLOW_UP,
+    PROACTIVE,
+    REACTIVE,
+    Arm,
+    Design,
+    moved,
+)
 
 MEAN_OVER_DAYS = 7
 # A rise by less than this share is a ripple, not a wave.
@@ -54,3 +66,26 @@ def find_wave(
         period.date_of(first + crossing + 1),
         period.date_of(first + int(end)),
     )
+
+
+def arms_to_check(
+    scenario: Scenario,
+    design: Design,
+    best_starts: Mapping[str, Any],
+    wave: Wave | None,
+    lead_days: int,
+    *,
+    delayed: bool = True,
+) -> list[Arm]:
+    """Each kind at its best start, eight weeks later, ahead of the wave and in answer to it."""
+    arms = []
+    for campaign in design.campaigns:
+        best = best_starts[campaign.kind].date()
+        arms.append(Arm(BEST, moved(campaign, best)))
+        if delayed and best + DELAY <= scenario.period.last_day:
+            arms.append(Arm(DELAYED, moved(campaign, best + DELAY)))
+        if wave:
+            ahead = max(wave.crossing - datetime.timedelta(lead_days), design.starts[0])
+            arms.append(Arm(PROACTIVE, moved(campaign, ahead)))
+            arms.append(Arm(REACTIVE, moved(campaign, wave.heeded_from, signal=wave.signal)))
+    return arms

@@ -66,7 +66,9 @@ def _variance_between(spread: Any, within: Any, draws: int) -> Any:
 
 
 def _by_draw(values: Floats) -> Floats:
-    return values.reshape(-1, REPLICATES_PER_DRAW, *values.shape[1:])
+    return values.reshape(
+        len(values) // REPLICATES_PER_DRAW, REPLICATES_PER_DRAW, *values.shape[1:]
+    )
 
 
 def _with_margin(effect: Effect, margin: Any) -> Effect:

@@ -150,7 +150,9 @@ def test_targets_out_of_reach_are_reported_as_missed(tmp_path):
     table.loc[table["measure"] == "deaths", "target"] = 2_000
     table.loc[99] = "coverage_0-4_dose_1", "2021-06", 0.5  # not offered until 2022
     result = calibrate(table)
-    (warning,) = result.run.warnings
+    warning, held = result.run.warnings
+    assert "disease.hospital_death_multiplier stopped at a bound" in held
+    assert list(result.parameters.query("set_by == 'a bound'")["setting"].str[:7]) == ["disease"]
     assert "'Deaths, total' and 'Ages 0-4, dose 1'" in warning
     assert result.summary().count("OUTSIDE") == 2
     result.save(tmp_path, report=False)

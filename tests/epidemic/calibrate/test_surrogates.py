@@ -21,7 +21,7 @@ POINTS = pd.DataFrame({"ages": ["65+", "65+", "18-64"], "dose": [1, 2, 1], "day"
 
 
 def sample(scenario, replicates):
-    with Runner([scenario], replicates, label="", workers=1) as runner:
+    with Runner([scenario], replicates, workers=1) as runner:
         return Sampler(runner, POINTS, 5).fresh(scenario, replicates)
 
 

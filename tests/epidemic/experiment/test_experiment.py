@@ -144,7 +144,7 @@ def test_threads_batches_and_sharing_change_nothing(trial, result, monkeypatch):
     assert_same(result, vaxdyn.experiment(trial, workers=2))
     monkeypatch.setattr(sharing, "PERSON_DAYS_PER_BATCH", 1)
     monkeypatch.setattr(memory, "available_bytes", lambda: 2 * memory.bytes_per_run(lively()))
-    runner = Runner(read_design(trial).scenarios.values(), 8, label="", workers=2)
+    runner = Runner(read_design(trial).scenarios.values(), 8, workers=2)
     assert (runner.threads, runner.share) == (2, False)
     assert_same(result, vaxdyn.experiment(trial, workers=2))
     assert not result.replicates.equals(vaxdyn.experiment(trial, seed=1).replicates)

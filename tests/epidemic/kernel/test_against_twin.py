@@ -13,17 +13,24 @@ HEADLINES = ["infections", "admissions", "deaths", "doses"]
 LARGEST_Z = 3.8
 
 
+VARIANTS = {
+    "usual": {},
+    "first course": {"disease.course_drawn_at": "first_infection"},
+    "waning and consent": {
+        "vaccination.waning": "protection_halves",
+        "attitudes.initially_willing.5-11": 0.1,
+    },
+}
+
+
 @functools.cache
-def engine_totals(course="each_infection"):
-    outcomes = runs(busy().changed({"disease.course_drawn_at": course}), 300)
+def engine_totals(variant="usual"):
+    outcomes = runs(busy().changed(VARIANTS[variant]), 300)
     return pd.DataFrame(totals_by_period(o.flows(), o.flows(), 2) for o in outcomes)
 
 
-def twin_totals(count, fault=None, course="each_infection"):
-    scenario, measures = (
-        busy().changed({"disease.course_drawn_at": course}),
-        runs(busy(), 1)[0].flows(),
-    )
+def twin_totals(count, fault=None, variant="usual"):
+    scenario, measures = busy().changed(VARIANTS[variant]), runs(busy(), 1)[0].flows()
     random = np.random.default_rng(3)
     twins = (Twin(scenario, random, fault).run() for _ in range(count))
     return pd.DataFrame(totals_by_period(series, measures, 2) for series in twins)
@@ -38,9 +45,10 @@ def test_the_engine_and_the_twin_agree_in_distribution():
         assert stats.ks_2samp(engine[measure], twin[measure]).pvalue > 0.002
 
 
-def test_they_agree_when_the_first_course_is_kept():
-    twin = twin_totals(40, course="first_infection")
-    assert z_scores(engine_totals("first_infection"), twin).abs().max() < LARGEST_Z
+@pytest.mark.parametrize("variant", ["first course", "waning and consent"])
+def test_they_agree_in_the_other_forms_of_the_model(variant):
+    twin = twin_totals(40, variant=variant)
+    assert z_scores(engine_totals(variant), twin).abs().max() < LARGEST_Z
     assert z_scores(engine_totals(), twin).abs().max() > LARGEST_Z
 
 

@@ -1,6 +1,5 @@
 """Draws belong to people and decisions, so runs can be repeated, paired, paused and forked."""
 
-import datetime
 import pickle
 
 import numpy as np
@@ -122,76 +121,3 @@ def test_settings_that_the_state_cannot_follow_are_refused():
         start(busy()).fork(busy().changed({"vaccination.doses.2.interval_days": 9}))
     with pytest.raises(ValueError, match="other people"):
         Simulation(busy(), build_population(busy(1_000), 1, 1))
-
-
-def leaves(values, prefix=""):
-    items = values.items() if isinstance(values, dict) else enumerate(values, 1)
-    for key, value in items:
-        if isinstance(value, dict | list):
-            yield from leaves(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
-
-
-SPECIAL_CHANGES = {
-    "disease.course_drawn_at": "first_infection",
-    "households.share_with_senior": 0.25,
-    "households.share_with_younger_adult": 0.85,
-    "households.share_of_children_with_younger_adult": 0.95,
-    "households.mean_size": 2.9,
-    "households.senior_age_years": 60,
-    "population.adult_age_years": 19,
-    "transmission.imported_cases_per_100k_per_day": 10,
-    "vaccination.doses_offered": 3,
-    "attitudes.hospital_nudge.earliest_day": datetime.date(2022, 8, 30),
-}
-
-
-def other_value(key, value):
-    if key in SPECIAL_CHANGES:
-        return SPECIAL_CHANGES[key]
-    if isinstance(value, datetime.date):
-        return value + datetime.timedelta(10 if key.endswith("first_day") else -10)
-    if key.startswith("population.age_percent"):
-        return value + 0.9
-    if key.startswith("community.share"):
-        return value - 0.02
-    if "deaths_per_100k" in key:
-        return 60_000
-    if key.endswith("half_life_days"):
-        return value / 8
-    if key.endswith((".symptoms", ".admission")) or "_probability." in key:
-        return 1.0 if "admission_probability" not in key else 0.0
-    return value // 2 if isinstance(value, int) else value * 0.7
-
-
-def test_every_parameter_changes_some_output():
-    # Few people keep this quick, so the rarest events are made more common.
-    base = georgia(10_000).changed(
-        {
-            "disease.admission_scale": 15,
-            "disease.hospital_death_multiplier": 200,
-            "attitudes.hospital_nudge.threshold_per_100k": 300,
-            "transmission.probability_per_act": 0.06,
-            "vaccination.doses.1.uptake.0-4.probability_per_day": 0.02,
-            "vaccination.doses.4.uptake.65+.probability_per_day": 0.2,
-            "vaccination.doses_offered": 4,
-        }
-    )
-    # Names of bands are varied in other tests, and the first dose can have no interval.
-    no_numbers = (
-        "name",
-        "records",
-        "output",
-        "community.age_bands",
-        "vaccination.doses.1.interval",
-    )
-    settings = [pair for pair in leaves(base.to_dict()) if not pair[0].startswith(no_numbers)]
-    reference = history(run(base))
-    idle = [
-        key
-        for key, value in settings
-        if np.array_equal(history(run(base.changed({key: other_value(key, value)}))), reference)
-    ]
-    assert len(settings) > 170
-    assert idle == []

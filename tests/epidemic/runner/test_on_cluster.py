@@ -26,7 +26,7 @@ def test_dask_gives_the_same_files_as_one_thread_and_as_two(cli, tmp_path, clust
 
 
 def test_a_worker_with_another_engine_is_refused(tmp_path, cluster, monkeypatch):
-    monkeypatch.setattr(runner, "engine_signature", lambda: "another")
+    monkeypatch.setattr(runner, "worker_signature", lambda: "another")
     with pytest.raises(vaxdyn.VaxdynError, match="worker's engine gives other numbers"):
         vaxdyn.experiment(written(tmp_path), folder=tmp_path / "out", scheduler=cluster.address)
     assert not stored(tmp_path / "out")

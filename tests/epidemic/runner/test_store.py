@@ -33,16 +33,20 @@ def out(tmp_path, whole):
 @pytest.fixture
 def replicates_run(monkeypatch):
     seen, run = [], sharing.run_together
-    monkeypatch.setattr(
-        sharing, "run_together", lambda *given: seen.append(given[2]) or run(*given)
-    )
+
+    def watched(variants, seed, replicate, advance):
+        """Not the further runs without the nudge's earliest day, which have their own part."""
+        seen.extend([replicate] * bool(variants[0].scenario.nudge_held_until()))
+        return run(variants, seed, replicate, advance)
+
+    monkeypatch.setattr(sharing, "run_together", watched)
     return seen
 
 
 def test_only_missing_replicates_are_run(cli, out, whole, replicates_run):
-    assert "8 of 8 replicates are stored" in cli(*QUICK).err
+    assert "Replicates: 8 of 8 are stored" in cli(*QUICK).err
     assert cli(*QUICK, "--replicates", 10).status == 0
-    assert sorted(replicates_run) == [9, 10]
+    assert sorted(replicates_run) == [1, 1, 9, 10], "each command replays the first, as a check"
     assert_same(vaxdyn.ExperimentResult.load(out), vaxdyn.experiment("trial.toml", replicates=10))
     assert cli(*QUICK).status == 0
     assert len(stored(out)) == len(pd.concat(map(pd.read_parquet, stored(out)))) / 3 == 10
@@ -73,7 +77,7 @@ def test_other_settings_are_refused_and_nothing_is_touched(cli, out, options, te
 def test_comments_and_the_order_of_scenarios_are_no_change(cli, out, replicates_run):
     head, first, second = PAIR.split("[[change]]")
     written(out.parent, "[[change]]".join(["# A note\n" + head, second, first]))
-    assert (cli(*QUICK).status, replicates_run) == (0, [])
+    assert (cli(*QUICK).status, replicates_run) == (0, [1])
     assert_same(vaxdyn.ExperimentResult.load(out), vaxdyn.experiment("trial.toml"))
 
 
@@ -83,10 +87,21 @@ def test_saving_over_another_experiment_is_refused(out):
         other.save(out)
 
 
-def test_another_version_or_engine_is_refused(cli, out, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(identity, "VERSION", "99.0")
-        assert "and this is 99.0" in cli(*QUICK).err
+def test_a_later_release_with_the_same_engine_adds_to_the_store(cli, out, monkeypatch):
+    monkeypatch.setattr(identity, "VERSION", "99.0")
+    assert cli(*QUICK, "--replicates", 9).status == cli(*QUICK, "--replicates", 10).status == 0
+    assert_same(vaxdyn.ExperimentResult.load(out), vaxdyn.experiment("trial.toml", replicates=10))
+
+
+def test_an_engine_that_differs_only_beyond_the_trial_run_is_refused(cli, out, monkeypatch):
+    build, before = sharing.build_population, contents(out)
+    monkeypatch.setattr(sharing, "build_population", lambda one, _, number: build(one, 77, number))
+    outcome = cli(*QUICK, "--replicates", 10)
+    assert outcome.status == 2 and "made by another engine" in outcome.err
+    assert contents(out) == before
+
+
+def test_another_engine_is_refused(cli, out, monkeypatch):
     # The same version numbers, but other draws.
     run = identity.run_replicate
     monkeypatch.setattr(identity, "run_replicate", lambda scenario, _, n: run(scenario, 77, n))
@@ -104,7 +119,7 @@ def test_damaged_files_are_made_again_and_foreign_ones_refused(cli, out, whole, 
     fourth.unlink()
     fourth.with_name(".00004.parquet.0a1b2c3d.partial").write_bytes(b"PAR1")
     assert cli(*QUICK).err.count("is damaged") == 3
-    assert sorted(replicates_run) == [1, 2, 3, 4]
+    assert sorted(replicates_run) == [1, 2, 3, 4, 5]
     assert contents(out) == contents(whole)
     shutil.copy(first, second)
     assert "00002.parquet: belongs to another experiment, or has been renamed" in cli(*QUICK).err
@@ -176,6 +191,6 @@ def test_a_second_command_is_refused_and_a_killed_one_resumes(cli, tmp_path, rep
     kept = {int(path.stem) for path in stored(out)}
     count = max(kept) + 2
     assert cli(*QUICK, "--replicates", count).status == 0
-    assert sorted([*kept, *replicates_run]) == list(range(1, count + 1))
+    assert sorted([*kept, *replicates_run]) == sorted([min(kept), *range(1, count + 1)])
     assert cli(*QUICK, "--replicates", count, "--out", "undisturbed").status == 0
     assert contents(out) == contents(tmp_path / "undisturbed")

@@ -11,7 +11,7 @@ from tests.epidemic.cases import georgia
 from vaxdyn import InputError
 from vaxdyn.epidemic.engine.parameters import parameters_of
 from vaxdyn.epidemic.scenario.ages import by_year
-from vaxdyn.epidemic.scenario.idle import idle_settings
+from vaxdyn.epidemic.scenario.idle import idle_warnings
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
 FIRST_DOSE = "vaccination.doses.1"
@@ -110,8 +110,9 @@ def test_part_of_a_rollout_band_can_be_given_its_own_date():
     changed = georgia().changed({f"{FIRST_DOSE}.uptake.5-11.first_day": late})
     assert changed.rollouts()[0]["5-11"] == late
     assert changed.rollouts()[0]["12-17"] == datetime.date(2021, 5, 12)
-    # The second dose's band spans both, and follows the earlier.
-    assert changed.rollouts()[1]["5-17"] == datetime.date(2021, 6, 2)
+    # The second dose's band spans both, and each part follows its own first dose.
+    assert changed.rollouts()[1]["5-11"] == late + datetime.timedelta(21)
+    assert changed.rollouts()[1]["12-17"] == datetime.date(2021, 6, 2)
 
 
 def test_a_scenario_written_out_reads_back_the_same(tmp_path):
@@ -153,10 +154,10 @@ def test_numpy_numbers_serve_as_settings():
         (
             "vaccination.doses.4.uptake.0-4",
             {"first_day": "2022-01-01", "probability_per_day": 0.1, "half_life_days": 9},
-            "uptake.0-4 does nothing",
+            "uptake.0-4 has no effect, as nobody of those ages",
         ),
     ],
 )
 def test_settings_that_can_do_nothing_are_named(key, value, message):
-    assert idle_settings(georgia()) == []
-    assert message in idle_settings(georgia().changed({key: value}))[0]
+    assert idle_warnings(georgia()) == []
+    assert message in idle_warnings(georgia().changed({key: value}))[0]

@@ -10,6 +10,7 @@ import pandas as pd
 
 from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError, check_choice, check_count
+from vaxdyn.core.files import PathLike
 from vaxdyn.core.result import Run
 from vaxdyn.core.streams import LARGEST_SEED, check_seed, stream
 from vaxdyn.data.reading import Reading
@@ -38,6 +39,7 @@ def calibrate(
     agents: int | None = None,
     overrides: Mapping[str, Any] | None = None,
     reading: Reading | None = None,
+    folder: PathLike | None = None,
     seed: int = 0,
     workers: int | None = None,
 ) -> CalibrationResult:
@@ -53,6 +55,8 @@ def calibrate(
         agents: The number of people, instead of the scenario's.
         overrides: Changes to the scenario before the fit, as for ``simulate``.
         reading: How to read ``targets``. Its ``population`` turns whole counts into rates.
+        folder: Where to keep each replicate as it finishes. A later call with the same settings
+            runs only those that are missing.
         seed: The check's runs are those of ``simulate`` with this seed. The fit uses others.
         workers: The number of threads, which changes no result. By default, one for each core.
 
@@ -88,7 +92,9 @@ def calibrate(
         progress.notify(note)
 
     fitting_seed = int(stream(seed, "calibration").integers(LARGEST_SEED))
-    with Runner([start], runs, label="Calibrating", workers=workers, kept_bytes=held) as runner:
+    runner = Runner([start], runs, workers=workers, kept_bytes=held)
+    with runner, runner.steps.shown("Calibrating", runs):
+        runner.keep_in(folder, CalibrationResult.kind)
         fitted = search.run(Sampler(runner, wanted.coverage, fitting_seed))
         check = Sampler(runner, wanted.coverage, seed).fresh(fitted, replicates)
 
@@ -102,7 +108,7 @@ def calibrate(
     }
     agreement = tables.agreement(fitted, wanted, check)
     windows = tables.transmission(search, wanted)
-    warnings = warnings_of(fitted, agreement, windows)
+    warnings = warnings_of(fitted, search, changes, agreement, windows)
     header = scenario_file.header_of(settings, seed, given, warnings)
     return CalibrationResult(
         run=Run(

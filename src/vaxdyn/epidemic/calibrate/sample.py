@@ -42,7 +42,13 @@ class Sampler:
         self.runs += replicates
         points = list(self.coverage_targets[["ages", "dose", "day"]].itertuples(False, None))
         curves = {coverage_name(ages, dose): (ages, dose) for ages, dose, _ in points}
-        rows = self.runner.repeat(scenario, numbers, partial(_counted, curves), seed=self.seed)
+        rows = self.runner.repeat(
+            scenario,
+            numbers,
+            partial(_counted, curves),
+            seed=self.seed,
+            label="Comparing with the records",
+        )
 
         def stacked(name: str) -> Floats:
             return np.array([row[name] for row in rows], float)

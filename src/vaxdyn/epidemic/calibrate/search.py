@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from vaxdyn.core.errors import InputError
+from vaxdyn.core.settings import leaves
 from vaxdyn.epidemic.calibrate import severity, transmission, uptake
 from vaxdyn.epidemic.calibrate.sample import Sampler
 from vaxdyn.epidemic.calibrate.targets import Targets
+from vaxdyn.epidemic.population.people import PER_100K
+from vaxdyn.epidemic.scenario.idle import covered_by
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
 PARTS = (
@@ -26,6 +29,7 @@ IMPORTED = "transmission.imported_cases_per_100k_per_day"
 ROUNDS = (4, 4, 4, 4, 8, 8, 16, 32, 64, 256)
 FEWEST_PER_ROUND = 2
 FIGURES = 4
+NEAR_BOUND = 0.002
 
 
 class Search:
@@ -82,6 +86,28 @@ class Search:
 
     def posterior_spread(self) -> dict[str, float]:
         return self._uptake.posterior_spread() if self._uptake else {}
+
+    def at_bounds(self) -> list[str]:
+        """The fitted settings that ended at the least or the most that they may be."""
+        highest_scale = severity.highest_admission_scale(self._start)
+        bounds = {
+            "transmission.windows.*.probability_per_act": (transmission.LOWEST_PROBABILITY, 1),
+            "transmission.initial_cases_per_100k": (
+                transmission.LOWEST_PROBABILITY * PER_100K,
+                PER_100K,
+            ),
+            severity.SETTINGS["admissions"]: (0, highest_scale),
+            severity.SETTINGS["deaths"]: (0, severity.highest_multiplier(self._start)),
+            "vaccination.*.probability_per_day": (uptake.LOWEST_CHANCE, 1),
+            "vaccination.*.half_life_days": uptake.HALF_LIVES,
+        }
+        values = leaves(self.changes)
+        return [
+            key
+            for setting, (low, high) in bounds.items()
+            for key in covered_by(setting, values)
+            if not low * (1 + NEAR_BOUND) < values[key] < high * (1 - NEAR_BOUND)
+        ]
 
     def run(self, sampler: Sampler) -> Scenario:
         for replicates in self._rounds:

@@ -38,6 +38,15 @@ def _deaths(scenario: Scenario, multipliers: Floats) -> Floats:
     return dying / leaving @ _admitted(scenario)
 
 
+def highest_admission_scale(scenario: Scenario) -> float:
+    return 0.999 / (max(scenario.disease.admission_probability.values()) or np.nan)
+
+
+def highest_multiplier(scenario: Scenario) -> float:
+    """Beyond this, no more of those in hospital can die."""
+    return float(MULTIPLIERS[_deaths(scenario, MULTIPLIERS).argmax()])
+
+
 def step(
     scenario: Scenario, sample: Sample, growth: Floats, targets: Targets, measures: list[str]
 ) -> dict[str, float]:
@@ -52,7 +61,7 @@ def step(
 
     changes, factor, disease = {}, 1.0, scenario.disease
     if "admissions" in measures:
-        highest = 0.999 / max(disease.admission_probability.values())
+        highest = highest_admission_scale(scenario)
         wanted = disease.admission_scale * shortfall("admissions")
         changes[SETTINGS["admissions"]] = min(wanted, highest)
         factor = min(wanted, highest) / disease.admission_scale

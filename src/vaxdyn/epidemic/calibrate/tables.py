@@ -22,6 +22,7 @@ MONTH_TOLERANCE, COVERAGE_TOLERANCE = 0.15, 0.01
 # Targets that leave more than this part of a setting's prior spread have barely informed it.
 MOST_SPREAD_LEFT = 0.7
 BY_TARGETS, WITH_OTHER_BANDS = "targets", "targets, in step with other ages"
+AT_BOUND = "a bound"
 WEAKLY, BY_RULE = "targets, but weakly", "a tenth of the quietest month"
 
 
@@ -40,6 +41,12 @@ def unmet(agreement: pd.DataFrame) -> pd.DataFrame:
     """A miss that could not be measured counts as one."""
     judged = agreement.dropna(subset="tolerance")
     return judged[~(judged["miss"].abs() <= judged["tolerance"])]
+
+
+def missed_months(agreement: pd.DataFrame) -> pd.DataFrame:
+    """The measures whose total alone is fitted, and whose median month is far off."""
+    rows = agreement[agreement["statistic"] == TYPICAL_MONTH]
+    return rows[rows["tolerance"].isna() & (rows["miss"] > MONTH_TOLERANCE)]
 
 
 def _summarised(values: Floats) -> dict[str, Floats]:
@@ -110,7 +117,7 @@ def _mean_row(
 
 def parameters(start: Scenario, search: Search) -> pd.DataFrame:
     """Every calibrated setting but transmission over time."""
-    rows, spreads = [], search.posterior_spread()
+    rows, spreads, held = [], search.posterior_spread(), search.at_bounds()
     for key, value in search.changes.items():
         if key in ("transmission.windows", "transmission.probability_per_act"):
             continue
@@ -118,6 +125,7 @@ def parameters(start: Scenario, search: Search) -> pd.DataFrame:
         # Fewer first cases and faster spread give the same first month.
         if spreads.get(key, 0) > MOST_SPREAD_LEFT or key == "transmission.initial_cases_per_100k":
             basis = WEAKLY
+        basis = AT_BOUND if key in held else basis
         rows.append((key, float(start[key]), value, BY_RULE if key == IMPORTED else basis))
     table = pd.DataFrame(rows, columns=["setting", "start", "calibrated", "set_by"])
     return table.astype({"start": float, "calibrated": float})

@@ -119,24 +119,24 @@ class Waiting:
 
     def _taken(self, age: int, changes: dict[str, float]) -> Floats:
         scenario, doses = self._scenario, self._scenario.vaccination.doses
-        willing = 1.0
-        if age >= scenario.population.adult_age_years:
-            shares = scenario.attitudes.initially_willing
-            band = next(band for band in shares if age in ages.years_of(band))
-            willing = changes.get(f"{WILLING}.{band}", shares[band])
-        due = (1 - willing) * self._nudged[age] * self.nudge_chances
+        is_adult = age >= scenario.population.adult_age_years
+        shares = scenario.attitudes.initially_willing if is_adult else scenario.childrens_consent()
+        band = ages.band_at(shares, age)
+        willing = changes.get(f"{WILLING}.{band}", shares.get(band, 1.0))
+        due = (1 - willing) * self._nudged[age] * is_adult * self.nudge_chances
         due[0] += willing
         taken = np.zeros((len(doses), len(due)))
         for had, rollout in enumerate(self._rollouts):
-            if not (bands := [band for band in rollout if age in ages.years_of(band)]):
+            if not (opens := rollout.get(ages.band_at(rollout, age))):
                 break
             if had:
                 due = np.concatenate([np.zeros(doses[had].interval_days), taken[had - 1]])
-            uptake, keys = doses[had].uptake[bands[0]], _keys(had + 1, bands[0])
+            band = ages.band_at(doses[had].uptake, age)
+            uptake, keys = doses[had].uptake[band], _keys(had + 1, band)
             chance = changes.get(keys[0], uptake.probability_per_day)
             half_life = changes.get(keys[1], uptake.half_life_days)
             take = _take_by_own_dates if doses[had].decays_from == "previous_dose" else take_dose
-            take(due, scenario.period.day_of(rollout[bands[0]]), chance, half_life, taken[had])
+            take(due, scenario.period.day_of(opens), chance, half_life, taken[had])
         return taken
 
 

@@ -1,14 +1,53 @@
 """What should make the reader of a calibration wary."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
+from vaxdyn.core.settings import leaves
 from vaxdyn.core.text import listed
+from vaxdyn.epidemic.calibrate.search import Search
 from vaxdyn.epidemic.calibrate.tables import label, unmet
+from vaxdyn.epidemic.scenario.idle import covered_by
 from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.epidemic.scenario.warnings import scenario_warnings
 
 
-def warnings_of(fitted: Scenario, agreement: pd.DataFrame, windows: pd.DataFrame) -> list[str]:
-    return _outside_tolerance(agreement) + _days_without_targets(fitted, windows)
+def warnings_of(
+    fitted: Scenario,
+    search: Search,
+    overrides: Mapping[str, Any],
+    agreement: pd.DataFrame,
+    windows: pd.DataFrame,
+) -> list[str]:
+    return [
+        *_outside_tolerance(agreement),
+        *_days_without_targets(fitted, windows),
+        *_held_by_bounds(search),
+        *_replaced(search, overrides),
+        *scenario_warnings(fitted, ignore=leaves(search.changes)),
+    ]
+
+
+def _held_by_bounds(search: Search) -> list[str]:
+    held = search.at_bounds()
+    text = (
+        f"The fit of {listed(held, 4)} stopped at a bound, so the targets ask for more than that "
+        "setting can give. Check the targets and their units."
+    )
+    return [text] if held else []
+
+
+def _replaced(search: Search, overrides: Mapping[str, Any]) -> list[str]:
+    """The fit of transmission starts afresh. Other fitted settings at least start where given."""
+    fresh = [key for key in search.changes if key.startswith("transmission.")]
+    lost = [key for key in fresh if covered_by(key, [*overrides, *leaves(overrides)])]
+    text = (
+        f"The fit replaces {listed(lost)}, so setting that has no effect. To hold it, add --keep "
+        "transmission or --keep initial_cases."
+    )
+    return [text] if lost else []
 
 
 def _outside_tolerance(agreement: pd.DataFrame) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from vaxdyn.core.arrays import Floats
 from vaxdyn.epidemic.kernel import state
 from vaxdyn.epidemic.population.people import PER_100K, daily_death_probability, hazard_of
-from vaxdyn.epidemic.scenario.ages import AGES, by_year, years_of
+from vaxdyn.epidemic.scenario.ages import AGES, ALL_AGES, by_year, years_of
 from vaxdyn.epidemic.scenario.campaigns import records_of
 from vaxdyn.epidemic.scenario.contacts import pair_probabilities
 from vaxdyn.epidemic.scenario.decision_types import fill_types, offer_of
@@ -129,7 +129,7 @@ def _fill_disease(rules: Any, scenario: Scenario) -> None:
 def _offers(scenario: Scenario, cohorts: list[range]) -> list[Offer]:
     doses = scenario.vaccination.doses
     return [
-        Offer(cohort, number, scenario.period.day_of(date), doses[number].uptake[band])
+        Offer(cohort, number, scenario.period.day_of(date), doses[number].uptake_at(years.start))
         for number, rollout in enumerate(scenario.rollouts())
         for band, date in rollout.items()
         for cohort, years in enumerate(cohorts)
@@ -142,12 +142,15 @@ def _fill_doses(rules: Any, scenario: Scenario, offers: list[Offer]) -> None:
     rules["doses"] = len(vaccination.doses)
     rules["side_effect_probability"] = vaccination.side_effect_probability
     rules["wait_after_positive"] = vaccination.wait_after_positive_days
-    rules["peak_risk"] = 1.0
+    peaks = np.ones_like(rules["risk_scale"])
     for number, dose in enumerate(vaccination.doses):
         risk = dose.peak_relative_risk
         rules["interval"][number] = dose.interval_days
         rules["decays_from_own_date"][number] = dose.decays_from == "previous_dose"
-        rules["peak_risk"][number + 1] = risk.infection, risk.symptoms, risk.admission
+        peaks[number + 1] = risk.infection, risk.symptoms, risk.admission
+    # Either peak * 2 ** (t / half-life), or 1 - (1 - peak) * 2 ** (-t / half-life).
+    rules["risk_offset"] = offset = float(vaccination.waning == "protection_halves")
+    rules["risk_scale"] = peaks - offset
     rules["offered_from"] = state.NEVER
     for cohort, number, first_day, _ in offers:
         rules["offered_from"][cohort, number] = min(max(first_day, 1), state.NEVER)
@@ -171,6 +174,7 @@ def _fill_rates(rules: Any, cohorts: list[range], offers: list[Offer]) -> None:
 def _fill_attitudes(rules: Any, scenario: Scenario) -> None:
     attitudes, hospital = scenario.attitudes, scenario.attitudes.hospital_nudge
     rules["initially_willing"] = by_year(attitudes.initially_willing)
+    rules["consent"] = by_year({ALL_AGES: 1} | scenario.childrens_consent())
     rules["side_effect_nudge"] = by_year(attitudes.side_effect_nudge.probability)
     rules["breakthrough_nudge"] = by_year(attitudes.breakthrough_nudge.probability)
     rules["breakthrough_doses"] = attitudes.breakthrough_nudge.least_doses
@@ -191,7 +195,8 @@ def _schedule(scenario: Scenario) -> Any:
         first, last = period.day_of(window.first_day), period.day_of(window.last_day)
         per_act[max(first, 1) : max(last + 1, 0)] = window.probability_per_act
     doublings = days / scenario.vaccination.protection_half_life_days
-    schedule["waning"] = np.exp2(np.minimum(doublings, MOST_DOUBLINGS))
+    sign = -1 if scenario.vaccination.waning == "protection_halves" else 1
+    schedule["waning"] = np.exp2(sign * np.minimum(doublings, MOST_DOUBLINGS))
     return schedule
 
 

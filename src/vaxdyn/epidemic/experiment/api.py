@@ -1,24 +1,28 @@
 """``experiment``: many scenarios against one reference, in paired replicates that can resume."""
 
 from collections.abc import Mapping
+from contextlib import ExitStack
+from functools import partial
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 
 from vaxdyn.core.cluster import Scheduler
 from vaxdyn.core.errors import InputError, check_count
-from vaxdyn.core.files import PathLike
+from vaxdyn.core.files import PathLike, as_path
 from vaxdyn.core.result import Run
 from vaxdyn.core.settings import Source
 from vaxdyn.core.streams import check_seed
 from vaxdyn.epidemic.experiment import measures, sensitivity, settings, tables
-from vaxdyn.epidemic.experiment.design import Design, read_design
+from vaxdyn.epidemic.experiment.design import Design, read_design, without_earliest_day
 from vaxdyn.epidemic.experiment.result import ExperimentResult
 from vaxdyn.epidemic.experiment.settings import Experiment
+from vaxdyn.epidemic.experiment.store import KIND, REPLICATES, SAMPLES, check_same_experiment
 from vaxdyn.epidemic.experiment.warnings import warnings_of
 from vaxdyn.epidemic.runner.identity import identity_of
 from vaxdyn.epidemic.runner.runner import MOST_REPLICATES, Runner
-from vaxdyn.epidemic.runner.store import REPLICATES, Store
+from vaxdyn.epidemic.runner.store import Store
 from vaxdyn.epidemic.scenario.scenario import with_agents
 
 MOST_RUNS = 2_000_000
@@ -65,20 +69,23 @@ def experiment(
     scenarios = design.scenarios
     total = count * len(scenarios) + (samples * analysis.runs if analysis else 0)
 
-    indices, drawn = sensitivity.NO_INDICES.copy(), pd.DataFrame()
-    with Runner(
-        scenarios.values(), total, label="Running", workers=workers, scheduler=scheduler
-    ) as runner:
+    indices, drawn, freed = sensitivity.NO_INDICES.copy(), pd.DataFrame(), pd.DataFrame()
+    with ExitStack() as stack:
+        runner = Runner(scenarios.values(), total, workers=workers, scheduler=scheduler)
+        stack.enter_context(runner)
         identity = identity_of(scenarios, seed)
-        place = runner.work_in(folder, ExperimentResult.kind, identity)
+        runner.keep_in(folder, KIND, partial(check_same_experiment, identity=identity))
+        # Even without a folder the runs go to disk, so that memory stays flat.
+        place = as_path(folder or stack.enter_context(TemporaryDirectory(prefix="vaxdyn-")))
         store = Store(place, REPLICATES, identity, measures.SCHEMA)
-        sample_store = analysis and Store(place, "samples", analysis.identity())
-        each = dict.fromkeys(range(1, count + 1), scenarios)
-        stored = runner.replicates(each, measures.measured, seed=seed, store=store)
+        sample_store = analysis and Store(place, SAMPLES, analysis.identity())
+        runs = _run(runner, design, count, seed, "Replicates", store)
+        effects = tables.effects(runs)
+        if pair := without_earliest_day(design, effects):
+            freed = tables.effects(_run(runner, pair, count, seed, "Without the earliest day"))
         if analysis and sample_store:
             drawn = sensitivity.run_samples(analysis, runner, sample_store, samples)
             indices = sensitivity.indices(drawn, list(analysis.ranges), seed)
-        runs = tables.gather(design, stored, count)
 
     return ExperimentResult(
         run=Run(
@@ -90,18 +97,32 @@ def experiment(
             },
             seed=seed,
             inputs=design.hashes,
-            facts={"grids": design.grids, "identity": identity},
-            warnings=warnings_of(design, runs, samples),
+            facts={
+                "grids": design.grids,
+                "identity": identity,
+                "incomparable": design.incomparable(),
+                "died_out": float(runs.scalars["died_out"].mean()),
+            },
+            warnings=warnings_of(design, runs, analysis, samples),
         ),
         scenarios=tables.scenarios(design),
         replicates=tables.replicates(runs),
         totals=tables.totals(runs),
         coverage=tables.coverage(design, runs),
-        effects=tables.effects(runs),
+        effects=effects,
         timeline=runs.timeline,
         sensitivity=indices,
         sensitivity_runs=drawn,
+        without_earliest_day=freed,
     )
+
+
+def _run(
+    runner: Runner, design: Design, count: int, seed: int, label: str, store: Store | None = None
+) -> tables.Runs:
+    each = dict.fromkeys(range(1, count + 1), design.scenarios)
+    rows = runner.replicates(each, measures.measured, seed=seed, label=label, store=store)
+    return tables.gather(design, rows, count)
 
 
 def _replicates(design: Design, wanted: int | None) -> int:

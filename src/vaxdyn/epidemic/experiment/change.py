@@ -7,6 +7,7 @@ from typing import Any
 
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.schema import validated
+from vaxdyn.core.settings import entries_of
 from vaxdyn.epidemic.scenario import changes
 from vaxdyn.epidemic.scenario.ages import band_of, is_band, years_of
 from vaxdyn.epidemic.scenario.scenario import Scenario
@@ -56,10 +57,9 @@ def numbers_at(settings: Mapping[str, Any], key: str) -> dict[str, float]:
 
 
 def _numbers(holder: Any, path: list[str], at: list[str]) -> Iterator[tuple[str, float]]:
-    if isinstance(holder, list):
-        holder = {str(position): item for position, item in enumerate(holder, 1)}
-    if isinstance(holder, Mapping):
-        for name, inner in _entries(holder, path[0], at) if path else holder.items():
+    if isinstance(holder, Mapping | list):
+        table = entries_of(holder)
+        for name, inner in _entries(table, path[0], at) if path else table.items():
             yield from _numbers(inner, path[1:], [*at, name])
     elif not path and type(holder) in (int, float):
         yield ".".join(at), holder

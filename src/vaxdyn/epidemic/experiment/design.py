@@ -4,13 +4,17 @@ import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any
+
+import pandas as pd
 
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.settings import Source, flattened
 from vaxdyn.epidemic.experiment.change import Change
 from vaxdyn.epidemic.experiment.settings import Experiment, Grid
+from vaxdyn.epidemic.scenario.ages import by_year
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
 REFERENCE = "reference"
@@ -34,6 +38,11 @@ class Design:
     @property
     def reference(self) -> Scenario:
         return self.scenarios[REFERENCE]
+
+    def incomparable(self) -> list[str]:
+        """The scenarios with other people, households or dates, which pair poorly."""
+        frame = attrgetter("population", "households", "period")
+        return [name for name, one in self.scenarios.items() if frame(one) != frame(self.reference)]
 
     def on_timeline(self) -> list[str]:
         """The scenarios to follow week by week: the file's choice, or some from first to last."""
@@ -82,6 +91,30 @@ def read_design(
     design = Design(file, source, hashes, changes, scenarios, grids)
     _check_names(design)
     return design
+
+
+def without_earliest_day(design: Design, effects: pd.DataFrame) -> Design | None:
+    """The reference and the strongest change to its hospital nudge, if that may come at any time.
+
+    The nudge's ``earliest_day`` is no part of the published model, and can decide its effect.
+    """
+    usual, others = design.reference.attitudes.hospital_nudge, design.incomparable()
+    changed = [
+        name
+        for name, scenario in design.scenarios.items()
+        if (nudge := scenario.attitudes.hospital_nudge).earliest_day == usual.earliest_day
+        and (by_year(nudge.probability) != by_year(usual.probability)).any()
+        and name not in others
+    ]
+    if not (changed and design.reference.nudge_held_until()):
+        return None
+    means = effects[effects["measure"] == "infections_averted_per_100k_py"].set_index("scenario")
+    strongest = means.loc[changed, "mean"].abs().fillna(0).idxmax()
+    freed = {"attitudes.hospital_nudge.earliest_day": None}
+    scenarios = {name: design.scenarios[name].changed(freed) for name in (REFERENCE, strongest)}
+    return replace(
+        design, file=design.file.model_copy(update={"timeline": []}), scenarios=scenarios
+    )
 
 
 def _check_size(file: Experiment, source: str) -> None:

@@ -1,13 +1,13 @@
 """The result of ``experiment``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
 from vaxdyn.core.files import PathLike, as_path
 from vaxdyn.core.folder import STORE
-from vaxdyn.epidemic.runner import store
+from vaxdyn.epidemic.experiment import store
 from vaxdyn.epidemic.scenario.result import ScenarioResult
 
 
@@ -27,6 +27,8 @@ class ExperimentResult(ScenarioResult):
         timeline: The effects so far at the end of each week, for a few scenarios.
         sensitivity: Sobol' indices of the uncertain settings. Empty without a sensitivity analysis.
         sensitivity_runs: The drawn settings and the outcomes behind them.
+        without_earliest_day: As ``effects``, for the strongest change to the hospital nudge, if
+            that nudge may come at any time. Empty unless it has an ``earliest_day``.
 
     Example:
         >>> import vaxdyn
@@ -35,7 +37,7 @@ class ExperimentResult(ScenarioResult):
         'extra_doses'
     """
 
-    kind = "experiment"
+    kind = store.KIND
     _other_names = ("reference.toml",)
 
     scenarios: pd.DataFrame
@@ -46,14 +48,15 @@ class ExperimentResult(ScenarioResult):
     timeline: pd.DataFrame
     sensitivity: pd.DataFrame
     sensitivity_runs: pd.DataFrame
+    without_earliest_day: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def save(self, folder: PathLike, *, report: bool = True) -> Path:
         """Write the tables and the report. A folder of another experiment is refused."""
         folder, identity = as_path(folder), self.run.facts["identity"]
         if not (folder / STORE).exists():
-            store.check_same_runs(folder, self.kind, identity)
+            store.check_same_experiment(folder, identity)
             return super().save(folder, report=report)
-        with store.workplace(folder, self.kind, identity):
+        with store.workplace(folder, identity):
             return super().save(folder, report=report)
 
     def _other_files(self) -> dict[str, str]:

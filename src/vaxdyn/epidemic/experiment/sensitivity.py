@@ -24,7 +24,8 @@ from vaxdyn.epidemic.runner.identity import (
     Identity,
     identity_of,
 )
-from vaxdyn.epidemic.runner.runner import Runner, Task
+from vaxdyn.epidemic.runner.runner import Runner
+from vaxdyn.epidemic.runner.steps import Task
 from vaxdyn.epidemic.runner.store import Row, Store
 from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.stats.intervals import LEVEL
@@ -113,7 +114,9 @@ def run_samples(analysis: Analysis, runner: Runner, store: Store, samples: int) 
         number: [Task(partial(_run_sample, analysis, runner.share, number, pair), analysis.runs)]
         for number, pair in enumerate(analysis.points(samples), 1)
     }
-    return pd.DataFrame(row for rows in runner.run(tasks, store) for row in rows)
+    return pd.DataFrame(
+        row for rows in runner.run(tasks, store, "Sensitivity samples") for row in rows
+    )
 
 
 def _run_sample(

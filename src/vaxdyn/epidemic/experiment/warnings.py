@@ -1,14 +1,21 @@
 """What should make the reader of an experiment wary."""
 
+import numpy as np
+
+from vaxdyn.core.settings import leaves
 from vaxdyn.core.text import listed
 from vaxdyn.epidemic.experiment import sensitivity, tables
-from vaxdyn.epidemic.experiment.design import Design
+from vaxdyn.epidemic.experiment.design import REFERENCE, Design
 from vaxdyn.epidemic.runner.extinction import extinction_warnings
+from vaxdyn.epidemic.scenario.idle import idle_warnings
+from vaxdyn.epidemic.scenario.warnings import scenario_warnings
 from vaxdyn.stats import paired
 
 
-def warnings_of(design: Design, runs: tables.Runs, samples: int) -> list[str]:
-    warnings, reference, died_out = [], design.reference, runs.scalars["died_out"]
+def warnings_of(
+    design: Design, runs: tables.Runs, analysis: sensitivity.Analysis | None, samples: int
+) -> list[str]:
+    warnings, died_out = [], runs.scalars["died_out"]
     if len(died_out) < paired.FEWEST_DIFFERING:
         warnings.append(
             f"With fewer than {paired.FEWEST_DIFFERING} replicates, no effect counts as resolved, "
@@ -20,14 +27,29 @@ def warnings_of(design: Design, runs: tables.Runs, samples: int) -> list[str]:
             "their intervals are rough. Ask for more: only the new ones are run."
         )
     warnings += extinction_warnings(died_out)
-    frame = (reference.population, reference.households, reference.period)
-    if others := [
-        name
-        for name, one in design.scenarios.items()
-        if (one.population, one.households, one.period) != frame
-    ]:
+    if others := design.incomparable():
         warnings.append(
             f"Other people, households or dates than the reference's are in {listed(others, 4)}. "
             "Pairing helps little there, and only rates per person-year may be comparable."
         )
-    return warnings
+    return warnings + _idle_changes(design, analysis) + scenario_warnings(design.reference)
+
+
+def _idle_changes(design: Design, analysis: sensitivity.Analysis | None) -> list[str]:
+    """What each scenario, or the range of an uncertain setting, changes to no effect."""
+    reference, names = design.reference, dict[str, list[str]]()
+    usual, known = leaves(reference.to_dict()), set(scenario_warnings(reference))
+    for name, scenario in list(design.scenarios.items())[1:]:
+        found = [
+            text for text in scenario_warnings(scenario, changed_from=usual) if text not in known
+        ]
+        percents = [key for key, percent in design.changes[name].percents.items() if percent != 100]
+        if percents and scenario == reference:
+            found.append(f"{listed(percents)} stays as it was, being 0 or a small whole number.")
+        for text in found:
+            names.setdefault(text, []).append(name)
+    if analysis:
+        lowest = analysis.values_at(np.zeros(len(analysis.ranges)))
+        for text in idle_warnings(analysis.scenarios_at(lowest)[REFERENCE], changed_from=usual):
+            names.setdefault(text, []).append("[sensitivity]")
+    return [f"In {listed(where, 3)}: {text}" for text, where in names.items()]

@@ -1,7 +1,8 @@
 """Attitudes: adults are willing or resistant, and keep to that until they are nudged.
 
-The other processes reach it through ``first_attitude``, ``wants_dose``, ``after_dose``,
-``schedule_onset`` and ``reconsider``. Every change of mind goes through ``change_mind``.
+The other processes reach it through ``first_attitude``, ``wants_dose``, ``has_consent``,
+``after_dose``, ``schedule_onset`` and ``reconsider``. Every change of mind goes through
+``change_mind``.
 """
 
 from typing import Any
@@ -22,6 +23,13 @@ def first_attitude(w: World, person: Person, age: Any) -> int:
 @inlined
 def wants_dose(person: Person) -> bool:
     return person.attitude != RESISTANT
+
+
+@inlined
+def has_consent(w: World, person: Person, day: int) -> bool:
+    """Children have no attitude to change, but a fixed share of them may never be brought."""
+    share = w.rules.consent[age_on(person.age_code, day)]
+    return share >= 1 or draws.uniform_for(w, person, draws.FIRST_ATTITUDE, 1) < share
 
 
 @inlined

@@ -41,8 +41,10 @@ def schedule_lives(w: World) -> None:
 @inlined
 def _has_new_dose_clock(w: World, person: Person, age: Any) -> bool:
     """Whether turning ``age`` changes the clock on which someone waits for a dose."""
-    has_new_rate = w.rules.rate[age, person.doses] != w.rules.rate[np.int64(age) - 1, person.doses]
-    return has_new_rate or (w.rules.has_types and age == w.rules.adult_age)
+    rules, younger = w.rules, np.int64(age) - 1
+    has_new_rate = rules.rate[age, person.doses] != rules.rate[younger, person.doses]
+    has_new_consent = rules.consent[age] != rules.consent[younger]
+    return has_new_rate or has_new_consent or (rules.has_types and age == rules.adult_age)
 
 
 @process

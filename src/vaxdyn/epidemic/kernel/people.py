@@ -52,10 +52,9 @@ def source_kind(person: Person) -> int:
 
 @inlined
 def relative_risk(w: World, person: Person, day: int, outcome: int) -> float:
-    """What the latest dose leaves of a risk: min(1, peak * 2 ** (days since / half-life))."""
-    # Without a dose, the peak is 1.
+    """What the latest dose leaves of a risk, which is all of it without a dose."""
     waning = w.schedule[np.uint64(day - person.dose_day)].waning
-    return min(1.0, w.rules.peak_risk[person.doses, outcome] * waning)
+    return min(1.0, w.rules.risk_offset + w.rules.risk_scale[person.doses, outcome] * waning)
 
 
 @inlined

@@ -111,9 +111,11 @@ RULES = np.dtype(
         # These three are indexed by the number of doses that the person has had.
         ("interval", "i8", (MOST_DOSES + 1,)),
         ("offered_from", "i2", (MOST_STRATA, MOST_DOSES + 1)),
-        ("peak_risk", "f8", (MOST_DOSES + 1, 3)),
+        ("risk_scale", "f8", (MOST_DOSES + 1, 3)),
+        ("risk_offset", "f8"),  # a relative risk is min(1, offset + scale * the schedule's waning)
         ("side_effect_probability", "f8"),
         ("initially_willing", "f8", _BY_AGE),
+        ("consent", "f8", _BY_AGE),  # the share of children who may be vaccinated; 1 for adults
         ("side_effect_nudge", "f8", _BY_AGE),
         ("breakthrough_nudge", "f8", _BY_AGE),
         ("breakthrough_doses", "i8"),
@@ -143,7 +145,7 @@ SCHEDULE_PADDING = 8
 SCHEDULE = np.dtype(
     [
         ("transmission", "f8"),
-        ("waning", "f8"),  # the growth of a relative risk, this many days after a dose
+        ("waning", "f8"),  # the factor on risk_scale, this many days after a dose
     ]
 )
 

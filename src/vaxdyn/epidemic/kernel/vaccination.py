@@ -84,7 +84,9 @@ def _serve(w: World, day: int, count: int, called_by: Any) -> None:
         slot = queues.slot_of(entry)
         person = w.people[slot]
         is_current = (queues.tag_of(entry) == person.dose_version) & (day < person.death_day)
-        if not (is_current & attitudes.wants_dose(person)):
+        if not (
+            is_current & attitudes.wants_dose(person) and attitudes.has_consent(w, person, day)
+        ):
             continue
         if uptake.must_postpone(w, person, day):
             queues.add_event(w, queues.DOSE_DUE, day + 1, slot)

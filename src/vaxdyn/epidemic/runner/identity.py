@@ -11,6 +11,7 @@ from vaxdyn.core.settings import flattened
 from vaxdyn.core.text import listed
 from vaxdyn.core.version import VERSION
 from vaxdyn.epidemic.engine.simulation import run_replicate
+from vaxdyn.epidemic.scenario.campaign_kinds import KINDS
 from vaxdyn.epidemic.scenario.scenario import DEFAULT_SCENARIO, ENGINE_VERSION, Scenario
 
 FORMAT_VERSION = 1
@@ -20,9 +21,21 @@ _TRIAL = {
     "transmission.imported_cases_per_100k_per_day": 20,
     "disease.admission_scale": 2,
 }
+_DECISIONS = {
+    "vaccination.waning": "protection_halves",
+    "vaccination.doses.2.decays_from": "previous_dose",
+    "attitudes.initially_willing.5-17": 0.5,
+    "decision_types": {"first_day": "2021-01-11", "rationalists": 0.4, "refusers": 0.2}
+    | {"kappa_per_week": 0.5, "benefit": 0.2, "case_weight": 1, "household_weight": 0.5}
+    | {"supply": [{"day": "2021-01-11", "doses_per_adult": 0.5}]},
+    "campaigns": [
+        {"kind": kind, "first_day": "2021-04-01", "length_days": 28, "reach": 0.5} for kind in KINDS
+    ],
+}
+ANOTHER_ENGINE = "made by another engine, whose numbers differ from this one's"
 
 Identity = dict[str, Any]
-"""It suits JSON. Its ``reference`` only explains a difference, and the rest decides it."""
+"""It suits JSON. Its ``reference`` and ``package_version`` only explain, and the rest decides."""
 
 
 @functools.cache
@@ -31,17 +44,27 @@ def engine_signature() -> str:
 
     The trial shows a change that no version number announces, such as another NumPy's draws.
     """
-    flows = run_replicate(Scenario.load(DEFAULT_SCENARIO, overrides=_TRIAL), 0, 1).flows()
+    return f"{ENGINE_VERSION}-{_hash_of_run(_TRIAL)}"
+
+
+@functools.cache
+def worker_signature() -> str:
+    """With a second trial, of the parts that the first leaves out. Stores replay a run instead."""
+    return f"{engine_signature()}-{_hash_of_run(_TRIAL | _DECISIONS)}"
+
+
+def _hash_of_run(overrides: Mapping[str, Any]) -> str:
+    flows = run_replicate(Scenario.load(DEFAULT_SCENARIO, overrides=overrides), 0, 1).flows()
     counts = [flows[name].tolist() for name in ("infections", "admissions", "deaths", "doses")]
-    return f"{ENGINE_VERSION}-{sha256(json.dumps(counts).encode())[:16]}"
+    return sha256(json.dumps(counts).encode())[:16]
 
 
 def check_engine(signature: str) -> None:
-    """Run on a worker, with the signature of the machine that sent the work."""
-    if engine_signature() != signature:
+    """Run on a worker, with the ``worker_signature`` of the machine that sent the work."""
+    if worker_signature() != signature:
         raise VaxdynError(
             "A worker's engine gives other numbers than this machine's for the same trial run. "
-            "Install the same vaxdyn, NumPy and Numba on every worker."
+            "Give every worker the same vaxdyn, NumPy and Numba, and the same kind of processor."
         )
 
 
@@ -59,19 +82,35 @@ def identity_of(scenarios: Mapping[str, Scenario], seed: int, **more: Any) -> Id
     }
 
 
+def identity_of_replicates(
+    scenarios: Mapping[int, Mapping[str, Scenario]], measure: Any, seed: int, expected: bool
+) -> Identity:
+    """For replicates whose scenarios may differ by number. ``measure`` may be a ``partial``."""
+    distinct = list({id(named): named for named in scenarios.values()}.values())
+    others = [[one.fingerprint() for one in named.values()] for named in distinct[1:]]
+    function, arguments = getattr(measure, "func", measure), getattr(measure, "args", ())
+    return identity_of(
+        distinct[0],
+        seed,
+        package_version="",
+        others=others and sha256(json.dumps([others, list(scenarios)]).encode()),
+        measure=[function.__name__, repr(arguments), expected],
+    )
+
+
 def digest(identity: Identity) -> str:
     deciding = {key: value for key, value in identity.items() if key != "reference"}
     return sha256(json.dumps(deciding, sort_keys=True).encode())
 
 
 def difference(stored: Identity, wanted: Identity) -> str:
-    """How stored runs differ from those wanted, as the end of 'holds runs ...'."""
-    if stored["package_version"] != wanted["package_version"]:
-        return (
-            f"made by vaxdyn {stored['package_version']}, and this is {wanted['package_version']}"
-        )
+    """How stored runs differ from those wanted, as the end of 'holds runs ...'. Or nothing."""
+    if digest(stored | {"package_version": VERSION}) == digest(
+        wanted | {"package_version": VERSION}
+    ):
+        return ""
     if any(stored[key] != wanted[key] for key in ("format_version", "engine")):
-        return "made by another engine, whose numbers differ from this one's"
+        return ANOTHER_ENGINE
     if stored["seed"] != wanted["seed"]:
         return f"with seed {stored['seed']}, not {wanted['seed']}"
     for key in _differing(stored["reference"], wanted["reference"]):

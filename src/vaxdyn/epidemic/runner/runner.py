@@ -1,38 +1,40 @@
 """Replicates, run on threads or on Dask, with progress, and stored as they finish."""
 
-import math
-import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import CancelledError
-from contextlib import ExitStack, closing
+import shutil
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from vaxdyn.core import progress
 from vaxdyn.core.cluster import Scheduler, running_on
-from vaxdyn.core.files import PathLike
+from vaxdyn.core.errors import InputError
+from vaxdyn.core.files import PathLike, as_path
+from vaxdyn.core.folder import STORE
 from vaxdyn.core.parallel import as_finished, worker_count
 from vaxdyn.epidemic.engine.simulation import Simulation
 from vaxdyn.epidemic.runner import memory, sharing
-from vaxdyn.epidemic.runner.identity import Identity, check_engine, engine_signature
+from vaxdyn.epidemic.runner.identity import (
+    ANOTHER_ENGINE,
+    check_engine,
+    digest,
+    engine_signature,
+    identity_of_replicates,
+    worker_signature,
+)
 from vaxdyn.epidemic.runner.sharing import Advance, Finished, Variant
-from vaxdyn.epidemic.runner.store import Row, Store, workplace
+from vaxdyn.epidemic.runner.steps import Steps, Task
+from vaxdyn.epidemic.runner.store import Row, Store, held
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
 MOST_REPLICATES = 10_000
-# About half a second of work, after which progress shows and Ctrl-C takes effect.
-PERSON_DAYS_PER_STEP = 400_000_000
+# Of a store's digest, in its folder's name.
+DIGITS = 12
 
+Tasks = Mapping[int, Sequence[Task]]
 Measure = Callable[[Finished], Row]
 """Reduces a run to what its command needs, before it leaves its worker."""
-
-
-class Task(NamedTuple):
-    """A piece of work for one worker. It must be picklable."""
-
-    work: Callable[[Advance], list[Row]]
-    runs: int
 
 
 class Runner:
@@ -43,56 +45,61 @@ class Runner:
         scenarios: Iterable[Scenario],
         runs: int,
         *,
-        label: str,
         workers: int | None,
         scheduler: Scheduler = None,
         kept_bytes: int = 0,
     ) -> None:
         """Refuses ``runs`` of such ``scenarios`` if they and their results cannot fit in memory."""
         largest = max(scenarios, key=memory.bytes_per_run)
-        self.threads, self.share = worker_count(workers), True
+        self.threads, self.share, self._scheduler = worker_count(workers), True, scheduler
         if scheduler is None:
             self.threads = memory.workers_that_fit(largest, workers, runs, kept_bytes)
             needed = self.threads * sharing.RUNS_IN_MEMORY * memory.bytes_per_run(largest)
             self.share = needed + kept_bytes <= memory.available_bytes()
-        self._days_per_step = max(PERSON_DAYS_PER_STEP // largest.population.agents, 1)
-        self._steps_per_run = math.ceil(largest.period.days / self._days_per_step)
-        self._runs, self._label, self._scheduler = runs, label, scheduler
-        self._stopped, self._counting = threading.Event(), threading.Lock()
-        self._folder: PathLike | None = None
+        self.steps = Steps(largest)
+        self._folder: Path | None = None
+        self._own_parts: set[str] = set()
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             stack.enter_context(running_on(self._scheduler))
             # This compiles the engine first, so that the wait is not taken for the work's speed.
-            self._engine = engine_signature()
-            steps = self._runs * self._steps_per_run
-            self._report = stack.enter_context(progress.task(self._label, steps))
+            engine_signature()
             self._stack = stack.pop_all()
         return self
 
     def __exit__(self, *failure: Any) -> None:
-        self._stopped.set()
-        if failure[0] is KeyboardInterrupt and self._folder is not None:
-            progress.notify(
-                f"What has finished is kept in {self._folder}. Run this again to resume."
-            )
+        self.steps.stop()
         self._stack.__exit__(*failure)
 
-    def work_in(self, folder: PathLike | None, kind: str, identity: Identity) -> Path:
-        """Hold a result folder, or a temporary one, for the stores of this command."""
-        place = self._stack.enter_context(workplace(folder, kind, identity))
-        self._folder = folder
-        return place
+    def keep_in(
+        self, folder: PathLike | None, kind: str, check: Callable[[Path], object] = str
+    ) -> None:
+        """From now on, store replicates in the result folder, if any, and reuse those there."""
+        if folder is not None:
+            self._folder, self._kind = as_path(folder), kind
+            self._stack.enter_context(held(self._folder, kind, check))
+            self._stack.enter_context(self._tidying(self._folder))
+
+    @contextmanager
+    def _tidying(self, folder: Path) -> Iterator[None]:
+        try:
+            yield
+        except KeyboardInterrupt:
+            progress.notify(f"What has finished is kept in {folder}. Run this again to resume.")
+            raise
+        # Runs of other settings belong to the result that this one is about to replace.
+        for part in folder.glob(f"{STORE}/{self._kind}-{'[0-9a-f]' * DIGITS}"):
+            if part.name not in self._own_parts:
+                shutil.rmtree(part, ignore_errors=True)
 
     def repeat(
-        self, scenario: Scenario, numbers: range, measure: Measure, *, seed: int
+        self, scenario: Scenario, numbers: range, measure: Measure, *, seed: int, label: str
     ) -> list[Row]:
         """The row of each replicate of one scenario."""
         alone = {"": scenario}
-        return [
-            rows[""] for rows in self.replicates(dict.fromkeys(numbers, alone), measure, seed=seed)
-        ]
+        each = self.replicates(dict.fromkeys(numbers, alone), measure, seed=seed, label=label)
+        return [rows[""] for rows in each]
 
     def replicates(
         self,
@@ -100,16 +107,18 @@ class Runner:
         measure: Measure,
         *,
         seed: int,
+        label: str,
         expected: bool = False,
         store: Store | None = None,
     ) -> Iterator[dict[str, Row]]:
         """Run the named scenarios of each replicate, paired. Gives each one's rows, by name.
 
-        ``expected`` is as for ``parameters_of``.
+        ``expected`` is as for ``parameters_of``. Without a ``store``, the kept folder gets one.
         """
+        distinct = {id(named): named for named in scenarios.values()}
         batches = {
             key: sharing.batches_of(sharing.variants_of(named, share=self.share, expected=expected))
-            for key, named in {id(named): named for named in scenarios.values()}.items()
+            for key, named in distinct.items()
         }
         tasks = {
             number: [
@@ -121,68 +130,58 @@ class Runner:
             ]
             for number, named in scenarios.items()
         }
-        return ({row["scenario"]: row for row in rows} for rows in self.run(tasks, store))
+        if store is None and self._folder:
+            identity = identity_of_replicates(scenarios, measure, seed, expected)
+            self._own_parts.add(part := f"{self._kind}-{digest(identity)[:DIGITS]}")
+            store = Store(self._folder, part, identity)
+        return ({row["scenario"]: row for row in rows} for rows in self.run(tasks, store, label))
 
-    def run(self, tasks: Mapping[int, Sequence[Task]], store: Store | None) -> Iterator[list[Row]]:
+    def run(self, tasks: Tasks, store: Store | None, label: str) -> Iterator[list[Row]]:
         """Do the tasks of each number that the store lacks. Gives each number's rows in turn."""
         done: Store | dict[int, list[Row]] = {} if store is None else store
-        missing = {number: len(own) for number, own in tasks.items() if number not in done}
-        if stored := [number for number in tasks if number not in missing]:
-            what = store.part if store else ""
-            progress.notify(f"{len(stored):,} of {len(tasks):,} {what} are stored already.")
-            self._count(sum(self._steps(task) for number in stored for task in tasks[number]))
-        queue = [(number, task) for number in missing for task in tasks[number]]
+        stored = self._stored(tasks, store) if store else []
+        with self.steps.shown(label, len(tasks), stored=len(stored)):
+            for number, rows in self._finished({n: tasks[n] for n in tasks if n not in stored}):
+                done[number] = rows
+        return (done[number] for number in tasks)
+
+    def _stored(self, tasks: Tasks, store: Store) -> Collection[int]:
+        """The numbers that need no run. One is run again, to show that the engine is the same."""
+        if not (stored := {number for number in tasks if number in store}):
+            return stored
+        ((first, rows),) = self._finished({min(stored): tasks[min(stored)]}, counted=False)
+        if store.agrees(first, rows):
+            return stored
+        if store.part not in self._own_parts:
+            raise InputError(f"{self._folder}: holds runs {ANOTHER_ENGINE}. Use another --out.")
+        progress.notify(f"{self._folder} holds runs {ANOTHER_ENGINE}, so they are run again.")
+        store.clear()
+        return []
+
+    def _finished(self, tasks: Tasks, *, counted: bool = True) -> Iterator[tuple[int, list[Row]]]:
+        queue = [(number, task) for number, own in tasks.items() for task in own]
+        runs = {number: sum(task.runs for task in own) for number, own in tasks.items()}
+        parts = [counted * task.runs / runs[number] for number, task in queue]
         here = self._scheduler is None
-        work = self._watched if here else partial(_on_a_worker, self._engine)
-        finished: Any = as_finished(
-            work, [task for _, task in queue], workers=self.threads, label=self._label
-        )
+        work = self.steps.watched if here else partial(_on_a_worker, worker_signature())
+        items = [(task, part) for (_, task), part in zip(queue, parts, strict=True)]
+        finished: Any = as_finished(work, items, workers=self.threads, label="Checking stored runs")
         unfinished: dict[int, list[Row]] = {}
         with closing(finished):
             for index, rows in finished:
                 number, task = queue[index]
-                self._count(0 if here else self._steps(task))
+                self.steps.count(0 if here else parts[index])
                 unfinished.setdefault(number, []).extend(rows)
-                missing[number] -= 1
-                if not missing[number]:
+                runs[number] -= task.runs
+                if not runs[number]:
                     # In one order whichever task came first, so that equal runs give equal files.
-                    done[number] = sorted(
-                        unfinished.pop(number), key=lambda row: row.get("scenario", "")
-                    )
-        return (done[number] for number in tasks)
-
-    def _watched(self, task: Task) -> list[Row]:
-        """On a thread, a long run pauses now and then, to show progress or to stop."""
-        left, step = self._steps(task), self._days_per_step
-
-        def advance(simulation: Simulation, until: int, **options: bool) -> Simulation:
-            nonlocal left
-            while simulation.day < until:
-                if self._stopped.is_set():
-                    raise CancelledError
-                pause = min((max(simulation.day, 0) // step + 1) * step, until)
-                if simulation.advance(pause, **options).day < pause:
-                    break
-                if left and (pause % step == 0 or pause == simulation.scenario.period.days):
-                    left -= 1
-                    self._count(1)
-            return simulation
-
-        rows = task.work(advance)
-        self._count(left)
-        return rows
-
-    def _steps(self, task: Task) -> int:
-        return task.runs * self._steps_per_run
-
-    def _count(self, steps: int) -> None:
-        with self._counting:
-            self._report(steps)
+                    rows = unfinished.pop(number)
+                    yield number, sorted(rows, key=lambda row: row.get("scenario", ""))
 
 
-def _on_a_worker(engine: str, task: Task) -> list[Row]:
+def _on_a_worker(engine: str, item: tuple[Task, float]) -> list[Row]:
     check_engine(engine)
-    return task.work(Simulation.advance)
+    return item[0].work(Simulation.advance)
 
 
 def _measured(

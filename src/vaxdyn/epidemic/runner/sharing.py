@@ -180,9 +180,8 @@ def _day_before_campaign(scenario: Scenario) -> int:
 
 
 def _day_before_rollout(scenario: Scenario) -> int:
-    period = scenario.period
-    offers = [period.day_of(date) for dose in scenario.rollouts() for date in dose.values()]
-    return max(min(offers, default=period.days + 1) - 1, 0)
+    period, offer = scenario.period, scenario.first_offer()
+    return min(max(period.day_of(offer) - 1, 0), period.days) if offer else period.days
 
 
 def _grouped(variants: Iterable[Variant], stretch: str) -> list[list[Variant]]:

@@ -1,85 +1,58 @@
 """Finished runs on disk, so that a command can be stopped, resumed and extended.
 
-store/lock                        held by the one command that works in the folder
-store/replicates/settings.json    the identity of the runs beside it
-store/replicates/00001.parquet    one replicate of every scenario, written whole or not at all
-store/samples/...                 the same for the sensitivity analysis
+store/lock                  held by the one command that works in the folder
+store/PART/settings.json    the identity of the runs beside it
+store/PART/00001.parquet    one replicate of every scenario, written whole or not at all
+
+An experiment's parts are ``replicates`` and ``samples``, and other settings are refused. Any other
+part is named after its command and its identity, so other settings get another part.
 """
 
 import json
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-import filelock
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from vaxdyn.core import folder as folders
 from vaxdyn.core.errors import InputError, VaxdynError
-from vaxdyn.core.files import PathLike, as_path, write_atomically, writing
-from vaxdyn.core.folder import STORE
+from vaxdyn.core.files import write_atomically, writing
+from vaxdyn.core.folder import STORE, check_destination
+from vaxdyn.core.lock import Busy, locked
 from vaxdyn.core.progress import notify
-from vaxdyn.core.record import RECORD, read_record
 from vaxdyn.epidemic.runner.identity import Identity, difference, digest
 
-REPLICATES = "replicates"
 _SETTINGS = "settings.json"
 _DIGEST, _NUMBER = b"vaxdyn.identity", b"vaxdyn.number"
-_REMEDY = "Use the same settings to add to it, or choose another folder with --out."
+REMEDY = "Use the same settings to add to it, or choose another folder with --out."
 
 Row = dict[str, Any]
 """What is kept of one run: numbers, text, dates and flat arrays."""
 
 
 @contextmanager
-def workplace(folder: PathLike | None, kind: str, identity: Identity) -> Iterator[Path]:
-    """The folder, held against other commands and other experiments. Or a temporary folder."""
-    if folder is None:
-        with tempfile.TemporaryDirectory(prefix="vaxdyn-") as temporary:
-            yield Path(temporary)
-        return
-    folder = as_path(folder)
-    check_same_runs(folder, kind, identity)
-    # The system releases this lock when its process ends, however it ends.
-    lock = filelock.FileLock(folder / STORE / "lock", timeout=0)
-    with writing(folder):
-        (folder / STORE).mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire()
-        except filelock.Timeout:
-            raise VaxdynError(
-                f"{folder}: another {kind} is running in it. Wait for that to end, or choose "
-                "another folder with --out."
-            ) from None
-        except NotImplementedError:
-            notify(f"{folder} cannot be locked on this file system. Run one command at a time.")
-    try:
-        # Again, as another command may have come and gone since.
-        check_same_runs(folder, kind, identity)
-        _remove_leftovers(folder)
-        yield folder
-    finally:
-        lock.release()
-
-
-def _remove_leftovers(folder: Path) -> None:
-    """What a killed command was in the middle of writing. All of it can be made again."""
-    with writing(folder):
-        for path in folder.glob(f"{STORE}/*/.*.partial"):
-            path.unlink()
-
-
-def check_same_runs(folder: Path, kind: str, identity: Identity) -> None:
-    """Refuse a folder whose stored replicates or saved result come from other settings."""
-    folders.check_destination(folder, kind)
-    Store(folder, REPLICATES, identity)
-    if (folder / RECORD).exists():
-        saved = read_record(folder).get("facts", {}).get("identity")
-        if saved and digest(saved) != digest(identity):
-            raise InputError(f"{folder}: holds runs {difference(saved, identity)}. {_REMEDY}")
+def held(folder: Path, kind: str, check: Callable[[Path], object] = str) -> Iterator[None]:
+    """A result folder, held against other commands. ``check`` may refuse what is in it."""
+    check_destination(folder, kind)
+    check(folder)
+    with ExitStack() as stack:
+        with writing(folder):
+            (folder / STORE).mkdir(parents=True, exist_ok=True)
+            try:
+                stack.enter_context(locked(folder / STORE / "lock"))
+            except Busy:
+                raise VaxdynError(
+                    f"{folder}: another {kind} is running in it. Wait for that to end, or choose "
+                    "another folder with --out."
+                ) from None
+            # Again, as another command may have come and gone since.
+            check(folder)
+            for half_written in folder.glob(f"{STORE}/*/.*.partial"):
+                half_written.unlink()
+        yield
 
 
 class Store:
@@ -89,9 +62,10 @@ class Store:
         self, folder: Path, part: str, identity: Identity, schema: pa.Schema | None = None
     ) -> None:
         self.part, self._folder, self._place = part, folder, folder / STORE / part
-        self._identity, self._digest, self._schema = identity, digest(identity).encode(), schema
+        self._identity, self._schema = identity, schema
         self._is_labelled = False
         self._check()
+        self._digest = digest(self._identity).encode()
 
     def _check(self) -> None:
         """Refuse runs of another identity. An empty store belongs to nobody yet."""
@@ -100,15 +74,16 @@ class Store:
         path = self._place / _SETTINGS
         try:
             stored = json.loads(path.read_bytes())
-            if digest(stored).encode() == self._digest:
+            if not (cause := difference(stored, self._identity)):
+                # It may be an earlier release's, whose files carry its own digest.
+                self._identity = stored
                 return
-            cause = difference(stored, self._identity)
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             raise InputError(
                 f"{path}: missing or damaged, so the settings of the stored runs are unknown. "
                 "Restore it, or choose another folder with --out."
             ) from None
-        raise InputError(f"{self._folder}: holds runs {cause}. {_REMEDY}")
+        raise InputError(f"{self._folder}: holds runs {cause}. {REMEDY}")
 
     def __setitem__(self, number: int, rows: list[Row]) -> None:
         if not self._is_labelled:
@@ -132,6 +107,16 @@ class Store:
         return [
             dict(zip(table.column_names, row, strict=True)) for row in zip(*columns, strict=True)
         ]
+
+    def agrees(self, number: int, rows: list[Row]) -> bool:
+        """Whether these are the stored rows."""
+        fresh = pa.Table.from_pylist(rows, self._schema)
+        # As text, in which NaN equals itself.
+        return repr(fresh.to_pylist()) == repr(self._read(number).to_pylist())
+
+    def clear(self) -> None:
+        shutil.rmtree(self._place, ignore_errors=True)
+        self._is_labelled = False
 
     def _read(self, number: int) -> pa.Table:
         content = pa.BufferReader(self._path(number).read_bytes())

@@ -55,6 +55,16 @@ def cut_by(bands: Iterable[str]) -> list[range]:
     return [range(start, stop) for start, stop in pairwise(sorted(edges))]
 
 
+def parts_of(band: str, others: Iterable[str]) -> list[str]:
+    """A band, cut at both ends of each of the others."""
+    return [band_of(part) for part in cut_by([band, *others]) if part.start in years_of(band)]
+
+
+def band_at(bands: Iterable[str], age: int) -> str:
+    """The band that includes an age, or an empty text."""
+    return next((band for band in bands if age in years_of(band)), "")
+
+
 def is_band(text: str) -> bool:
     try:
         return bool(years_of(text))

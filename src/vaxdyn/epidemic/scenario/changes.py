@@ -4,11 +4,13 @@ So ``attitudes.hospital_nudge.probability.18-29 = 0.2`` works whatever bands the
 """
 
 import copy
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from vaxdyn.core import settings as files
-from vaxdyn.epidemic.scenario.ages import ALL_AGES, band_of, is_band, years_of
+from vaxdyn.core.text import listed
+from vaxdyn.epidemic.scenario.ages import ALL_AGES, band_at, band_of, is_band, parts_of, years_of
 from vaxdyn.epidemic.scenario.settings import PERCENT_ROUNDING
 
 # The tables whose keys are age bands. Part of a band has the whole band's value in these...
@@ -22,6 +24,10 @@ _DIVISIBLE = {
 }
 # ...but not in these, where a band that is partly replaced is dropped.
 _INDIVISIBLE = {"age_percent", "band_contacts_per_day", "share_within_band"}
+_WHOLE_UPTAKE = ("probability_per_day", "half_life_days")
+_WILLING = "attitudes.initially_willing"
+# Nobody means to keep part of these.
+_REPLACED_WHOLE = ("records", "population.age_percent")
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any], name: str = "") -> dict[str, Any]:
@@ -35,17 +41,81 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any], name: str = "") 
         earlier = _as_table(result.get(key), key)
         both_tables = isinstance(value, Mapping) and isinstance(earlier, Mapping)
         result[key] = merged(earlier, value, key) if both_tables else value
-    return result
+    return result if name else _without_stray_children(result, base, files.leaves(changes))
 
 
 def overridden(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Apply ``{"a.b": value}``, in order."""
     result = dict(values)
-    for key, value in files.plain(overrides).items():
+    overrides = files.plain(overrides)
+    for key, value in overrides.items():
         if key == "community.age_bands" and isinstance(result.get("community"), Mapping):
             result["community"] = _within_bands(result["community"], value)
-        result = files.overridden(_prepared(result, key.split("."), ""), {key: value})
-    return result
+        for part in _keys_by_band(result, key, overrides):
+            result = files.overridden(_prepared(result, part.split("."), ""), {part: value})
+    return _without_stray_children(result, values, files.leaves(overrides))
+
+
+def dropped(before: Mapping[str, Any], overrides: Mapping[str, Any]) -> list[str]:
+    """A warning for each table that an override replaces by one that lacks part of it."""
+    notes = []
+    for key, new in overrides.items():
+        old = files.value_at(before, key)
+        if not (isinstance(new, Mapping) and new and old) or key.startswith(_REPLACED_WHOLE):
+            continue
+        if lost := _lost(old, files.plain(new), key):
+            notes.append(
+                f"Setting {key} replaces that whole table, which drops {listed(lost, 4)}. To "
+                f"keep the rest, set one entry at a time, such as {key}.{next(iter(new))}."
+            )
+    return notes
+
+
+def _lost(old: Any, new: Any, key: str) -> list[str]:
+    if not (isinstance(old, Mapping) and isinstance(new, Mapping)):
+        return []
+    lost = []
+    for step, value in old.items():
+        if step in new:
+            lost += _lost(value, new[step], f"{key}.{step}")
+        elif not is_band(step):
+            lost += [f"{key}.{step}"] * bool(value)
+        elif value:
+            parts = parts_of(step, bands := list(filter(is_band, new)))
+            lost += [f"{key}.{part}" for part in parts if not band_at(bands, years_of(part).start)]
+    return lost
+
+
+def _keys_by_band(values: Mapping[str, Any], key: str, overrides: Mapping[str, Any]) -> list[str]:
+    """One value of an uptake, for ages that span several bands, goes to each of those bands."""
+    if not (found := re.fullmatch(r"(.+\.uptake)\.([^.]+)\.(\w+)", key)) or not is_band(found[2]):
+        return [key]
+    table, band, name = found.groups()
+    if all(f"{table}.{band}.{needed}" in overrides for needed in _WHOLE_UPTAKE):
+        return [key]
+    parts = parts_of(band, filter(is_band, files.entries_of(files.value_at(values, table))))
+    return [f"{table}.{part}.{name}" for part in parts] if len(parts) > 1 else [key]
+
+
+def _without_stray_children(
+    result: dict[str, Any], before: Mapping[str, Any], named: Iterable[str]
+) -> dict[str, Any]:
+    """A band of children limits their doses. What is left of '0+' must not become one unasked."""
+    adult, table = (
+        files.value_at(result, "population.adult_age_years"),
+        files.value_at(result, _WILLING),
+    )
+    if not (isinstance(adult, int) and isinstance(table, dict)):
+        return result
+
+    def of_children(bands: Iterable[str]) -> list[str]:
+        return [band for band in bands if is_band(band) and years_of(band).stop <= adult]
+
+    given = [key.removeprefix(f"{_WILLING}.") for key in named]
+    meant = of_children([*files.entries_of(files.value_at(before, _WILLING)), *given])
+    stray = [band for band in of_children(table) if not band_at(meant, years_of(band).start)]
+    kept = {band: share for band, share in table.items() if band not in stray}
+    return files.overridden(result, {_WILLING: kept}) if stray else result
 
 
 def _replaces_whole(table: Mapping[str, Any], name: str) -> bool:

@@ -1,33 +1,274 @@
-"""Settings that are valid, and yet cannot do what they say."""
+"""Settings that are valid, and yet cannot affect a run.
 
-from itertools import pairwise
+Most scenarios have some: a shorter period leaves later rollouts unread, say. So most are named
+only if the value is the user's own, which is to say that no built-in scenario has it.
+"""
 
-from vaxdyn.core.text import count_of
+import functools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from fnmatch import fnmatchcase
+from typing import Any, NamedTuple
+
+from vaxdyn.core.builtin import builtin_files
+from vaxdyn.core.settings import leaves, value_at
+from vaxdyn.core.text import count_of, listed
 from vaxdyn.epidemic.scenario.ages import AGES, years_of
+from vaxdyn.epidemic.scenario.campaign_kinds import KINDS
+from vaxdyn.epidemic.scenario.decision_types import DecisionTypes
+from vaxdyn.epidemic.scenario.pyramid import people_by_age
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
+MOST_NAMED = 4
+_NUDGES = ("side_effect_nudge", "breakthrough_nudge", "hospital_nudge")
+_BY_AGE = (
+    "population.deaths_per_100k_per_year",
+    "disease.symptom_probability",
+    "disease.admission_probability",
+    "attitudes.initially_willing",
+    *(f"attitudes.{nudge}.probability" for nudge in _NUDGES),
+)
+# A setting that is 0, or a table of zeros, and the others that it switches off.
+_SWITCHES = {
+    "testing.sensitivity": ["testing.*_per_day", "vaccination.wait_after_positive_days"],
+    "vaccination.side_effect_probability": ["attitudes.side_effect_nudge"],
+    "attitudes.breakthrough_nudge.probability": ["attitudes.breakthrough_nudge.least_doses"],
+    "disease.admission_scale": [
+        "disease.admission_probability",
+        "disease.hospital_death_multiplier",
+        "disease.mean_days.hospital",
+        "disease.mean_days.symptomatic_before_admission",
+        "attitudes.hospital_nudge",
+        "*.peak_relative_risk.admission",
+    ],
+    "decision_types.concern": ["decision_types.concern_exponent"],
+    "decision_types.case_weight": ["decision_types.cases_per_infection", "*.fixed_risk.cases_*"],
+    "decision_types.death_weight": ["decision_types.fixed_risk.deaths_*"],
+    "decision_types.sigma": ["decision_types.household_weight"],
+    "decision_types.policy.rise_per_week": ["*.policy.first_day", "*.peak", "*.fall_per_week"],
+}
 
-def idle_settings(scenario: Scenario) -> list[str]:
-    """Warnings of settings that are valid, and yet cannot do what they say."""
-    found, doses = [], scenario.vaccination.doses
-    per_100k, agents = scenario.transmission.initial_cases_per_100k, scenario.population.agents
-    if per_100k and round(per_100k / 100_000 * agents) == 0:
-        found.append(
-            f"transmission.initial_cases_per_100k comes to nobody among {agents:,} people. "
-            "Raise it, or use more agents."
-        )
-    nudge = scenario.attitudes.breakthrough_nudge
-    if 0 < len(doses) < nudge.least_doses and any(nudge.probability.values()):
-        found.append(
-            "The breakthrough nudge never comes, as attitudes.breakthrough_nudge.least_doses is "
-            f"more than the {count_of(len(doses), 'dose')} in vaccination.doses."
-        )
-    for number, (earlier, dose) in enumerate(pairwise(doses), 2):
-        youngest = min((years_of(band).start for band in earlier.uptake), default=AGES)
-        found += [
-            f"vaccination.doses.{number}.uptake.{band} does nothing, as nobody of those ages can "
-            f"have had dose {number - 1}."
-            for band in dose.uptake
-            if years_of(band).stop <= youngest
+
+Values = Mapping[str, Any]
+"""Single values by dotted key, as ``leaves`` gives them."""
+
+
+class Idle(NamedTuple):
+    settings: Sequence[str]
+    """Dotted keys of values or tables. A star stands for any text."""
+    reason: str
+    """Follows 'has no effect, as', and ends with a remedy if that is not plain."""
+    always: bool = False
+    """Whether it is named even if its value is a built-in scenario's."""
+
+
+def idle_warnings(
+    scenario: Scenario, *, ignore: Values | None = None, changed_from: Values | None = None
+) -> list[str]:
+    """``ignore`` holds values that are not the user's, as they come from a fit.
+
+    With ``changed_from``, the values that differ from those are named, and no others.
+    """
+    values, usual = leaves(scenario.to_dict()), changed_from or ignore or {}
+    candidates = [key for key, value in values.items() if (key, value) not in usual.items()]
+    named: set[str] = set()
+    by_reason: dict[str, list[str]] = {}
+    for settings, reason, always in idle_settings(scenario, values):
+        for setting in settings:
+            keys = [key for key in covered_by(setting, candidates) if key not in named]
+            if not (always or changed_from):
+                keys = [key for key in keys if not _is_inherited(key, values[key])]
+            if keys:
+                named.update(keys)
+                by_reason.setdefault(reason, []).extend([setting] if always else keys)
+    return [
+        f"{listed(names, MOST_NAMED)} {'have' if names[1:] else 'has'} no effect, as {reason}."
+        for reason, names in by_reason.items()
+    ]
+
+
+def covered_by(setting: str, keys: Iterable[str]) -> list[str]:
+    return [key for key in keys if fnmatchcase(f"{key}.", f"{setting}.*")]
+
+
+def idle_settings(scenario: Scenario, values: Values) -> Iterator[Idle]:
+    for find in (_in_transmission, _in_nudges, _in_doses, _in_decisions, idle_campaigns, _by_age):
+        yield from find(scenario)
+    for switch, settings in _SWITCHES.items():
+        if (keys := covered_by(switch, values)) and not any(values[key] for key in keys):
+            yield Idle(settings, f"{switch} is 0")
+
+
+def _is_inherited(key: str, value: Any) -> bool:
+    return any((key, value) in builtin.items() for builtin in _builtins())
+
+
+@functools.cache
+def _builtins() -> list[dict[str, Any]]:
+    """And the defaults of the one table that none of them has."""
+    fields = DecisionTypes.model_fields
+    defaults = {f"decision_types.{name}": field.default for name, field in fields.items()}
+    scenarios = map(Scenario.load, builtin_files(Scenario.kind).values())
+    return [defaults, *(leaves(scenario.to_dict()) for scenario in scenarios)]
+
+
+def _outside(scenario: Scenario) -> str:
+    period = scenario.period
+    return f"the simulated days are {period.date_of(1)} to {period.last_day}. Check the dates"
+
+
+def _in_transmission(scenario: Scenario) -> Iterator[Idle]:
+    settings, period, agents = scenario.transmission, scenario.period, scenario.population.agents
+    first_cases = round(settings.initial_cases_per_100k / 100_000 * agents)
+    if settings.initial_cases_per_100k and not first_cases:
+        reason = f"it comes to nobody among {agents:,} people. Raise it, or use more agents"
+        yield Idle(["transmission.initial_cases_per_100k"], reason, True)
+    if not (first_cases or settings.imported_cases_per_100k_per_day):
+        spread = ["transmission.*_act", "transmission.windows", "*acts_per_day", "*infectiousness"]
+        protection = ["*.peak_relative_risk", "vaccination.waning", "vaccination.*n_half_life_days"]
+        illness = [
+            "disease",
+            "testing",
+            "*.wait_after_*",
+            "*.breakthrough_nudge",
+            "*.hospital_nudge",
         ]
-    return found
+        yield Idle(
+            [*spread, "community", *protection, *illness], "there are no first or imported cases"
+        )
+    days, covered = range(1, period.days + 1), 0
+    for number, window in enumerate(settings.windows, 1):
+        first, last = period.day_of(window.first_day), period.day_of(window.last_day)
+        covered += (within := len(range(max(first, 1), min(last, period.days) + 1)))
+        key = f"transmission.windows.{number}"
+        ends = [f"{key}.first_day"] * (first not in days) + [f"{key}.last_day"] * (last not in days)
+        yield Idle(ends if within else [key], _outside(scenario))
+    if covered == period.days:
+        last_window = max(settings.windows, key=lambda window: window.first_day)
+        # A calibration carries its last window on in this way, for the user who adds days.
+        if settings.probability_per_act != last_window.probability_per_act:
+            reason = "transmission.windows cover every simulated day. Change the windows instead"
+            yield Idle(["transmission.probability_per_act"], reason)
+
+
+def _in_doses(scenario: Scenario) -> Iterator[Idle]:
+    vaccination, last_day = scenario.vaccination, scenario.period.last_day
+    offered = len(vaccination.doses[: vaccination.doses_offered])
+    # Being due a dose, even one that nobody takes, spares a person the breakthrough nudge.
+    reads_due = any(scenario.attitudes.breakthrough_nudge.probability.values())
+    # The youngest to be offered the dose before at any time, and to take it in the period.
+    youngest_offered = youngest_dosed = 0
+    for number, (dose, rollout) in enumerate(
+        zip(vaccination.doses, scenario.rollouts(), strict=True), 1
+    ):
+        key, taken = f"vaccination.doses.{number}", []
+        if number > offered:
+            yield Idle([key], f"vaccination.doses_offered is {offered}")
+            continue
+        for band, uptake in dose.uptake.items():
+            at, years = f"{key}.uptake.{band}", years_of(band)
+            by_type = number == 1 and scenario.decision_types and scenario.has_adults(band)
+            if years.stop <= youngest_dosed:
+                reason = f"nobody of those ages can have had dose {number - 1}"
+                yield Idle([at], reason, years.stop <= youngest_offered)
+            elif _opens(rollout, band) > last_day:
+                yield Idle([at], _outside(scenario))
+            elif uptake.probability_per_day or by_type:
+                taken.append(max(years.start, youngest_dosed))
+            else:
+                dates = [f"{at}.first_day"] * (number > 1 and not reads_due)
+                yield Idle([f"{at}.half_life_days", *dates], "its probability_per_day is 0")
+        if not taken:
+            unread = ["peak_relative_risk", "decays_from", *["interval_days"] * (not reads_due)]
+            yield Idle([f"{key}.{name}" for name in unread], f"nobody takes dose {number}")
+        if all(_opens(rollout, band) > last_day for band in dose.uptake):
+            yield Idle([key], _outside(scenario))
+        youngest_offered = min((years_of(band).start for band in dose.uptake), default=AGES)
+        youngest_dosed = min(taken, default=AGES)
+
+
+def _in_nudges(scenario: Scenario) -> Iterator[Idle]:
+    doses, last_day, offer = (
+        scenario.vaccination.doses,
+        scenario.period.last_day,
+        scenario.first_offer(),
+    )
+    rollouts = scenario.rollouts()[: scenario.vaccination.doses_offered]
+    if not offer or offer > last_day:
+        yield Idle(["vaccination.doses"] * bool(offer), _outside(scenario), True)
+        unread = ["vaccination.*_days", "vaccination.waning", "vaccination.side_*", "*_nudge"]
+        yield Idle(unread, "no dose is offered on the simulated days")
+        return
+    given = sum(min(rollout.values(), default=date.max) <= last_day for rollout in rollouts)
+    if given < (nudge := scenario.attitudes.breakthrough_nudge).least_doses:
+        reason = f"its least_doses is more than the {count_of(given, 'dose')} on offer"
+        is_a_slip = len(doses) < nudge.least_doses and any(nudge.probability.values())
+        yield Idle(["attitudes.breakthrough_nudge"], reason, is_a_slip)
+    if earliest := scenario.attitudes.hospital_nudge.earliest_day:
+        key = "attitudes.hospital_nudge"
+        if earliest > last_day:
+            yield Idle([key], f"its earliest_day is after the last simulated day, {last_day}")
+        elif not scenario.nudge_held_until():
+            yield Idle([f"{key}.earliest_day"], "it is before the first simulated offer of a dose")
+
+
+def _opens(rollout: Mapping[str, date], band: str) -> date:
+    return min(day for part, day in rollout.items() if years_of(part).start in years_of(band))
+
+
+def _in_decisions(scenario: Scenario) -> Iterator[Idle]:
+    if not (types := scenario.decision_types):
+        return
+    adult, last_day = scenario.population.adult_age_years, scenario.period.last_day
+    willing = filter(scenario.has_adults, scenario.attitudes.initially_willing)
+    first_doses = [band for dose in scenario.vaccination.doses[:1] for band in dose.uptake]
+    unread = [f"attitudes.initially_willing.{band}" for band in willing] + [
+        f"vaccination.doses.1.uptake.{band}.{name}"
+        for band in first_doses
+        for name in ("probability_per_day", "half_life_days")
+        if years_of(band).start >= adult
+    ]
+    yield Idle(unread, "adults take their first dose by [decision_types]. Change that table")
+    dated = {"decision_types": types.first_day}
+    dated |= {"decision_types.policy": types.policy.first_day} if types.policy else {}
+    dated |= {f"decision_types.supply.{n}": one.day for n, one in enumerate(types.supply or [], 1)}
+    yield Idle([key for key, day in dated.items() if day > last_day], _outside(scenario), True)
+    if types.fixed_risk:
+        yield Idle(["decision_types.cases_per_infection"], "fixed_risk gives the cases")
+    if not types.imitators:
+        yield Idle(["decision_types.sigma", "*.household_weight"], "there are no imitators")
+
+
+def idle_campaigns(scenario: Scenario) -> Iterator[Idle]:
+    types, last_day = scenario.decision_types, scenario.period.last_day
+    for number, campaign in enumerate(scenario.campaigns, 1):
+        key = f"campaigns.{number}"
+        if campaign.first_day and campaign.first_day > last_day:
+            yield Idle([key], _outside(scenario), True)
+        elif not campaign.reach or campaign.effect == KINDS[campaign.kind].least_strength:
+            reason = f"its reach is {campaign.reach:g} and its strength {campaign.effect:g}"
+            yield Idle([key], reason, True)
+        elif campaign.kind == "supply" and types and types.supply is None:
+            yield Idle([key], "doses are never short without decision_types.supply", True)
+        elif campaign.kind != "persuasion" and (scenario.first_offer() or date.max) > last_day:
+            yield Idle([key], "no dose is offered on the simulated days", True)
+        elif campaign.kind in ("access", "benefit") and campaign.first_day:
+            is_cut_short = (last_day - campaign.first_day).days + 1 < campaign.length_days
+            reason = f"the last simulated day, {last_day}, cuts the campaign short"
+            yield Idle([f"{key}.length_days"] * is_cut_short, reason)
+
+
+def _by_age(scenario: Scenario) -> Iterator[Idle]:
+    people, years = scenario.population, math.ceil(scenario.period.days / 365)
+    youngest = [*people_by_age(people).nonzero()[0], *[0] * bool(people.births_per_100k_per_year)]
+    reached = {min(age + later, AGES - 1) for age in youngest for later in range(years + 1)}
+    doses = range(1, len(scenario.vaccination.doses) + 1)
+    settings = scenario.to_dict()
+    for table in [*_BY_AGE, *(f"vaccination.doses.{number}.uptake" for number in doses)]:
+        bands = value_at(settings, table)
+        empty = [f"{table}.{band}" for band in bands if reached.isdisjoint(years_of(band))]
+        yield Idle(empty, "population.age_percent has nobody who reaches those ages")
+        if "nudge" in table:
+            children = [f"{table}.{band}" for band in bands if not scenario.has_adults(band)]
+            yield Idle(children, "only adults are nudged")

@@ -85,6 +85,10 @@ class Scenario(SettingsFile):
     def _overridden(cls, values: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
         return changes.overridden(values, overrides)
 
+    @classmethod
+    def _notes(cls, before: dict[str, Any], overrides: Mapping[str, Any]) -> list[str]:
+        return changes.dropped(before, overrides)
+
     def with_absolute_paths(self) -> Self:
         beside = self.origin.folder / self.records.coverage_file
         found = os.path.isfile(beside)  # noqa: PTH113, as Path.is_file raises if a name is too long
@@ -97,24 +101,48 @@ class Scenario(SettingsFile):
         return hashlib.sha256(text.encode()).hexdigest()
 
     def rollouts(self) -> list[dict[str, datetime.date]]:
-        """For each dose, the day on which it is first offered to each age band."""
+        """For each dose, the day on which it is first offered, by age band."""
         rollouts: list[dict[str, datetime.date]] = []
         for number, dose in enumerate(self.vaccination.doses, 1):
             earlier = rollouts[-1] if rollouts else {}
             rollouts.append({})
             for band, uptake in dose.uptake.items():
-                years = set(ages.years_of(band))
-                before = [
-                    day for other, day in earlier.items() if years & set(ages.years_of(other))
-                ]
-                if not (uptake.first_day or before):
+                if uptake.first_day:
+                    rollouts[-1][band] = uptake.first_day
+                    continue
+                # Each age follows its own earlier dose, so that one band's date moves no other's.
+                before = {
+                    part: earlier.get(ages.band_at(earlier, ages.years_of(part).start))
+                    for part in ages.parts_of(band, earlier)
+                }
+                if not any(before.values()):
                     raise ValueError(
                         f"vaccination.doses.{number}.uptake.{band}.first_day: is missing, and "
                         "these ages have no earlier dose for it to follow. Add it."
                     )
+                first = min(filter(None, before.values()))
                 interval = datetime.timedelta(dose.interval_days)
-                rollouts[-1][band] = uptake.first_day or min(before) + interval
+                rollouts[-1] |= {part: (day or first) + interval for part, day in before.items()}
         return rollouts
+
+    def first_offer(self) -> datetime.date | None:
+        """The first day on which any dose is on offer."""
+        offered = self.rollouts()[: self.vaccination.doses_offered]
+        return min((day for rollout in offered for day in rollout.values()), default=None)
+
+    def nudge_held_until(self) -> datetime.date | None:
+        """The hospital nudge's ``earliest_day``, if that is later than it could otherwise come."""
+        earliest, offer = self.attitudes.hospital_nudge.earliest_day, self.first_offer()
+        return (
+            earliest
+            if earliest and offer and earliest > max(offer, self.period.date_of(1))
+            else None
+        )
+
+    def childrens_consent(self) -> dict[str, float]:
+        """The bands of ``attitudes.initially_willing`` that hold only children."""
+        shares = self.attitudes.initially_willing
+        return {band: share for band, share in shares.items() if not self.has_adults(band)}
 
     def cohorts(self) -> list[range]:
         """The ranges of age that no dose's uptake divides."""
@@ -123,7 +151,8 @@ class Scenario(SettingsFile):
     def strata(self) -> list[range]:
         """The ranges of age that no cohort, contact band or reported group divides."""
         others = [*map(ages.band_of, self.cohorts()), f"{self.population.adult_age_years}+"]
-        return ages.cut_by([*others, *self.community.age_bands, *self._extra_groups()])
+        others += [*self.community.age_bands, *self.childrens_consent()]
+        return ages.cut_by([*others, *self._extra_groups()])
 
     def age_groups(self) -> list[str]:
         """The groups that results report: each stratum, and then any wider ones."""

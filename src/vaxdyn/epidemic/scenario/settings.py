@@ -17,6 +17,7 @@ from vaxdyn.epidemic.scenario.ages import (
     Per100kByAge,
     Probability,
     ProbabilityByAge,
+    band_at,
     in_order,
 )
 
@@ -199,10 +200,14 @@ class Dose(Settings):
     peak_relative_risk: RelativeRisk
     uptake: Annotated[dict[str, Uptake], Banded]
 
+    def uptake_at(self, age: int) -> Uptake:
+        return self.uptake[band_at(self.uptake, age)]
+
 
 class Vaccination(Settings):
     doses_offered: Annotated[int, Field(ge=0, le=MOST_DOSES, strict=True)] | None = None
     protection_half_life_days: LongDays
+    waning: Literal["risk_doubles", "protection_halves"] = "risk_doubles"
     side_effect_probability: Probability
     wait_after_positive_days: Days
     doses: Annotated[list[Dose], Field(max_length=MOST_DOSES)]

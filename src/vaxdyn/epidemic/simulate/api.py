@@ -60,11 +60,15 @@ def simulate(
     seed = check_seed(seed)
     scenario = Scenario.load(scenario, overrides=with_agents(overrides, agents))
     kept = _kept(scenario, replicates)
-    runner = Runner([scenario], replicates, label="Simulating", workers=workers, kept_bytes=kept)
+    runner = Runner([scenario], replicates, workers=workers, kept_bytes=kept)
     observed = records.observed_coverage(scenario)
     with runner:
         rows = runner.repeat(
-            scenario, range(first, first + replicates), partial(_measured, first), seed=seed
+            scenario,
+            range(first, first + replicates),
+            partial(_measured, first),
+            seed=seed,
+            label="Simulating",
         )
     outcomes = [row["outcome"] for row in rows]
     series = tables.daily_series(scenario, outcomes)

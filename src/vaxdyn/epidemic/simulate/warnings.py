@@ -2,13 +2,13 @@
 
 from vaxdyn.core.arrays import Flags
 from vaxdyn.epidemic.runner.extinction import extinction_warnings
-from vaxdyn.epidemic.scenario.idle import idle_settings
 from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.epidemic.scenario.warnings import scenario_warnings
 from vaxdyn.stats.intervals import FEWEST_FOR_INTERVAL
 
 
 def warnings_of(scenario: Scenario, died_out: Flags) -> list[str]:
-    warnings, runs = idle_settings(scenario), len(died_out)
+    warnings, runs = scenario_warnings(scenario), len(died_out)
     if unsupported := [level for level, fewest in FEWEST_FOR_INTERVAL.items() if runs < fewest]:
         warnings.append(
             f"With fewer than {FEWEST_FOR_INTERVAL[unsupported[0]]} replicates, the "

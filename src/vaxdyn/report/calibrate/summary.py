@@ -9,12 +9,11 @@ from vaxdyn.epidemic.calibrate.tables import (
     EARLIER,
     FINAL,
     TOTAL,
-    TYPICAL_MONTH,
     WEAKLY,
     label,
+    missed_months,
     unmet,
 )
-from vaxdyn.epidemic.calibrate.tables import MONTH_TOLERANCE as LARGE_MISS
 from vaxdyn.report.terminal import paragraphs, text_table
 
 # Between these shares of runs, a small change decides whether the hospital nudge comes.
@@ -47,22 +46,23 @@ def agreement_to_read(agreement: pd.DataFrame) -> pd.DataFrame:
 def verdict(result: CalibrationResult) -> str:
     checks, missed = int(result.agreement["tolerance"].count()), len(unmet(result.agreement))
     passed = f"all {checks}" if checks > 1 and not missed else f"{checks - missed} of {checks}"
+    months = [
+        f"{row.measure} by {row.miss:.0%}" for row in missed_months(result.agreement).itertuples()
+    ]
     return (
         f"The calibrated scenario passes {passed} checks against its targets, on "
-        f"{result.run.settings['replicates']:,} runs that the fit never used."
+        f"{result.run.settings['replicates']:,} runs that the fit never used"
+        + (f", but in the median month it misses {listed(months)}." if months else ".")
     )
 
 
 def about_months(result: CalibrationResult) -> list[str]:
-    rows = result.agreement[result.agreement["statistic"] == TYPICAL_MONTH]
-    rows = rows[rows["tolerance"].isna() & (rows["miss"] > LARGE_MISS)]
-    misses = [f"{row.measure} by {row.miss:.0%}" for row in rows.itertuples()]
+    measures = list(missed_months(result.agreement)["measure"])
     text = (
-        f"Only the total is fitted for {listed(list(rows['measure']))}, and the median month "
-        f"misses {listed(misses)}. The model has one severity for all waves, and no delay in "
-        "reporting."
+        f"Only the total is fitted and checked for {listed(measures)}. The model has one severity "
+        "for all waves, and no delay in reporting."
     )
-    return [text] if misses else []
+    return [text] if measures else []
 
 
 def about_settings(result: CalibrationResult) -> list[str]:

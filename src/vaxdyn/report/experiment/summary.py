@@ -3,10 +3,10 @@
 import pandas as pd
 
 from vaxdyn.core.formatting import estimate, span, spec_for
-from vaxdyn.core.text import count_of, listed
+from vaxdyn.core.text import count_of, day, listed
 from vaxdyn.epidemic.experiment.design import REFERENCE
 from vaxdyn.epidemic.experiment.result import ExperimentResult
-from vaxdyn.epidemic.experiment.sensitivity import INDEPENDENT_POINTS
+from vaxdyn.epidemic.experiment.sensitivity import FEWEST_TO_TRUST, INDEPENDENT_POINTS
 from vaxdyn.report.experiment import cells
 from vaxdyn.report.experiment.cells import rows_of
 from vaxdyn.report.terminal import paragraphs, text_table
@@ -92,30 +92,75 @@ def findings(result: ExperimentResult) -> list[str]:
 
 
 def _largest_effect(result: ExperimentResult) -> list[str]:
-    rows = rows_of(result.effects, INFECTIONS)
-    if (rows["verdict"] == paired.IDENTICAL).all():
-        return ["No scenario changes the infections in any replicate."]
-    if not rows["resolved"].any():
+    """The headline, with whatever qualifies it in the same breath."""
+    every, facts = rows_of(result.effects, INFECTIONS), result.run.facts
+    rows = every.drop(facts.get("incomparable", []))
+    if (every["verdict"] == paired.IDENTICAL).all():
+        idle = any(" no effect, as " in warning for warning in result.run.warnings)
+        cause = ", and a warning names a setting that cannot affect the run" if idle else ""
+        return [f"No scenario changes the infections in any replicate{cause}."]
+    if rows.empty:
         return [
-            f"No effect on infections is resolved: with "
-            f"{count_of(result.run.settings['replicates'], 'replicate')}, none stands clear of "
-            "chance. More replicates or more agents narrow the intervals."
+            "Every scenario has other people, households or dates than the reference, so its "
+            "differences are not the effects of an intervention. Compare the rates in the table."
         ]
-    name = rows.loc[rows["resolved"], "mean"].abs().idxmax()
+    runs, ended = count_of(result.run.settings["replicates"], "replicate"), facts.get("died_out")
+    doubt = f" The infection died out in {max(ended, 0.01):.0%} of the runs" if ended else ""
+    if not rows["resolved"].any():
+        among = " among the scenarios with the reference's people and dates" * (
+            len(rows) < len(every)
+        )
+        return [
+            f"No effect on infections is resolved{among}: with {runs}, none stands clear of "
+            f"chance.{doubt and doubt + '.'} More replicates or more agents narrow the intervals."
+        ]
+    is_clear = rows["resolved_among_all"] if rows["resolved_among_all"].any() else rows["resolved"]
+    name = rows.loc[is_clear, "mean"].abs().idxmax()
     own = result.effects[result.effects["scenario"] == name].set_index("measure")
     verb = "averts" if own.loc[INFECTIONS, "mean"] > 0 else "adds"
     percent = own.loc["infections_averted_percent", "mean"]
     share = f", or {abs(percent):{spec_for([percent])}}%" if pd.notna(percent) else ""
     largest = f"{name} {verb} {_amount(own.loc[INFECTIONS], f'infections {RATE}')}{share}."
-    if len(rows) > 1:
-        largest += " That is the largest resolved effect."
+    if not own.loc[INFECTIONS, "resolved_among_all"]:
+        largest = (
+            f"No effect on infections is clear among so many scenarios. Taken alone, {largest}"
+        )
+    elif len(rows) > 1:
+        largest += " That is the largest clear effect."
+    largest += doubt and f"{doubt}, which makes this figure unreliable."
     rest = [
         _clause(own.loc[DEATHS], "deaths", f"deaths {RATE}", ("averts", "adds")),
         _clause(own.loc[DOSES], "doses", "doses", ("adds", "removes")),
     ]
     if (cut := own.loc[INFECTIONS, "variance_cut"]) >= 2:
         rest.append(f"Pairing cuts the variance of its effect on infections {cut:,.0f} times.")
-    return [largest, " ".join(rest)]
+    if not (both := _with_and_without_earliest_day(result)):
+        return [largest, " ".join(rest)]
+    if name in set(result.without_earliest_day["scenario"]):
+        largest += " It rests on an assumed date for the hospital nudge."
+    return [largest, " ".join(rest), both]
+
+
+def _with_and_without_earliest_day(result: ExperimentResult) -> str:
+    if result.without_earliest_day.empty or not (earliest := result.scenario.nudge_held_until()):
+        return ""
+    name = result.without_earliest_day["scenario"].iloc[0]
+    with_it, without = (
+        table[table["scenario"] == name].set_index("measure")
+        for table in (result.effects, result.without_earliest_day)
+    )
+
+    def figures(rows: pd.DataFrame) -> str:
+        units = {DOSES: "extra doses", "admissions_averted": "admissions averted"}
+        units[INFECTIONS] = f"infections averted {RATE}"
+        ends = ["mean", "mean_low", "mean_high"]
+        return listed([estimate(*rows.loc[key, ends], unit=unit) for key, unit in units.items()])
+
+    return (
+        f"The hospital nudge may not come before {day(earliest)}, which is an assumption "
+        f"(attitudes.hospital_nudge.earliest_day). With that date, {name} gives "
+        f"{figures(with_it)}. Without it, {figures(without)}."
+    )
 
 
 def _amount(row: pd.Series, unit: str) -> str:
@@ -165,6 +210,7 @@ def about_sensitivity(result: ExperimentResult) -> list[str]:
     if result.sensitivity.empty:
         return []
     runs, sentences = result.sensitivity_runs, []
+    is_rough = result.run.settings["samples"] < FEWEST_TO_TRUST
     independent = runs[runs["point"].isin(INDEPENDENT_POINTS)]
     for measure, rows in result.sensitivity.groupby("measure", sort=False):
         subject = label_of(measure).capitalize()
@@ -182,6 +228,7 @@ def about_sensitivity(result: ExperimentResult) -> list[str]:
             f"{subject}: {span(low, high, spec_for([high - low]))} in 90% of runs "
             f"over the uncertain settings. The largest total index is that of {first.setting}, "
             f"{total}, and alone it explains {alone} of the variance."
+            + (" With so few samples, these indices are rough." if is_rough else "")
             + (f" Its lead over {second.setting} is not resolved." if is_close else "")
         )
     return sentences

@@ -22,6 +22,7 @@ def page(result: PlanResult) -> Page:
         sections=[
             Section("When to start", _timing(result)),
             Section("Before the wave, or in answer to it", _options(result)),
+            *([Section("Under other settings", _rankings(result))] if len(result.rankings) else []),
             Section("For each dose and person", _efficiency(result)),
             *([Section("The cost of delay", _delay(result))] if len(result.delay) else []),
             Section("Where the inputs come from", _inputs(result)),
@@ -72,6 +73,22 @@ def _options(result: PlanResult) -> list[Block]:
         contrasts = summary.to_read(result.contrasts, ["campaign", "contrast"], "averted")
         blocks.append(Table(contrasts, f"Paired differences in what is averted. {ABOUT_MARK}"))
     return blocks
+
+
+def _rankings(result: PlanResult) -> list[Block]:
+    labels = ["campaign", "contrast", "setting", "ranking"]
+    rows = result.rankings.sort_values(["campaign", "contrast"], kind="stable")
+    return [
+        Text(
+            "Each setting is changed alone, and the scenario is not calibrated again, so its waves "
+            "move. The best start stays, and the proactive and reactive starts follow the new "
+            "wave. A ranking holds if it is resolved the same way as with the settings as given."
+        ),
+        Table(
+            summary.to_read(rows, labels, "averted"),
+            f"Differences in what is averted. {ABOUT_MARK}",
+        ),
+    ]
 
 
 def _efficiency(result: PlanResult) -> list[Block]:

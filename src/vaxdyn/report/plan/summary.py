@@ -12,6 +12,7 @@ from vaxdyn.planning.design import (
     AHEAD,
     AHEAD_IN_WAVE,
     BEST,
+    BEST_OVER_REACTIVE,
     DELAY,
     MEASURES,
     PROACTIVE,
@@ -19,6 +20,7 @@ from vaxdyn.planning.design import (
     WEEK,
     WEEK_OF_DELAY,
 )
+from vaxdyn.planning.rankings import AS_GIVEN, HOLDS, OVER_KIND, REVERSES, UNRESOLVED
 from vaxdyn.planning.result import PlanResult
 from vaxdyn.planning.second_dose import decays_from_rollout
 from vaxdyn.report.experiment.cells import UNRESOLVED_MARK
@@ -96,11 +98,7 @@ def answer(result: PlanResult) -> list[str]:
     goal, scenario = result.run.settings["goal"], result.scenario
     best = ranked(result)[0]
     name = NAMES[best["campaign"]]
-    lead = f"To avert the most {goal}, start {name} {_window(result, best['campaign'])}."
-    if not gains(best, goal):
-        lead = (
-            f"These runs do not show that any of the campaigns averts {goal}, from any start tried."
-        )
+    lead = _advice(result, best) + _doubts(result)
     amounts = listed([_amount(best, measure) for measure in MEASURES])
     return [
         lead,
@@ -108,7 +106,76 @@ def answer(result: PlanResult) -> list[str]:
         f"{scenario.population.agents:,} people by {day(scenario.period.last_day)}. "
         f"Brackets hold 95% intervals.{_delay(result, best, goal)}{_yield(best, goal)}",
         _against_reacting(result, best["campaign"], goal),
+        *robustness(result),
     ]
+
+
+def _advice(result: PlanResult, best: Row) -> str:
+    goal, kind = result.run.settings["goal"], best["campaign"]
+    if not gains(best, goal):
+        return (
+            f"These runs do not show that any of the campaigns averts {goal}, from any start tried."
+        )
+    if result.timing["start"].nunique() == 1:
+        advice = f"From the one start tried, {day(best['start'])}, {NAMES[kind]} averts {goal}."
+    else:
+        advice = f"To avert the most {goal}, start {NAMES[kind]} {_window(result, kind)}."
+    rivals = [row["campaign"] for row in ranked(result)[1:]]
+    if rivals and len(result.rankings):
+        given = result.rankings[result.rankings["setting"] == AS_GIVEN]
+        leads = {
+            rival: _row(given, campaign=kind, contrast=OVER_KIND.format(rival)) for rival in rivals
+        }
+        close = [NAMES[rival] for rival, lead in leads.items() if not (lead and gains(lead, goal))]
+        if close:
+            return f"{advice} It is not shown to beat {listed(close)}."
+    return advice + " It comes first at the strengths assumed below." * bool(rivals)
+
+
+def _doubts(result: PlanResult) -> str:
+    """What the warnings take back, beside the advice."""
+    facts, doubts = result.run.facts, []
+    if misses := facts.get("calibration_misses"):
+        doubts.append(f"the scenario misses its records ({listed(misses)})")
+    if ended := facts.get("died_out"):
+        doubts.append(f"the infection died out in {ended:.0%} of the runs")
+    if len(table := result.rankings):
+        of_kinds = table["contrast"].isin([OVER_KIND.format(kind) for kind in NAMES])
+        if names := list(table.loc[of_kinds & (table["ranking"] == REVERSES), "setting"].unique()):
+            doubts.append(f"another kind does better with {listed(names)}")
+    return f" But {listed(doubts)}." if doubts else ""
+
+
+def robustness(result: PlanResult) -> list[str]:
+    """How each ranking that the settings as given resolve fares under the others."""
+    table, goal = result.rankings, result.run.settings["goal"]
+    if table.empty or not (settings := list(table["setting"].unique()[1:])):
+        return []
+    sentences = {}
+    for (kind, contrast), rows in table.groupby(["campaign", "contrast"], sort=False):
+        first, others = rows.iloc[0], rows.iloc[1:]
+        if first["setting"] != AS_GIVEN or first["ranking"] != HOLDS:
+            continue
+        holds = int((others["ranking"] == HOLDS).sum())
+        turned = others[others[f"{goal}_averted"] * first[f"{goal}_averted"] < 0]
+        text = f"{_ranking(kind, contrast, first[f'{goal}_averted'] > 0)}: confirmed with {holds}"
+        for ranking, verb in {REVERSES: "reversed", UNRESOLVED: "perhaps reversed"}.items():
+            if names := list(turned.loc[turned["ranking"] == ranking, "setting"]):
+                text += f"; {verb} with {listed(names)}"
+        sentences[f"{text[0].upper()}{text[1:]}."] = holds
+    lead = f"Each clear ranking by {goal} was tried again with {len(settings)} other settings."
+    # The least steady come first.
+    return [" ".join([lead, *sorted(sentences, key=sentences.__getitem__)])] if sentences else []
+
+
+def _ranking(kind: str, contrast: str, is_positive: bool) -> str:
+    rivals = {OVER_KIND.format(rival): name for rival, name in NAMES.items()}
+    timings = {AHEAD: "coming ahead of the wave", BEST_OVER_REACTIVE: "the best start"}
+    pair = (
+        (NAMES[kind], rivals[contrast]) if contrast in rivals else (timings[contrast], "reacting")
+    )
+    claim = " beats ".join(pair if is_positive else reversed(pair))
+    return claim if contrast in rivals else f"{claim} for {NAMES[kind]}"
 
 
 def other_kinds(result: PlanResult) -> list[str]:

@@ -6,7 +6,7 @@ from vaxdyn.core.formatting import span
 from vaxdyn.core.text import count_of, day
 from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.epidemic.simulate.result import SimulationResult
-from vaxdyn.report.terminal import text_table
+from vaxdyn.report.terminal import paragraphs, text_table
 from vaxdyn.stats.intervals import supported_levels
 
 LABELS = {
@@ -27,7 +27,7 @@ def summary(result: SimulationResult) -> str:
         shares = dict.fromkeys(table.columns[1:], ".1%")
         parts.append(f"Median coverage on the last day\n{text_table(table, shares)}")
     notes = [*against_records(result), about_nudge(result), *about_campaigns(result)]
-    return "\n\n".join([*parts, "\n".join(notes)])
+    return "\n\n".join([*parts, paragraphs(notes)])
 
 
 def heading(result: SimulationResult) -> str:
@@ -58,13 +58,15 @@ def coverage_to_read(result: SimulationResult) -> pd.DataFrame:
 
 
 def against_records(result: SimulationResult) -> list[str]:
-    sums = result.monthly.dropna().groupby("measure", sort=False)[["mean", "observed"]].sum()
-    ratios = [
-        f"{measure.removesuffix('_per_100k')} {row['mean'] / row['observed'] - 1:+.0%}"
-        for measure, row in sums.iterrows()
-        if row["observed"] > 0
-    ]
-    return [f"Against the scenario's records: {', '.join(ratios)}."] if ratios else []
+    """Totals can agree while every month is off, so both are given."""
+    ratios = []
+    for measure, rows in result.monthly.dropna().groupby("measure", sort=False):
+        if (seen := rows[rows["observed"] > 0]).size:
+            total = rows["mean"].sum() / rows["observed"].sum() - 1
+            month = (seen["mean"] / seen["observed"] - 1).abs().median()
+            ratios.append(f"{measure.removesuffix('_per_100k')} {total:+z.0%} and {month:.0%}")
+    lead = "Against the scenario's records, the total and the median month are off by"
+    return [f"{lead}: {'; '.join(ratios)}."] if ratios else []
 
 
 def about_nudge(result: SimulationResult) -> str:
@@ -73,7 +75,9 @@ def about_nudge(result: SimulationResult) -> str:
         return f"The hospital nudge never came: {_why_no_nudge(result.scenario)}."
     when = f"{'around' if len(dates) > 1 else 'on'} {day(dates.median())}"
     if len(dates) == runs:
-        return f"The hospital nudge came {when}."
+        earliest = result.scenario.nudge_held_until()
+        held = f" Its earliest_day kept it from coming before {day(earliest)}." if earliest else ""
+        return f"The hospital nudge came {when}.{held}"
     return (
         f"The hospital nudge came in {len(dates)} of {runs} replicates, {when}. In the others, "
         f"{_why_no_nudge(result.scenario)}."
@@ -81,10 +85,9 @@ def about_nudge(result: SimulationResult) -> str:
 
 
 def _why_no_nudge(scenario: Scenario) -> str:
-    rollouts = scenario.rollouts()[: scenario.vaccination.doses_offered]
-    if not (offers := [date for rollout in rollouts for date in rollout.values()]):
+    if not (offer := scenario.first_offer()):
         return "it waits for a dose to be offered, and none is"
-    earliest = max(min(offers), scenario.attitudes.hospital_nudge.earliest_day or min(offers))
+    earliest = max(offer, scenario.attitudes.hospital_nudge.earliest_day or offer)
     if earliest > scenario.period.last_day:
         return f"it cannot come before {day(earliest)}, and the period ends first"
     return f"the number in hospital did not rise through its threshold on or after {day(earliest)}"

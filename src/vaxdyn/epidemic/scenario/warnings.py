@@ -1,0 +1,72 @@
+"""What a scenario does that its author is unlikely to have meant."""
+
+from collections.abc import Iterator
+
+from vaxdyn.core.text import listed
+from vaxdyn.epidemic.scenario.ages import band_at, years_of
+from vaxdyn.epidemic.scenario.idle import Values, idle_warnings
+from vaxdyn.epidemic.scenario.pyramid import people_by_age
+from vaxdyn.epidemic.scenario.scenario import Scenario
+
+
+def scenario_warnings(scenario: Scenario, **which: Values) -> list[str]:
+    """``which`` is as for ``idle_warnings``."""
+    checks = (_started_late, _without_windows, _start_coverage, _children_in_adult_bands)
+    found = [warning for check in checks for warning in check(scenario)]
+    return [*dict.fromkeys(scenario.origin.notes), *found, *idle_warnings(scenario, **which)]
+
+
+def _started_late(scenario: Scenario) -> Iterator[str]:
+    offer, start = scenario.first_offer(), scenario.period.date_of(1)
+    if offer and offer < start:
+        yield (
+            f"The rollout of {offer} lies before the first simulated day, {start}. Everyone starts "
+            "unvaccinated, and the rates of uptake have already decayed, so coverage is too low. "
+            "Lengthen period.burn_in_days, or move each first_day in vaccination.doses."
+        )
+
+
+def _without_windows(scenario: Scenario) -> Iterator[str]:
+    period, settings = scenario.period, scenario.transmission
+    if settings.windows and not any(
+        window.first_day <= period.last_day and period.date_of(1) <= window.last_day
+        for window in settings.windows
+    ):
+        yield (
+            "No transmission window falls in the period, so transmission.probability_per_act "
+            "holds on every day. Move transmission.windows, or empty that list."
+        )
+
+
+def _start_coverage(scenario: Scenario) -> Iterator[str]:
+    if not (types := scenario.decision_types) or not types.start_coverage:
+        return
+    offered = scenario.rollouts()[: scenario.vaccination.doses_offered]
+    by_then = [band for dose in offered[:1] for band, day in dose.items() if day <= types.first_day]
+    adults = range(
+        scenario.population.adult_age_years, len(people := people_by_age(scenario.population))
+    )
+    late = [age for age in adults if people[age] and not band_at(by_then, age)]
+    stock = [one.doses_per_adult for one in types.supply or [] if one.day <= types.first_day]
+    causes = []
+    if late:
+        causes.append(f"dose 1 is not yet offered to all of ages {late[0]}-{late[-1]}")
+    if types.supply is not None and max(stock, default=0) < types.start_coverage:
+        causes.append(f"the supply is {max(stock, default=0):g} doses for each adult")
+    if causes:
+        yield (
+            f"decision_types.start_coverage of {types.start_coverage:g} cannot be met on "
+            f"{types.first_day}, as {listed(causes)}. The rest is never made up. Lower it, or "
+            "bring the doses forward."
+        )
+
+
+def _children_in_adult_bands(scenario: Scenario) -> Iterator[str]:
+    """A band from age 0 is the usual way to say 'everyone who has an attitude'."""
+    adult = scenario.population.adult_age_years
+    for band in filter(scenario.has_adults, scenario.attitudes.initially_willing):
+        if 0 < (youngest := years_of(band).start) < adult:
+            yield (
+                f"attitudes.initially_willing.{band} holds only from age {adult}. To limit "
+                f"children's doses too, give ages {youngest}-{adult - 1} a band of their own."
+            )

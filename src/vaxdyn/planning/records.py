@@ -1,0 +1,49 @@
+"""How far a plan's scenario is from its own records, by the checks of ``calibrate``."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vaxdyn.core.errors import InputError
+from vaxdyn.epidemic.calibrate import tables
+from vaxdyn.epidemic.calibrate.sample import Sample, Sampler
+from vaxdyn.epidemic.calibrate.targets import Targets, from_records, matched
+from vaxdyn.epidemic.runner.runner import Runner
+from vaxdyn.epidemic.scenario.scenario import Scenario
+from vaxdyn.stats.intervals import margin_of_mean
+
+
+def calibration_misses(
+    runner: Runner, scenario: Scenario, goal: str, replicates: int, seed: int
+) -> list[str]:
+    """Such as 'total infections by +51%'. A miss that chance could explain is left out."""
+    try:
+        given = from_records(scenario)
+        # Under decision types, coverage is the fit's to answer for.
+        ages = [] if scenario.decision_types else scenario.age_groups()
+        points = given.coverage[given.coverage["ages"].isin(ages)]
+        offered = points["dose"] <= len(scenario.vaccination.doses)
+        targets = matched(replace(given, coverage=points[offered]), scenario)
+    except InputError:
+        return []
+    sample = Sampler(runner, targets.coverage, seed).fresh(scenario, replicates)
+    misses, points_off = [], []
+    for row in tables.agreement(scenario, targets, sample).itertuples():
+        is_missed = abs(row.miss) > row.tolerance + row.margin
+        if row.statistic == tables.TOTAL and is_missed:
+            misses.append(f"total {row.measure} by {row.miss:+.0%}")
+        elif row.statistic == tables.FINAL and is_missed:
+            points_off.append(100 * abs(row.miss))
+        elif row.statistic == tables.TYPICAL_MONTH and row.measure in (goal, targets.leading):
+            is_far = row.miss - _month_margin(targets, sample, row.measure) > tables.MONTH_TOLERANCE
+            misses += [f"the median month's {row.measure} by {row.miss:.0%}"] * is_far
+    return misses + [f"coverage by up to {max(points_off, default=0):.0f} points"] * bool(
+        points_off
+    )
+
+
+def _month_margin(targets: Targets, sample: Sample, measure: str) -> float:
+    """What chance could add to the relative miss of a typical month."""
+    wanted = targets.monthly[measure]
+    ratios = targets.calendar.rates(sample.daily[measure])[:, wanted > 0] / wanted[wanted > 0]
+    return float(np.median(margin_of_mean(ratios.var(axis=0, ddof=1), len(ratios))))
