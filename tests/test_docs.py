@@ -17,8 +17,9 @@ from typer.main import get_command
 from vaxdyn.cli.app import app
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+FLAG = re.compile(r"--[a-z][a-z-]+")
 COMMAND = re.compile(r"[^\n]*<<'(\w+)'\n.*?\n\1\n|(?:\\\n|[^\n])+", re.DOTALL)
 
 
@@ -68,6 +69,45 @@ def test_the_long_commands_name_real_flags_and_scripts(page):
                     command = command.commands[arguments.pop(0)]
                 flags = {flag for parameter in command.params for flag in parameter.opts}
                 assert {word for word in arguments if word.startswith("--")} <= flags, line
+
+
+def spans(page):
+    """What stands between backticks in the running text."""
+    return re.findall(r"`([^`]+)`", BLOCK.sub("", page.read_text(encoding="utf-8")))
+
+
+def test_every_flag_in_the_text_is_run_by_some_test():
+    scripts = [path for path in (ROOT / "tests").rglob("*.py") if path.name != "test_promises.py"]
+    run = [code for page in PAGES for _, code in blocks(page, "sh")]
+    run += [path.read_text(encoding="utf-8") for path in scripts]
+    shown = {span for page in PAGES if name(page).startswith("docs/") for span in spans(page)}
+    named = {
+        flag for span in shown if span.startswith(("--", "vaxdyn ")) for flag in FLAG.findall(span)
+    }
+    assert len(named) > 60
+    assert named - set(FLAG.findall(" ".join(run))) == set()
+
+
+SMALL_RUN = ["--agents", 500, "--replicates", 2, "--no-report"]
+SMALL_PLAN = ["--campaign", "access", "--step-days", 999, "--no-robustness", *SMALL_RUN]
+SETTINGS_SHOWN = [
+    pytest.param(page.stem, words(span), id=span)
+    for page in PAGES
+    if page.stem in ("plan", "scenarios", "epidemic", "experiments", "calibrate")
+    for span in spans(page)
+    if re.match(r"--set [a-z]", span)
+]
+
+
+@pytest.mark.parametrize(("page", "option"), SETTINGS_SHOWN)
+def test_every_setting_in_the_text_is_taken_and_changes_the_result(page, option, cli):
+    command = ["simulate", *SMALL_RUN]
+    if page == "plan":
+        cli("fit", "--region", "Plains", "--bootstrap", 0, "--no-report")
+        command = ["plan", "--from-fit", "results/fit", *SMALL_PLAN]
+    usual, changed = cli(*command, "--out", "usual"), cli(*command, *option, "--out", "changed")
+    assert (usual.status, changed.status) == (0, 0), changed.err
+    assert Path("usual/replicates.csv").read_bytes() != Path("changed/replicates.csv").read_bytes()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

@@ -1,6 +1,6 @@
 """The epidemic against the thesis, against its plain twin, and in pairs.
 
-python -m validation.epidemic [thesis] [pairing] [twin] [twin-georgia]
+python -m validation.epidemic [thesis] [waning] [pairing] [twin] [twin-georgia]
 """
 
 import sys
@@ -66,6 +66,14 @@ def thesis():
     print(pd.DataFrame(rows).to_string())
 
 
+def waning():
+    forms = {form: {"vaccination.waning": form} for form in ("risk_doubles", "protection_halves")}
+    print(pd.DataFrame({form: figures(change) for form, change in forms.items()}).to_string())
+    other = {"name": "protection halves", "set": forms["protection_halves"]}
+    effects = vaxdyn.experiment({"change": other, "replicates": REPLICATES}).effects
+    print(effects[["measure", "mean", "mean_low", "mean_high"]].round(2).to_string())
+
+
 def pairing():
     for name, base in {"text": {}, "all three": ALL_THREE}.items():
         reference, nudged = (
@@ -97,6 +105,7 @@ def against_twin(scenario, engine_runs, twin_runs):
 
 CHECKS = {
     "thesis": thesis,
+    "waning": waning,
     "pairing": pairing,
     "twin": lambda: against_twin(busy(), 4_000, 400),
     "twin-georgia": lambda: against_twin(georgia(10_000).changed(FEW_IMPORTS), 1_000, 25),

@@ -47,7 +47,9 @@ from vaxdyn.cli.parsing import (
         bool,
         True,
     ),
-    Option("--replicates N", "Paired runs of each start.", int, shown="2,000 runs in all"),
+    Option(
+        "--replicates N", "Paired runs of each start.", int, shown="2,000 runs to sweep and check"
+    ),
     shared.AGENTS,
     shared.OVERRIDES,
     shared.SEED,

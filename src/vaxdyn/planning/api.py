@@ -77,12 +77,12 @@ def plan(
             the series as often as others. ``from_fit`` implies it.
         robustness: Whether to try the rankings again with shorter and longer immunity, other
             waning, and no earliest day for the hospital nudge. That takes about half as long again.
-        replicates: Paired runs of each start. By default, as many as 2,000 runs in all allow.
+        replicates: Paired runs of each start. By default, as many as 2,000 runs allow.
         agents: The number of people, instead of the scenario's.
         overrides: Changes to the scenario, such as ``{"decision_types.household_weight": 0.5}``.
         folder: Where to keep each replicate as it finishes. A later call with the same settings
             runs only those that are missing.
-        seed: The same seed gives the same numbers, whatever the number of workers.
+        seed: The same seed gives the same numbers on one kind of processor, with any workers.
         workers: Threads. By default, one for each core.
         scheduler: A Dask scheduler's address or a Dask client, to use in place of threads.
 

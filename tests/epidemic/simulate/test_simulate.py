@@ -36,6 +36,14 @@ def test_workers_change_nothing_and_a_replicate_can_be_run_alone(small):
     assert_frame_equal(alone.daily, small.daily.query("replicate == 4").reset_index(drop=True))
 
 
+def test_the_flag_repeats_one_replicate_too(cli):
+    for out, first, count in [("all", 1, 3), ("last", 3, 1)]:
+        options = ["--first-replicate", first, "--replicates", count, "--out", out]
+        assert cli("simulate", "--agents", 500, "--no-report", *options).status == 0
+    whole, alone = (vaxdyn.SimulationResult.load(out).replicates for out in ("all", "last"))
+    assert_frame_equal(alone, whole.tail(1).reset_index(drop=True))
+
+
 def test_the_tables_agree_with_one_another(small):
     reported = small.daily[small.daily["date"] >= "2021-01-01"]
     sums = reported.groupby("replicate")[

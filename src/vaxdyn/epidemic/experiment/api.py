@@ -51,7 +51,7 @@ def experiment(
         samples: The size of the file's sensitivity analysis, or 0 to leave it out.
         folder: Where to keep each replicate as it finishes. A later call runs only those that
             are missing. ``save`` adds the tables and the report, there or anywhere else.
-        seed: The same seed gives the same numbers, wherever and however the work is done.
+        seed: The same seed gives the same numbers on one kind of processor, with any workers.
         workers: Threads. By default, one for each core.
         scheduler: A Dask scheduler's address or a Dask client, to use in place of threads.
 
