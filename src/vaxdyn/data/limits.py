@@ -3,8 +3,11 @@
 from vaxdyn.core.errors import InputError
 
 FILE_BYTES = 1_000_000_000
+"""Also for what a compressed file unpacks to."""
 UNPACKED_BYTES = 2_000_000_000
-"""For the contents of a Parquet file."""
+"""For the contents of a Parquet, Stata, SAS or SPSS file."""
+JSON_BYTES = 200_000_000
+"""JSON takes about ten times its size in memory."""
 WORKBOOK_BYTES = 500_000_000
 """For the unpacked contents of a workbook, which take several times that much memory."""
 WORKBOOK_CELLS = 15_000_000
@@ -27,3 +30,9 @@ def check_limit(source: str, count: int, most: int, things: str) -> None:
 def check_shape(source: str, rows: int, columns: int) -> None:
     check_limit(source, rows, ROWS, "rows")
     check_limit(source, columns, COLUMNS, "columns")
+
+
+def check_unpacked(source: str, rows: int, columns: int, stored: int = 0) -> None:
+    """For a file that states its shape, and perhaps its size, before it is unpacked."""
+    check_shape(source, rows, columns)
+    check_limit(source, max(stored, 8 * rows * columns), UNPACKED_BYTES, "bytes when unpacked")

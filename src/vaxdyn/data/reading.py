@@ -11,9 +11,16 @@ from typing import Any
 from vaxdyn.core.errors import InputError, check_choice
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+PERIODS = ("iso", "mmwr", "month")
+ACROSS = ("date", "region")
 CONSTANTS = ("eligible", "population", "refusers", "concern_exponent")
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}
+_MAPPINGS = {
+    "columns": "names to headings, as {'date': 'Week ending'}",
+    "marks": "marks to numbers, as {'*': 2}",
+    "where": "headings to values, as {'Vaccine': 'Flu'}",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +40,10 @@ class Reading:
         delimiter: 'comma', 'semicolon', 'tab', 'pipe' or any one character.
         sheet: A workbook's sheet, by name or by position from 1.
         missing: Further ways in which the file writes an unknown value, such as '*' or '-999'.
+        marks: The number that each of the file's marks stands for, as ``{"*": 2}``.
+        periods: What 2021-05 and 202105 are: 'iso' weeks, 'mmwr' weeks or a 'month'.
+        across: 'region' if each region has a column. Dates across the top are found unaided.
+        where: The rows to keep, as ``{"Vaccine": "Flu", "Age": {"not": ["0-4", "5-11"]}}``.
 
     Example:
         >>> import vaxdyn
@@ -53,14 +64,24 @@ class Reading:
     delimiter: str | None = None
     sheet: str | None = None
     missing: Sequence[str] = ()
+    marks: Mapping[str, float] = field(default_factory=dict)
+    periods: str | None = None
+    across: str | None = None
+    where: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.columns, Mapping):
-            raise InputError("columns must map names to headings, as {'date': 'Week ending'}.")
+        for name, shape in _MAPPINGS.items():
+            if not isinstance(getattr(self, name), Mapping):
+                raise InputError(f"{name} must map {shape}.")
         if isinstance(self.missing, str):
             raise InputError(f"missing must be a list, as [{self.missing!r}].")
-        if self.date_order is not None:
-            check_choice("date order", self.date_order, DATE_ORDERS)
+        for setting, choice, choices in (
+            ("date order", self.date_order, DATE_ORDERS),
+            ("kind of period", self.periods, PERIODS),
+            ("value of across", self.across, ACROSS),
+        ):
+            if choice is not None:
+                check_choice(setting, choice, choices)
         if self.decimal is not None and self.decimal not in _DECIMAL_MARKS:
             check_choice("decimal mark", self.decimal, ["point", "comma"])
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
@@ -73,7 +94,7 @@ class Reading:
                 raise InputError(
                     f"Unknown encoding '{self.encoding}'. Give one such as utf-8 or cp1252."
                 ) from None
-        for name, value in self.constants.items():
+        for name, value in (*self.constants.items(), *self.marks.items()):
             if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
                 raise InputError(f"{name} must be a number, not {value!r}.")
 
@@ -92,6 +113,6 @@ class Reading:
     def given(self) -> dict[str, Any]:
         """The options that were set, for the record of a run."""
         values = {item.name: getattr(self, item.name) for item in dataclasses.fields(self)}
-        values["columns"] = dict(self.columns) or None
+        values |= {name: dict(values[name]) or None for name in _MAPPINGS}
         values["missing"] = list(self.missing) or None
         return {name: value for name, value in values.items() if value is not None}

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,7 @@ UNKNOWN = frozenset(
 LONGEST_QUOTE = 60
 FOOTNOTE_MARKS = "*†‡"
 
-_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u2060\ufeff]")
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u2060\ufeff\ud800-\udfff]")
 
 
 class CellError(Exception):
@@ -58,14 +58,33 @@ class Column:
         return quoted(str(self.values[row].as_py()))
 
 
-def text_column(cells: Iterable[str], stored_as_number: Flags | None = None) -> Column:
-    return Column(pa.chunked_array([pa.array(cells, pa.string())], pa.string()), stored_as_number)
+def text_column(cells: Sequence[str], stored_as_number: Flags | None = None) -> Column:
+    try:
+        texts = pa.array(cells, pa.string())
+    except UnicodeError:
+        texts = pa.array([encodable(cell) for cell in cells], pa.string())
+    return Column(pa.chunked_array([texts], pa.string()), stored_as_number)
+
+
+def encodable(text: str) -> str:
+    """Without half of a surrogate pair, which JSON and Python allow and UTF-8 does not."""
+    return text.encode(errors="replace").decode()
 
 
 def distinct(strings: pa.ChunkedArray) -> tuple[list[str], Ints]:
     """The different texts in order of first appearance, and which of them each row holds."""
-    texts = pc.unique(strings)
-    return texts.to_pylist(), pc.index_in(strings, texts).to_numpy().astype(np.int64)
+    texts, rows = encoded(strings)
+    return texts.to_pylist(), rows
+
+
+def encoded(strings: pa.ChunkedArray) -> tuple[pa.Array, Ints]:
+    """Like ``distinct``, for texts that may be too many to hold as Python's."""
+    chunks = strings.dictionary_encode().chunks
+    if not chunks:
+        return pa.array([], pa.string()), np.zeros(0, np.int64)
+    # Arrow gives every chunk the whole column's dictionary.
+    rows = np.concatenate([chunk.indices.to_numpy() for chunk in chunks], dtype=np.int64)
+    return chunks[-1].dictionary, rows
 
 
 def tidy(text: str) -> str:

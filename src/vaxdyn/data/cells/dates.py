@@ -1,80 +1,153 @@
 """A column of dates, read in the one way that suits all of its cells."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from vaxdyn.core.arrays import Dates, Ints
-from vaxdyn.data.cells.calendar import TIME_OF_DAY, PossibleDates, possible_dates
-from vaxdyn.data.cells.column import UNKNOWN, CellError, Column, distinct, quoted, tidy
-from vaxdyn.data.reading import DATE_ORDERS
+from vaxdyn.core.arrays import Dates, Flags, Ints
+from vaxdyn.data.cells.calendar import (
+    TIME_OF_DAY,
+    WEEK_BEGINNING,
+    is_date,
+    possible_dates,
+)
+from vaxdyn.data.cells.column import UNKNOWN, CellError, Column, distinct, encoded, quoted, tidy
+from vaxdyn.data.cells.date_order import Spelling, date_order
+from vaxdyn.data.reading import Reading
 
-MONTHS = 12
-_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _NOTES = {
     "serial": "a spreadsheet's day number, counted from 1900",
-    "iso week": "an ISO week",
-    "week": "an ISO week",
+    "named week": "{week}",
+    "week": "{week}",
     "month": "a month",
     "named month": "a month",
+    "quarter": "a quarter",
 }
+_WEEK_HEADING = re.compile(r"week|wk|woche|kw|semaine|semana|settimana", re.IGNORECASE)
+_MONTH_HEADING = re.compile(r"month|monat|mois|\bmes", re.IGNORECASE)
+_MMWR_HEADING = re.compile(r"mmwr|epi[ _-]?w", re.IGNORECASE)
+# Seconds or milliseconds since 1970, from 2001 to 2033, as JSON often has them.
+_UNIX_TIME = r"^1\d{9}(\d{3})?$"
+_NEAR_MIDNIGHT_UTC = r"[T ](?P<hour>22|23|00):00(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00(?::?00)?)$"
+LOCAL_MIDNIGHTS = ({22, 23}, {23, 0})
+"""The hours, in UTC, of midnight in summer and in winter in central and in western Europe."""
 
 
-@dataclass(frozen=True)
-class _Spelling:
-    text: str
-    row: int
-    """The first row that is written so."""
-    dates: PossibleDates
-
-
-def parse_dates(
-    column: Column, *, order: str | None, missing: Sequence[str]
-) -> tuple[Dates, list[str]]:
+def parse_dates(column: Column, heading: str, reading: Reading) -> tuple[Dates, list[str]]:
     """The dates, with NaT for a blank, and notes on how any doubtful form was read."""
-    spellings, rows = _spellings(column, missing)
+    texts, rows, notes = _without_times(column)
+    spellings, mmwr = _spellings(column, texts, rows, heading, reading)
     dated = [spelling for spelling in spellings if spelling.dates]
     _check_years_given(dated)
-    chosen, notes = _order(dated, order)
-    both = [spelling for spelling in dated if "week" in spelling.dates]
-    period = "month" if all("month" in spelling.dates for spelling in both) else "week"
+    order, order_notes = date_order(dated, reading.date_order)
+    period = _period(dated, heading, reading.periods)
+    week = "an MMWR week" if mmwr else "an ISO week"
 
     days = np.full(len(spellings), np.datetime64("NaT", "D"))
     examples: dict[str, str] = {}
     for index, spelling in enumerate(spellings):
         if spelling.dates:
-            way = next(
-                (w for w in (chosen, period) if w in spelling.dates), next(iter(spelling.dates))
-            )
+            way = next(way for way in (order, period, *spelling.dates) if way in spelling.dates)
             days[index] = spelling.dates[way]
-            if way in _NOTES:
-                note = f"{quoted(spelling.text)} was read as {_NOTES[way]}, dated {days[index]}"
+            if way in _NOTES or WEEK_BEGINNING.match(spelling.text.lower()):
+                kind = _NOTES.get(way, "a week").format(week=week)
+                option = " (see --periods)" if way.endswith("week") else ""
+                note = f"{quoted(spelling.text)} was read as {kind}, dated {days[index]}{option}"
                 examples.setdefault(way, note)
-    return days[rows], notes + list(examples.values())
+    return days[rows], [*notes, *order_notes, *examples.values()]
 
 
-def _spellings(column: Column, missing: Sequence[str]) -> tuple[list[_Spelling], Ints]:
-    strings = column.strings()
-    texts = pc.unique(strings)
-    # Times of day are dropped first, as they could make every cell differ.
-    days, of_text = distinct(pa.chunked_array([pc.replace_substring_regex(texts, TIME_OF_DAY, "")]))
-    rows = of_text[pc.index_in(strings, texts).to_numpy()]
-    first_rows = np.zeros(len(days), np.int64)
+def _without_times(column: Column) -> tuple[list[str], Ints, list[str]]:
+    """The different days as written, and each row's. Times could make every cell differ."""
+    texts, rows = encoded(column.strings())
+    notes = []
+    if pc.any(is_unix := pc.match_substring_regex(texts, _UNIX_TIME)).as_py():
+        seconds = pc.if_else(is_unix, pc.utf8_slice_codeunits(texts, 0, 10), "0").cast(pa.int64())
+        times = pc.binary_join_element_wise(
+            seconds.cast(pa.timestamp("s")).cast(pa.string()), "Z", ""
+        )
+        texts = pc.if_else(is_unix, times, texts)
+        notes.append("long numbers were read as times since 1970, in UTC")
+    days = pc.replace_substring_regex(texts, TIME_OF_DAY, "")
+    if (late := _late_evenings(texts)) is not None:
+        following = pc.strptime(days, "%Y-%m-%d", "s", error_is_null=True).to_numpy(False)
+        following = (following + np.timedelta64(1, "D")).astype("datetime64[D]")
+        days = pc.if_else(late & ~np.isnat(following), following.astype(str), days)
+        notes.append("times in UTC that follow summer time were read as local midnight")
+    spellings, of_text = distinct(pa.chunked_array([days]))
+    return spellings, of_text[rows], notes
+
+
+def _late_evenings(texts: pa.Array) -> Flags | None:
+    """The times that are the next day's midnight, if all are midnight in one place."""
+    found = pc.extract_regex(texts, _NEAR_MIDNIGHT_UTC)
+    if pc.any(pc.and_(found.is_null(), pc.not_equal(texts, ""))).as_py():
+        return None
+    hours = pc.struct_field(found, "hour").cast(pa.int64())
+    if set(hours.drop_null().to_pylist()) not in LOCAL_MIDNIGHTS:
+        return None
+    return hours.fill_null(0).to_numpy() > 0
+
+
+def _spellings(
+    column: Column, texts: list[str], rows: Ints, heading: str, reading: Reading
+) -> tuple[list[Spelling], bool]:
+    """What each text can mean, and whether weeks were counted as MMWR weeks."""
+    first_rows = np.zeros(len(texts), np.int64)
     first_rows[rows[::-1]] = np.arange(len(rows))[::-1]
-    spellings = []
-    for day, row in zip(days, first_rows.tolist(), strict=True):
-        text = tidy(day)
-        blank = text.casefold() in UNKNOWN or text in missing
-        spellings.append(_Spelling(text, row, {} if blank else possible_dates(text)))
-        if not (blank or spellings[-1].dates):
-            raise CellError(row, f"{column.cell(row)} is not a date. Write it like 2021-03-14.")
-    return spellings, rows
+    # Without a word on it, weeks are ISO's unless one of them exists only among MMWR's.
+    systems = [reading.periods == "mmwr"] if reading.periods else [False, True]
+    for mmwr in systems[::-1] if _MMWR_HEADING.search(heading) else systems:
+        spellings = []
+        for text, row in zip(map(tidy, texts), first_rows.tolist(), strict=True):
+            blank = text.casefold() in UNKNOWN or text in reading.missing
+            spellings.append(Spelling(text, row, {} if blank else possible_dates(text, mmwr=mmwr)))
+            if not (blank or spellings[-1].dates):
+                break
+        else:
+            return spellings, mmwr
+    if is_date(text):
+        cause = "is a week that its year lacks, counted as the others are. Correct it or --periods."
+    else:
+        cause = "is not a date. Write it like 2021-03-14."
+    raise CellError(row, f"{column.cell(row)} {cause}")
 
 
-def _check_years_given(dated: list[_Spelling]) -> None:
+def _period(dated: list[Spelling], heading: str, given: str | None) -> str:
+    """Whether 2021-05 is a 'month' or a 'week'."""
+    both = [spelling for spelling in dated if "week" in spelling.dates]
+    weeks_only = [spelling for spelling in both if "month" not in spelling.dates]
+    if given == "month" and weeks_only:
+        cause = "is not a month. Correct it or --periods."
+        raise CellError(weeks_only[0].row, f"{quoted(weeks_only[0].text)} {cause}")
+    if given or not both:
+        return "month" if given == "month" else "week"
+    compact = [spelling for spelling in both if spelling.text.isdecimal()]
+    if compact and all(possible_dates(f"20{spelling.text}") for spelling in compact):
+        raise CellError(
+            compact[0].row,
+            f"{quoted(compact[0].text)} is ambiguous: it could be a day with a year of two "
+            "digits. Write the year in full, or give --periods iso, mmwr or month.",
+        )
+    if weeks_only:
+        return "week"
+    # Weeks would not stop at 12 and go on in the next year, whatever the heading says.
+    if len({spelling.dates["month"].year for spelling in both}) > 1:
+        return "month"
+    if _WEEK_HEADING.search(heading):
+        return "week"
+    if compact and not _MONTH_HEADING.search(heading):
+        raise CellError(
+            compact[0].row,
+            f"{quoted(compact[0].text)} is ambiguous, as all dates here can be weeks or months. "
+            "Give --periods iso, --periods mmwr or --periods month.",
+        )
+    return "month"
+
+
+def _check_years_given(dated: list[Spelling]) -> None:
     """A spreadsheet saves 10 January as 10-Jan, which could pass for January 2010."""
     months = [spelling for spelling in dated if "named month" in spelling.dates]
     years = {spelling.dates["named month"].year for spelling in months}
@@ -84,75 +157,4 @@ def _check_years_given(dated: list[_Spelling]) -> None:
             short[0].row,
             f"{quoted(short[0].text)} seems to be a day without its year. Format the column to "
             "show years, and save it again.",
-        )
-
-
-def _order(dated: list[_Spelling], given: str | None) -> tuple[str, list[str]]:
-    """The order of day, month and year in dates such as 01/02/03."""
-    unordered = [spelling for spelling in dated if spelling.dates.keys() & _ORDER_NAMES]
-    if not unordered:
-        return "", []
-    orders = _possible_orders(unordered, given)
-    if given:
-        return given, []
-    _check_none_swapped(dated, unordered)
-
-    notes = []
-    if "ymd" in orders and len(orders) > 1:
-        orders = _without_scattered(orders, unordered)
-        example = unordered[0]
-        notes = [
-            f"{quoted(example.text)} was read as {example.dates[orders[0]]} (see --date-order)"
-        ]
-    for spelling in unordered:
-        if len({spelling.dates[order] for order in orders}) > 1:
-            options = (f"--date-order {order} for {spelling.dates[order]}" for order in orders)
-            names = " or ".join(_ORDER_NAMES[order] for order in orders)
-            raise CellError(
-                spelling.row,
-                f"{quoted(spelling.text)} is ambiguous, as all dates here can be read {names}. "
-                f"Give {', or '.join(options)}.",
-            )
-    return orders[0], notes
-
-
-def _possible_orders(unordered: list[_Spelling], given: str | None) -> list[str]:
-    orders = [given] if given else list(DATE_ORDERS)
-    reason = f"--date-order says {given}. Correct the date or the option"
-    for spelling in unordered:
-        left = [order for order in orders if order in spelling.dates]
-        if not left:
-            raise CellError(
-                spelling.row,
-                f"{quoted(spelling.text)} is no date when read {_ORDER_NAMES[orders[0]]}, "
-                f"yet {reason}.",
-            )
-        if left[0] != orders[0] or (len(left) < len(orders) and not given):
-            reason = f"{quoted(spelling.text)} must be read so. Write all dates in one order"
-        orders = left
-    return orders
-
-
-def _without_scattered(orders: list[str], unordered: list[_Spelling]) -> list[str]:
-    """Drop a reading that takes days for years, and so scatters the rows over decades."""
-    years = {order: len({spelling.dates[order].year for spelling in unordered}) for order in orders}
-    year_last = min(count for order, count in years.items() if order != "ymd")
-    if years["ymd"] > year_last:
-        return [order for order in orders if order != "ymd"]
-    return ["ymd"] if years["ymd"] < year_last else orders
-
-
-def _check_none_swapped(dated: list[_Spelling], unordered: list[_Spelling]) -> None:
-    """A spreadsheet in the wrong locale converts the dates that it can, swapping day and month."""
-    converted = [spelling for spelling in dated if spelling.dates.keys() & {"iso", "serial"}]
-    if (
-        len(converted) > 2
-        and all(day.day <= MONTHS for spelling in converted for day in spelling.dates.values())
-        and not any({"dmy", "mdy"} <= spelling.dates.keys() for spelling in unordered)
-    ):
-        raise CellError(
-            converted[0].row,
-            f"dates after the 12th of a month are text, as {quoted(unordered[0].text)}, and the "
-            f"others are converted, as {quoted(converted[0].text)}, so a spreadsheet may have "
-            "swapped day and month. Export them again, or give --date-order if they are right.",
         )

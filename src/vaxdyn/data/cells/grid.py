@@ -1,5 +1,6 @@
 """Cells under their headings, whatever kind of file they came from."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -21,6 +22,12 @@ class Grid:
     line_word: str = "row"
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    levels: list[tuple[str, ...]] = field(default_factory=list)
+    """Where headings have several rows, the parts of each: ('Dose 1', 'North')."""
+    heading_line: int = 0
+
+    def parts(self, column: int) -> tuple[str, ...]:
+        return self.levels[column] if self.levels else (self.headings[column],)
 
     def take(self, rows: Ints | slice) -> "Grid":
         """A slice copies nothing."""
@@ -31,6 +38,12 @@ class Grid:
         """A few rows, cell by cell."""
         columns = [column.strings().to_pylist() for column in self.take(slice(start, stop)).columns]
         return [list(row) for row in zip(*columns, strict=True)]
+
+
+def joined_levels(levels: Sequence[Sequence[str]]) -> tuple[list[str], list[tuple[str, ...]]]:
+    """The headings and levels of a grid, from each column's texts. Blanks and repeats go."""
+    parts = [tuple(dict.fromkeys(filter(None, texts))) for texts in levels]
+    return [" ".join(own) for own in parts], parts
 
 
 def mixed_column(cells: Sequence[Any]) -> Column:
@@ -45,6 +58,11 @@ def _is_number(cell: Any) -> bool:
 
 
 def _text(cell: Any) -> str:
+    if cell is None or (isinstance(cell, float) and math.isnan(cell)):
+        return ""
     if isinstance(cell, float):
         return repr(float(cell)).removesuffix(".0")
-    return cell.isoformat()[:10] if isinstance(cell, date) else str(cell)
+    if isinstance(cell, date):
+        # A time in UTC may turn out to be midnight somewhere else.
+        return cell.isoformat()[: None if getattr(cell, "tzinfo", None) else 10]
+    return str(cell)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from vaxdyn.core.arrays import Flags, Floats
-from vaxdyn.data.cells.column import UNKNOWN, CellError, Column, distinct, tidy
+from vaxdyn.data.cells.column import FOOTNOTE_MARKS, UNKNOWN, CellError, Column, distinct, tidy
 
 _OTHER = {".": ",", ",": "."}
 _PLAIN = r"^-?\d+(\.\d+)?$"
@@ -19,6 +19,7 @@ _REWRITES = (
     (r"^[$€£¥] ?| ?[$€£¥%]$", ""),
     (r"^\(([\d.,' ]+)\)$|^([\d.,' ]+)-$", r"-\1\2"),
 )
+_FOOTNOTES = ["", *FOOTNOTE_MARKS, *(f" {mark}" for mark in FOOTNOTE_MARKS)]
 _SIGNS = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
@@ -75,20 +76,24 @@ class NumberCells:
 
 def number_cells(column: Column, missing: Iterable[str]) -> NumberCells:
     texts = pc.utf8_trim_whitespace(column.strings())
-    blank = pc.is_in(texts, pa.array(["", *missing], pa.string())).to_numpy()
+    marks = [mark + note for mark in missing for note in _FOOTNOTES]
+    blank = pc.is_in(texts, pa.array(["", *marks], pa.string())).to_numpy()
     percent = np.zeros(len(texts), bool)
     digits = pc.ascii_is_decimal(texts).to_numpy()
     if not column.is_text:
         digits = ~blank
     elif column.stored_as_number is not None:
         digits = digits | column.stored_as_number
+        percent = column.stored_as_number & pc.ends_with(texts, "%").to_numpy()
+        texts = pc.if_else(percent, pc.utf8_rtrim(texts, "%"), texts)
     if (blank | digits).all():
-        return NumberCells(column, texts, blank, percent, ~blank, dict.fromkeys(_OTHER, percent))
+        neither = np.zeros(len(texts), bool)
+        return NumberCells(column, texts, blank, percent, ~blank, dict.fromkeys(_OTHER, neither))
 
     if not (blank | digits | _matches(texts, _PLAIN)).all():
         texts = _in_ascii(texts)
         blank = blank | pc.is_in(pc.utf8_lower(texts), pa.array(sorted(UNKNOWN))).to_numpy()
-        percent = pc.ends_with(texts, "%").to_numpy()
+        percent = percent | pc.ends_with(texts, "%").to_numpy()
         if not (blank | _matches(texts, r"^-?[\d.,]+$")).all():
             for pattern, replacement in _REWRITES:
                 texts = pc.replace_substring_regex(texts, pattern, replacement)

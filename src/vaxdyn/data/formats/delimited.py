@@ -16,12 +16,12 @@ import pyarrow.csv as arrow_csv
 from vaxdyn.core.arrays import Ints
 from vaxdyn.core.decoding import Decoded, decode
 from vaxdyn.core.errors import InputError
-from vaxdyn.core.text import count_of
 from vaxdyn.data import limits
 from vaxdyn.data.cells.column import Column
 from vaxdyn.data.cells.grid import Grid
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.shapes.header import ROWS_SEARCHED, find_table
+from vaxdyn.data.shapes.ragged import check_ragged
 
 DELIMITERS = "\t;,|"
 SAMPLE_BYTES = 300_000
@@ -40,10 +40,10 @@ def read(content: bytes, source: str, reading: Reading, expected: Collection[str
         raise InputError(f"{source}: is empty. Give a table with a row of headings and its data.")
 
     sample = text.lstrip(b"\r\n")[:SAMPLE_BYTES].decode(errors="ignore")
-    delimiter = delimiter or max(DELIMITERS, key=lambda sign: _shape(sample, sign, source))
-    if not delimiter.isascii():
+    delimiter = delimiter or max(DELIMITERS, key=lambda sign: _shape(sample, sign))
+    if not delimiter.isascii() or delimiter in '\0"':
         raise InputError(f"{source}: '{delimiter}' cannot separate cells. Use commas or tabs.")
-    _, width = _shape(sample, delimiter, source)
+    _, width = _shape(sample, delimiter)
     limits.check_limit(source, width, limits.COLUMNS, "columns")
     limits.check_limit(source, width * lines, limits.CELLS, "cells")
     if f'{delimiter} "' in sample:
@@ -51,14 +51,18 @@ def read(content: bytes, source: str, reading: Reading, expected: Collection[str
 
     grid, cell_counts = _parsed(text, source, delimiter, width)
     grid = find_table(grid, source, expected)
-    notes = _check_ragged(grid, cell_counts, source, ends_cleanly=text.endswith((b"\n", b"\r")))
+    if (wider := cell_counts.get(grid.heading_line, 0)) > width:
+        limits.check_limit(source, wider, limits.COLUMNS, "columns")
+        grid, cell_counts = _parsed(text, source, delimiter, wider)
+        grid = find_table(grid, source, expected)
+    notes = check_ragged(grid, cell_counts, source, ends_cleanly=text.endswith((b"\n", b"\r")))
     if decoded.guess:
         notes.append(f"{decoded.guess} If that is wrong, give --encoding")
     return replace(grid, notes=grid.notes + notes)
 
 
 def _decoded(content: bytes, source: str, encoding: str | None) -> Decoded:
-    no_table = InputError(f"{source}: not a table. Give a CSV, TSV, xlsx or Parquet file.")
+    no_table = InputError(f"{source}: not a table. Give a CSV, xlsx, JSON or Parquet file.")
     try:
         decoded = decode(content, source, encoding=encoding)
     except InputError:
@@ -76,22 +80,23 @@ def _is_text(content: bytes) -> bool:
     return not is_page and len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) <= len(start) / 50
 
 
-def _records(text: str, delimiter: str, source: str, most: int) -> list[list[str]]:
+def _records(text: str, delimiter: str, most: int) -> list[list[str]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    # A portal's export may hold a county's whole outline in one cell.
+    usual = csv.field_size_limit(len(text) + 1)
     try:
         return list(islice(filter(None, reader), most))
-    except csv.Error:
-        raise InputError(
-            f"{source}: has a cell of over {csv.field_size_limit():,} characters. "
-            "Look for a quotation mark that is never closed."
-        ) from None
+    finally:
+        csv.field_size_limit(usual)
 
 
-def _shape(sample: str, delimiter: str, source: str) -> tuple[int, int]:
+def _shape(sample: str, delimiter: str) -> tuple[int, int]:
     """How many of the first rows split into the usual number of cells, and that number."""
     if delimiter not in sample:
         return 0, 1
-    widths = Counter(map(len, _records(sample, delimiter, source, ROWS_SEARCHED)))
+    rows = _records(sample, delimiter, ROWS_SEARCHED)
+    # The sample may end within its last row.
+    widths = Counter(map(len, rows[:-1] if len(sample) > SAMPLE_BYTES / 2 and rows[1:] else rows))
     usual = max(widths, key=lambda width: (widths[width] * (width - 1), width))
     # Decimal commas can split the rows evenly too, but not the headings: ties go to the others.
     agreeing = widths[usual] if delimiter == "," else widths.total() - widths[1]
@@ -123,9 +128,7 @@ def _parsed(text: bytes, source: str, delimiter: str, width: int) -> tuple[Grid,
         raise InputError(
             f"{source}: cannot be split into rows. Look for a quotation mark that is never closed."
         ) from None
-    rows = {
-        index: next(iter(_records(row, delimiter, source, 1)), []) for index, row in ragged.items()
-    }
+    rows = {index: next(iter(_records(row, delimiter, 1)), []) for index, row in ragged.items()}
     table = _with_rows(table, rows) if rows else table
     lines = np.arange(1, table.num_rows + 1)
     if b'"' in text and text.count(b"\n") + (not text.endswith(b"\n")) > table.num_rows:
@@ -163,37 +166,3 @@ def _lines_past_breaks(table: pa.Table, lines: Ints, source: str, delimiter: str
                 "rows below it run into one cell. Close or remove it."
             )
     return lines
-
-
-def _check_ragged(
-    grid: Grid, cell_counts: dict[int, int], source: str, *, ends_cleanly: bool
-) -> list[str]:
-    width = max(index for index, heading in enumerate(["?", *grid.headings]) if heading)
-    lines = grid.lines[np.isin(grid.lines, list(cell_counts))].tolist()
-    for line in lines:
-        if cell_counts[line] > len(grid.headings):
-            raise _too_many_cells(source, line, cell_counts[line], width, grid.delimiter)
-    short = [line for line in lines if cell_counts[line] < width]
-    if short == grid.lines[-1:].tolist() != [] and not ends_cleanly:
-        raise InputError(
-            f"{source}, line {short[0]}: the file stops in the middle of this row. "
-            "Export it again, or delete the row."
-        )
-    for column in grid.columns[width:]:
-        filled = pc.not_equal(pc.utf8_trim_whitespace(column.values), "").to_numpy()
-        if filled.sum() > len(filled) / 2 and cell_counts:
-            line = grid.lines[filled.argmax()]
-            raise _too_many_cells(source, line, len(grid.headings), width, grid.delimiter)
-    if not short:
-        return []
-    return [
-        f"{count_of(len(short), 'row')} had too few cells (first on line {short[0]}), and the "
-        "last columns were taken to be blank there"
-    ]
-
-
-def _too_many_cells(source: str, line: int, count: int, width: int, sign: str | None) -> InputError:
-    return InputError(
-        f"{source}, line {line}: has {count} cells under {width} headings. Put quotation marks "
-        f"around a name or number that contains {sign!r}, or give --delimiter."
-    )

@@ -3,10 +3,10 @@
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Collection
 from dataclasses import replace
 from typing import IO, Any
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -14,13 +14,14 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.text import listed
 from vaxdyn.data import limits
-from vaxdyn.data.cells.column import key
+from vaxdyn.data.cells.column import Column, key, tidy
 from vaxdyn.data.cells.grid import Grid, mixed_column
+from vaxdyn.data.formats.archive import DAMAGE
+from vaxdyn.data.formats.workbook_styles import Displays, column_number, displays
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.shapes.header import ROWS_SEARCHED, find_table
 
 CHUNK_BYTES = 4_000_000
-LETTERS = 26
 # Cells that hold something: one that is only formatted ends in "/>".
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
 _CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^>/]*>')
@@ -40,11 +41,13 @@ def read(content: bytes, source: str, reading: Reading, expected: Collection[str
         name = (
             _best(book, names, source, expected) if sheet is None else _named(names, sheet, source)
         )
-        grid = _grid(book.get_sheet_by_name(name), source)
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        grid = _grid(book.get_sheet_by_name(name), source, displays(content, name))
+    except InputError:
+        raise
+    except (CalamineError, ParseError, LookupError, *DAMAGE) as error:
         raise InputError(
-            f"{source}: not a workbook that can be read ({error}). If it is an archive, unpack "
-            "it. If it is damaged or has a password, save it again as xlsx or CSV."
+            f"{source}: not a workbook or archive that can be read ({tidy(str(error))}). If it is "
+            "damaged or has a password, save it again as xlsx or CSV."
         ) from None
     notes = [f"read sheet '{name}' (see --sheet)"] if sheet is None and len(names) > 1 else []
     return find_table(replace(grid, notes=notes), source, expected)
@@ -78,9 +81,7 @@ def _extent(part: IO[bytes]) -> tuple[int, int]:
             rows = max(rows, int(row))
         carried = text[-200:]
     last = max(letters, key=lambda name: (len(name), name))
-    return rows, sum(
-        (sign - ord("A") + 1) * LETTERS**place for place, sign in enumerate(last[::-1])
-    )
+    return rows, column_number(last)
 
 
 def _named(names: list[str], sheet: str, source: str) -> str:
@@ -113,10 +114,12 @@ def _best(book: CalamineWorkbook, names: list[str], source: str, expected: Colle
     return best[0]
 
 
-def _grid(sheet: Any, source: str) -> Grid:
+def _grid(sheet: Any, source: str, shown: Displays) -> Grid:
     limits.check_limit(source, sheet.width, limits.COLUMNS, "columns")
     rows = sheet.to_python()
     top, left = sheet.start or (0, 0)
+    stored = [[type(cell) is float for cell in row] for row in rows] if shown.percent else None
+    shown.apply(rows, top, left)
     # A name in cells that are merged downwards belongs to each of their rows.
     for (first, column), (last, last_column) in sheet.merged_cell_ranges or ():
         if column == last_column and first >= top and 0 <= column - left < sheet.width:
@@ -124,4 +127,7 @@ def _grid(sheet: Any, source: str) -> Grid:
             for row in merged[1:]:
                 row[column - left] = merged[0][column - left]
     columns = [mixed_column(cells) for cells in zip(*rows, strict=True)]
+    if stored:
+        # '12.5%' was stored as a number, so no decimal comma can change it.
+        columns = list(map(Column, (column.values for column in columns), np.array(stored).T))
     return Grid([], columns, np.arange(len(rows)) + top + 1)

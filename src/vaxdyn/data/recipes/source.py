@@ -61,7 +61,7 @@ def read_source(
         table = _of_kept_regions(table, source, naming, log, label)
         piece = pd.DataFrame({"part": _part_numbers(table, source, naming, keys)})
         piece["day"] = table.dates(source.date).astype(np.int64) if source.date else UNDATED
-        piece["file"], piece["line"] = np.int32(number), table.grid.lines.astype(np.int32)
+        piece["file"], piece["line"] = np.int32(number), table.lines.astype(np.int32)
         pieces.append(
             piece.assign(**{f"={q}": _quantity(table, source, q) for q in source.quantities})
         )

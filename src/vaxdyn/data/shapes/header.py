@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,11 +12,13 @@ import pyarrow.compute as pc
 from vaxdyn.core.arrays import Flags
 from vaxdyn.core.errors import InputError
 from vaxdyn.core.text import count_of
-from vaxdyn.data.cells.calendar import possible_dates
+from vaxdyn.data.cells.calendar import is_date
 from vaxdyn.data.cells.column import UNKNOWN, key, quoted, tidy
-from vaxdyn.data.cells.grid import Grid
+from vaxdyn.data.cells.grid import Grid, joined_levels
 
 ROWS_SEARCHED = 100
+MOST_HEADING_ROWS = 3
+FEWEST_DATES_ACROSS = 3
 _NUMBER = re.compile(r"[-+\u2212($€£]*[.,]?\d[\d.,' ]*([eE][-+]?\d+)?[ %)€-]*")
 _PLAIN = re.compile(r"\d+([.,]\d+)?")
 _YEAR = re.compile(r"(19|20)\d\d")
@@ -35,10 +38,10 @@ def find_table(grid: Grid, source: str, expected: Collection[str]) -> Grid:
     if not len(grid.lines):
         raise InputError(f"{source}: is empty. Give a table with a row of headings and its data.")
     top = _tidy_rows(grid, 0, ROWS_SEARCHED)
-    header = header_index(top, expected)
-    first = header + 1 + _is_units_row(top[header + 1 :])
+    header, below = _heading_rows(top, expected)
+    first = below + _is_units_row(top[below:])
     last = _end_of_data(grid, first, has_values=any(map(_values_in, top[first:])))
-    skipped = [*range(header), *range(header + 1, first), *range(last, len(grid.lines))]
+    skipped = [*range(header), *range(below, first), *range(last, len(grid.lines))]
     notes = [_skipped_note(grid, skipped)] if skipped else []
 
     body = grid.take(slice(first, last))
@@ -47,28 +50,92 @@ def find_table(grid: Grid, source: str, expected: Collection[str]) -> Grid:
     for rows, kind in (repeats, "repeated header"), (comments, "comment"):
         if rows.any():
             notes.append(f"skipped {count_of(int(rows.sum()), kind)} among the rows")
+    headings, levels = top[header], []
+    if below > header + 1:
+        headings, levels = joined_levels(_spanned(top[header:below]))
+        notes.append(f"joined {below - header} rows of headings, as in {quoted(headings[-1])}")
     return replace(
-        _without(body, repeats | comments), headings=top[header], notes=grid.notes + notes
+        _without(body, repeats | comments),
+        headings=headings,
+        levels=levels,
+        heading_line=int(grid.lines[below - 1]),
+        notes=grid.notes + notes,
     )
 
 
-def header_index(rows: list[Row], expected: Collection[str]) -> int:
-    """The first row that is as wide as the table and all words, or names the expected columns."""
+def _heading_rows(rows: list[Row], expected: Collection[str]) -> tuple[int, int]:
+    """The first rows that are as wide as the table and all words, or name the expected columns.
+
+    They are given as the start and the stop of a slice.
+    """
     widths = Counter(sum(map(bool, row)) for row in rows)
     usual = max(widths, key=lambda width: (widths[width] * width * width, width))
-    keys = set(map(key, expected))
+    keys, worded = set(map(key, expected)), list(map(_is_worded, rows))
 
-    def score(index: int) -> tuple[int, bool, bool, int, int]:
-        row = rows[index]
+    def score(span: tuple[int, int]) -> tuple[int, bool, bool, int, int, int]:
+        start, stop = span
+        row, parts = joined_levels(_spanned(rows[start:stop]))
         names = set(map(key, filter(None, row)))
         # The heading over a column of row numbers is often blank.
         wide = len(names) + (not row[0]) >= max(0.75 * usual, min(usual, 2))
-        worded = not any(_is_value(cell) and not _YEAR.fullmatch(cell) for cell in row)
-        is_remark = bool(_REMARK.match(_first_cell(row))) or index == len(rows) - 1
-        named = len(names & keys)
-        return named if named > 1 else 0, wide, worded and not is_remark, named, -index
+        is_remark = bool(_REMARK.match(_first_cell(row))) or start == len(rows) - 1
+        named = len(keys & names.union(key(part) for own in parts for part in own))
+        return named if named > 1 else 0, wide, worded[start] and not is_remark, named, -start, stop
 
-    return max(range(len(rows)), key=score)
+    spans = [(start, start + 1) for start in range(len(rows))]
+    spans += [
+        (start, stop)
+        for start in range(len(rows))
+        for stop in range(start + 2, min(start + MOST_HEADING_ROWS + 1, len(rows)))
+        if all(worded[start:stop]) and _belong_together(rows[start:stop], rows[stop])
+    ]
+    return max(spans, key=score)
+
+
+def _is_worded(row: Row) -> bool:
+    """Whether a row has no values, but for years, or dates that are enough to be headings."""
+    dates = 0
+    for cell in row:
+        if not _YEAR.fullmatch(cell) and _is_value(cell):
+            if not is_date(cell) or _PLAIN.fullmatch(cell):
+                return False
+            dates += 1
+    return not 0 < dates < FEWEST_DATES_ACROSS
+
+
+def _belong_together(rows: list[Row], next_row: Row) -> bool:
+    """Whether each of these rows is needed to tell the columns of values apart."""
+    if _REMARK.match(_first_cell(rows[0])) or not all(map(any, rows)):
+        return False
+    values = _values_in(next_row)
+
+    def told_apart(some: list[Row]) -> int:
+        headings = joined_levels(_spanned(some))[0]
+        return len({headings[index] for index in values} - {""})
+
+    # A title fills one cell. Were that the first, it would pass for the heading above them all.
+    is_title = sum(map(bool, rows[0])) == 1 and bool(rows[0][0])
+    heads_more = any(above and not below for above, below in zip(rows[0], rows[-1], strict=True))
+    is_merged = heads_more or any(a and a == b for a, b in zip(rows[0], rows[-1], strict=True))
+    all_rows = told_apart(rows)
+    return (
+        not is_title
+        and all_rows > told_apart(rows[:-1])
+        and (is_merged or all_rows > told_apart(rows[1:]))
+    )
+
+
+def _spanned(rows: list[Row]) -> list[list[str]]:
+    """Each column's texts. A heading reaches over the blanks to its right that have one below."""
+    columns = [list(texts) for texts in zip(*rows, strict=True)]
+    for left, own in pairwise(columns):
+        for level in range(len(rows) - 1):
+            spans_on = any(own[level + 1 :]) and set(left[level + 1 :]) - {left[level], ""}
+            if spans_on and not own[level]:
+                own[level] = left[level]
+            if own[level] != left[level]:
+                break
+    return columns
 
 
 def _tidy_rows(grid: Grid, start: int, stop: int) -> list[Row]:
@@ -79,12 +146,8 @@ def _first_cell(row: Row) -> str:
     return next(filter(None, row), "")
 
 
-def _is_date(cell: str) -> bool:
-    return any(map(str.isdigit, cell)) and len(cell) < 50 and bool(possible_dates(cell))
-
-
 def _is_value(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell)) or _is_date(cell)
+    return bool(_NUMBER.fullmatch(cell)) or is_date(cell)
 
 
 def _values_in(row: Row) -> list[int]:
@@ -116,7 +179,7 @@ def _is_footer(row: Row, *, has_values: bool) -> bool:
         return True
     if _TOTAL.fullmatch(cells[0]):
         # With a date, it is a row of a region called Total.
-        return not any(_is_date(cell) and not _PLAIN.fullmatch(cell) for cell in cells)
+        return not any(is_date(cell) and not _PLAIN.fullmatch(cell) for cell in cells)
     if len(cells) == 1:
         return len(row) > 1 and not _is_value(cells[0])
     if _REMARK.match(cells[0]) or (": " in cells[0] and len(cells) < len(row)):
