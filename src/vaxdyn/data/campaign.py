@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from vaxdyn.core.arrays import Dates, Floats
+from vaxdyn.core.arrays import Dates, Floats, Ints
 
 DEFAULT_CONCERN_EXPONENT = -0.39
 """The mean over the US states in Aghaeeyan, Ramazi and Lewis (2023)."""
@@ -34,6 +34,9 @@ class Series:
     concern_exponent: float = DEFAULT_CONCERN_EXPONENT
     warnings: tuple[str, ...] = ()
     """Faults in the data that a reader of this region's results should know of."""
+    later_dates: Dates = field(default_factory=lambda: np.zeros(0, "datetime64[D]"))
+    """Reports after the last row, from a week that is not complete. They are not fitted."""
+    later_doses: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def weeks(self) -> Floats:
@@ -43,6 +46,22 @@ class Series:
     @property
     def coverage(self) -> Floats:
         return self.first_doses / self.eligible
+
+    @property
+    def all_reports(self) -> tuple[Dates, Floats]:
+        """The dates and coverage of the rows and of the later reports. The last is today's."""
+        doses = np.append(self.first_doses, self.later_doses)
+        return np.append(self.dates, self.later_dates), doses / self.eligible
+
+
+@dataclass(frozen=True, eq=False)
+class Reported:
+    """A region's first doses before cleaning, in which sums are still exact."""
+
+    days: Ints
+    first_doses: Floats
+    eligible: float
+    """NaN: unknown."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -57,3 +76,5 @@ class Campaign:
     """What was assumed, gathered, filled or dropped in reading."""
     hashes: dict[str, str] = field(default_factory=dict)
     simulated: bool = False
+    reported: dict[str, Reported] = field(default_factory=dict)
+    """Of all regions, usable or not, in the order of the file."""

@@ -8,15 +8,14 @@ import numpy as np
 from vaxdyn.core import progress
 from vaxdyn.core.errors import check_choice
 from vaxdyn.data.campaign import ONLY_REGION, Campaign
-from vaxdyn.data.cleaning.timeseries import TOTAL_NAME
+from vaxdyn.data.totals.regions import region_totals
+from vaxdyn.data.campaign import Reported
 from vaxdyn.data.load import Data, load_campaign
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.regions.matching import Regions
 
 Names = str | Iterable[str] | None
 
-FEWEST_PARTS_UNNAMED = 5
-SAME_PEOPLE, SAME_DOSES = 0.01, 0.05
 
 
 def as_names(names: Names) -> list[str]:
@@ -43,26 +42,27 @@ def chosen_campaign(data: Data, reading: Reading | None, regions: Names) -> Camp
             unusable={name: why for name, why in campaign.unusable.items() if name in wanted},
         )
     else:
-        campaign = _without_total(campaign)
+        campaign = _without_totals(campaign)
     for note in campaign.notes:
         progress.notify(f"Note: {note}")
     return campaign
 
 
-def _without_total(campaign: Campaign) -> Campaign:
+def _without_totals(campaign: Campaign) -> Campaign:
     """Exports often list the whole country among its regions, which would count everyone twice."""
-    if len(campaign.regions) < 3:
-        return campaign
-    *parts, whole = sorted(campaign.regions, key=lambda series: series.eligible)
-    people = sum(series.eligible for series in parts) / whole.eligible
-    doses = sum(series.first_doses[-1] for series in parts) / whole.first_doses[-1]
-    # Among a few regions, one can be as large as the rest by chance.
-    is_likely = len(parts) >= FEWEST_PARTS_UNNAMED or TOTAL_NAME.fullmatch(whole.region)
-    if not (is_likely and abs(people - 1) < SAME_PEOPLE and abs(doses - 1) < SAME_DOSES):
-        return campaign
-    note = (
-        f"'{whole.region}' is the total of the other regions, and was left out so that nobody "
-        "counts twice. To use it, name it with --region."
+    usable = {series.region: series for series in campaign.regions}
+    reported = {
+        name: Reported(series.dates.astype(np.int64), series.first_doses, series.eligible)
+        for name, series in usable.items()
+        if name not in campaign.reported
+    }
+    for name, own in campaign.reported.items():
+        if name in usable or name in campaign.unusable:
+            reported[name] = own
+    totals, notes = region_totals(reported, usable)
+    return replace(
+        campaign,
+        regions=tuple(series for name, series in usable.items() if name not in totals),
+        unusable={name: why for name, why in campaign.unusable.items() if name not in totals},
+        notes=(*campaign.notes, *notes),
     )
-    regions = tuple(series for series in campaign.regions if series is not whole)
-    return replace(campaign, regions=regions, notes=(*campaign.notes, note))

@@ -1,9 +1,11 @@
 """From a file, a DataFrame, a recipe or a data set's name to a validated campaign."""
 
+from collections.abc import Mapping
+from vaxdyn.core.files import PathLike
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import pandas as pd
 
@@ -17,7 +19,7 @@ from vaxdyn.data.plain.records import read_campaign_table
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.table import TableLike, read_table
 
-Data: TypeAlias = TableLike | Campaign
+Data: TypeAlias = TableLike | Mapping[str, Any] | Campaign
 
 EXAMPLE = "example"
 _US_2021_COLUMNS = {
@@ -46,17 +48,17 @@ def load_records(data: Data, *, reading: Reading | None = None) -> Records:
         return CleanRecords(
             name=data.name, hashes=data.hashes, simulated=data.simulated, whole=data
         )
+    if is_recipe(data):
+        from vaxdyn.data.recipes.records import read_recipe
+
+        check_no_shape_given("A recipe" if isinstance(data, Mapping) else str(data), reading)
+        return read_recipe(data, reading=reading)
     if not isinstance(data, str | os.PathLike):
         return read_campaign_table(data, reading)
 
     name, recipes = os.fspath(data), builtin.builtin_files("recipe")
-    is_recipe = name in recipes or name.lower().endswith(".toml")
-    if reading.columns and (is_recipe or name in (EXAMPLE, US_2021)):
-        raise InputError(f"{name}: names its own columns. Leave out --column.")
-    if is_recipe:
-        from vaxdyn.data.recipes.records import read_recipe
-
-        return read_recipe(name, reading=reading)
+    if name in (EXAMPLE, US_2021):
+        check_no_shape_given(name, reading)
     only_constants = Reading(**{option: reading.given()[option] for option in reading.constants})
     if name == EXAMPLE:
         records = read_campaign_table(builtin.FOLDER / "data" / "example.csv", only_constants)
@@ -68,6 +70,19 @@ def load_records(data: Data, *, reading: Reading | None = None) -> Records:
         hint = suggest(name, [EXAMPLE, US_2021, *recipes])
         raise InputError(f"{name}: no such file or data set. {hint}")
     return read_campaign_table(data, reading)
+
+
+def is_recipe(data: object) -> TypeGuard[PathLike | Mapping[str, Any]]:
+    if isinstance(data, str | os.PathLike):
+        name = os.fspath(data)
+        return name in builtin.builtin_files("recipe") or name.lower().endswith(".toml")
+    return isinstance(data, Mapping)
+
+
+def check_no_shape_given(name: str, reading: Reading) -> None:
+    for flag, given in ("column", reading.columns), ("where", reading.where), ("across", reading.across):
+        if given:
+            raise InputError(f"{name}: names its own columns and rows. Leave out --{flag}.")
 
 
 def _us_2021() -> tuple[pd.DataFrame, dict[str, str]]:

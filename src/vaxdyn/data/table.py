@@ -209,7 +209,7 @@ class Table:
             spanned = [quoted(self.grid.headings[index]) for index in (first, *others)]
             raise InputError(
                 f"{self.name}: {quoted(self.heading_for(name))} heads {len(spanned)} columns: "
-                f"{listed(spanned)}. Name one in full, or if each is a region, give --across region."
+                f"{listed(spanned)}. Name one in full, or for regions give --across region."
             )
         for other in others:
             if not columns[other].values.equals(columns[first].values):
@@ -306,7 +306,7 @@ def read_table(
         hashes = {path.name: sha256(content)}
     else:
         raise InputError(
-            f"A table must be a path, or a table of pandas, Polars or Arrow, not {type(source).__name__}."
+            f"Give a path, or a table of pandas, Polars or Arrow, not {type(source).__name__}."
         )
     if not len(grid.lines):
         raise InputError(f"{name}: has no rows of data. Put them under a row of headings.")

@@ -10,6 +10,7 @@ OUTLIER_ROWS, OUTLIER_DAYS = 2, 7
 """A run of wrong values that is no longer than either of these is an outlier, not a revision."""
 SMALL_FALL = 0.01
 LARGE_FALL = 0.05
+LASTING_FALL = 0.1
 RESTART = 0.5
 OFTEN = 0.15
 """A count that falls at this share of its steps is an estimate with noise, or not cumulative."""
@@ -52,7 +53,22 @@ def without_outliers(supply: TimeSeries, log: Log) -> TimeSeries:
 def never_falling(supply: TimeSeries, log: Log) -> TimeSeries:
     """Lowering earlier supply instead would invent a shortage that nobody met at the time."""
     peaks = np.where(np.isnan(supply.values), np.nan, np.fmax.accumulate(supply.values))
+    rows = np.flatnonzero(~np.isnan(peaks))
+    values = supply.values[rows]
+    best_later = np.maximum.accumulate(values[::-1])[::-1]
+    if (lasting := best_later[1:] < (1 - LASTING_FALL) * values[:-1]).any():
+        row = int(lasting.argmax())
+        log.warnings.append(
+            f"Supply falls for good from {values[row]:,.0f} to {values[row + 1]:,.0f} on "
+            f"{day_text(supply.days[rows[row + 1]])}, and was held at its peak. If doses went "
+            "back, list them as negative 'new' deliveries in a recipe, which takes them off."
+        )
     return log.change(Rule.HELD, "supply", supply, peaks)
+
+
+def without_returns(delivered: TimeSeries, column: str, log: Log) -> TimeSeries:
+    """Doses that went back were never used, so they come off the last deliveries before."""
+    return log.change(Rule.RETURNED, column, delivered, np.maximum(_capped(delivered.values), 0))
 
 
 def _capped(values: Floats) -> Floats:

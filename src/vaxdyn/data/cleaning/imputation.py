@@ -33,6 +33,7 @@ def imputed(reports: Reports, log: Log) -> Series:
             _warn_of_incident(name, series, log)
     _warn_of_sizes(doses, constants, log)
     jumps.warn_of_standstill(doses, eligible, log)
+    later = reports.later or doses[:0]
     return Series(
         region=reports.region,
         dates=doses.days.astype("datetime64[D]"),
@@ -45,6 +46,8 @@ def imputed(reports: Reports, log: Log) -> Series:
         refusers=constants.get("refusers"),
         concern_exponent=constants.get("concern_exponent", DEFAULT_CONCERN_EXPONENT),
         warnings=tuple(log.warnings),
+        later_dates=later.days.astype("datetime64[D]"),
+        later_doses=later.values,
     )
 
 

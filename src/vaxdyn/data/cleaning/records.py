@@ -10,7 +10,7 @@ import numpy as np
 from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError
 from vaxdyn.core.text import count_of, listed
-from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT, Campaign, Series
+from vaxdyn.data.campaign import DEFAULT_CONCERN_EXPONENT, Campaign, Reported, Series
 from vaxdyn.data.cells.calendar import possible_dates
 from vaxdyn.data.cleaning.account import Account, Log
 from vaxdyn.data.cleaning.imputation import imputed
@@ -63,11 +63,21 @@ class Records(ABC):
         raise InputError(f"{self.name}: {reason}")
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """What cleaning finds, besides the usable regions."""
+
+    account: Account
+    unusable: dict[str, str] = field(default_factory=dict)
+    reported: dict[str, Reported] = field(default_factory=dict)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RawRecords(Records):
     """Records that are cleaned one region at a time, after the cut."""
 
     regions: list[str]
+    """In the order of the file."""
     rules: Rules = field(default_factory=Rules)
 
     @abstractmethod
@@ -80,30 +90,39 @@ class RawRecords(Records):
     def new_account(self) -> Account:
         return Account()
 
-    def each_cleaned(
-        self, last_day: int, account: Account, unusable: dict[str, str]
-    ) -> Iterator[tuple[Reports, Log]]:
-        """The usable regions. The others are put in ``unusable``."""
+    def each_cleaned(self, last_day: int, outcome: Outcome) -> Iterator[tuple[Reports, Log]]:
+        """The usable regions, by name. What else is found goes into ``outcome``."""
+        account, reported = outcome.account, {}
         with progress.task("Cleaning regions", len(self.regions)) as advance:
-            for region in self.regions:
-                log, entered = account.of(region), len(account.entries)
+            for region in sorted(self.regions):
+                log, entered, raw = account.of(region), len(account.entries), None
                 try:
-                    reports = cleaned(self.reports(region, last_day, log), self.rules, log)
+                    raw = self.reports(region, last_day, log)
+                    reports = cleaned(raw, self.rules, log)
                 except UnusableError as reason:
-                    unusable[region] = str(reason)
+                    outcome.unusable[region], raw = str(reason), raw or reason.reports
                     del account.entries[entered:]
                 else:
                     yield reports, log
+                if raw:
+                    reported[region] = _reported(raw)
                 advance(1)
+        outcome.reported.update((name, reported[name]) for name in self.regions if name in reported)
 
     def campaign(self, *, until: Day | None = None) -> Campaign:
-        account = self.new_account()
-        unusable: dict[str, str] = {}
-        regions, constants = [], {}
-        for reports, log in self.each_cleaned(day_number(until), account, unusable):
+        outcome, regions, constants = Outcome(self.new_account()), [], {}
+        for reports, log in self.each_cleaned(day_number(until), outcome):
             regions.append(imputed(reports, log))
             constants[reports.region] = reports.constants
-        return self._campaign(regions, unusable, account.notes() + lacking_notes(constants))
+        notes = outcome.account.notes() + lacking_notes(constants)
+        return replace(self._campaign(regions, outcome.unusable, notes), reported=outcome.reported)
+
+
+def _reported(raw: Reports) -> Reported:
+    doses = raw.counts["first_doses"]
+    if (blank := np.isnan(doses.values)).any():
+        doses = doses[~blank]
+    return Reported(doses.days, doses.values, raw.constants.get("eligible", np.nan))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -127,6 +146,8 @@ class CleanRecords(Records):
                 unusable[series.region] = f"it has {count_of(int(kept.sum()), 'row')} by {until}."
                 continue
             counts = {n: v[kept] for n in COUNTS if (v := getattr(series, n)) is not None}
+            later = series.later_dates <= np.datetime64(day_number(until), "D")
+            counts |= {n: getattr(series, n)[later] for n in ("later_dates", "later_doses")}
             regions.append(replace(series, dates=series.dates[kept], **counts))
         return self._campaign(regions, unusable, list(self.whole.notes))
 

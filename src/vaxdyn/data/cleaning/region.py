@@ -19,6 +19,7 @@ class Rules:
     week_ends: int = weeks.SUNDAY
     zero_cases_take_next: bool = False
     spread_dumps: bool = True
+    fewest_rows: int = FEWEST_ROWS
 
 
 def cleaned(reports: Reports, rules: Rules, log: Log) -> Reports:
@@ -28,13 +29,13 @@ def cleaned(reports: Reports, rules: Rules, log: Log) -> Reports:
     supply = decreases.known(counts["supply"], "supply", log) if "supply" in counts else None
 
     doses = decreases.known(counts["first_doses"], "first_doses", log)
-    _check_doses(doses, eligible)
+    _check_doses(doses, eligible, rules.fewest_rows)
     doses = decreases.monotone_doses(jumps.from_start(doses, supply, log), log)
     if rules.spread_dumps:
         doses = jumps.spread_dumps(jumps.without_repeats(doses, log), eligible, log)
     days = weeks.chosen_days(doses, rules.week_ends, log)
     first_doses = TimeSeries(days, weeks.sampled(doses, days, "first_doses", log))
-    _check_doses(first_doses, eligible)
+    _check_doses(first_doses, eligible, rules.fewest_rows)
     weeks.report_gaps(days, log)
 
     result = {"first_doses": first_doses}
@@ -51,7 +52,7 @@ def cleaned(reports: Reports, rules: Rules, log: Log) -> Reports:
             if name == "cases" and rules.zero_cases_take_next:
                 new = log.change(Rule.ZERO_CASES, name, new, _next_above_zero(new.values))
             result[name] = TimeSeries(days, weeks.summed(new, days, name, log))
-    return replace(reports, counts=result)
+    return replace(reports, counts=result, later=doses[doses.days > days[-1]])
 
 
 def _check_constants(constants: dict[str, float]) -> None:
@@ -73,8 +74,8 @@ def _check_constants(constants: dict[str, float]) -> None:
         )
 
 
-def _check_doses(doses: TimeSeries, eligible: float) -> None:
-    if len(doses) < FEWEST_ROWS:
+def _check_doses(doses: TimeSeries, eligible: float, fewest_rows: int) -> None:
+    if len(doses) < fewest_rows:
         raise UnusableError(
             f"first_doses is known on too few dates ({len(doses)}). Give at least {FEWEST_ROWS}, "
             "a week or more apart."

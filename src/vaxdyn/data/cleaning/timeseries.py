@@ -8,15 +8,21 @@ import numpy as np
 from vaxdyn.core.arrays import Flags, Floats, Ints
 
 WEEK = 7
-TOTAL_NAME = re.compile(r"(grand )?total[es]?|all( \w+)?|overall|gesamt", re.IGNORECASE)
 DOSES = "first_doses"
 COUNTS = (DOSES, "supply", "cases", "deaths")
+SHARES = ("refusers", "concern_exponent")
+"""The constants that do not count people."""
 INCIDENT = ("cases", "deaths")
 """These are new since the previous row. The other counts are cumulative."""
 
 
 class UnusableError(Exception):
     """Why one region cannot be used, and what to do about it."""
+
+    def __init__(self, reason: str, reports: "Reports | None" = None) -> None:
+        super().__init__(reason)
+        self.reports = reports
+        """What is known of it all the same, which may be part of a total."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,8 @@ class Reports:
     region: str
     counts: dict[str, TimeSeries]
     constants: dict[str, float] = field(default_factory=dict)
+    later: TimeSeries | None = None
+    """After cleaning: the first doses that were reported since the last whole week."""
 
 
 def day_text(day: int) -> str:

@@ -1,5 +1,6 @@
 """``vaxdyn.fit_concern``: how fast concern about side effects fades, from a repeated survey."""
 
+from vaxdyn.data.rows.filters import conditions, filtered
 import math
 
 import numpy as np
@@ -51,7 +52,7 @@ def fit_concern(
     reading = reading or Reading()
     check_columns(reading, "survey", COLUMNS)
     table = read_table(data, reading=reading, expect=COLUMNS)
-    survey = _survey(table, weeks_per_wave)
+    survey = _survey(filtered(table, conditions(reading.where)), weeks_per_wave)
     survey["week"] += first_wave_week
 
     rows, curves = [], []

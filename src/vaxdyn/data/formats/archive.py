@@ -78,7 +78,7 @@ def _only_table(names: list[str], source: str) -> str:
     return tables[0]
 
 
-def _bounded(stream: io.IOBase | IO[bytes], source: str) -> bytes:
+def _bounded(stream: io.BufferedIOBase | IO[bytes], source: str) -> bytes:
     """The stated size of what is packed may be false, so the bytes are counted as they come."""
     content = io.BytesIO()
     while chunk := stream.read(CHUNK_BYTES):

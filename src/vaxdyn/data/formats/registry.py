@@ -32,7 +32,7 @@ def read(content: bytes, source: str, reading: Reading, expected: Collection[str
     for _ in range(MOST_LAYERS + 1):
         if content.startswith(_OLD_WORKBOOK):
             raise InputError(
-                f"{source}: is an old .xls workbook, or one with a password. Save it as xlsx or CSV."
+                f"{source}: is an old .xls workbook, or has a password. Save it as xlsx or CSV."
             )
         name = next(name for start, name in FORMATS.items() if re.match(start, content))
         if name == "archive" and archive.is_workbook(content):

@@ -11,7 +11,6 @@ from vaxdyn.data.cleaning.timeseries import TimeSeries
 from vaxdyn.data.table import Table
 
 FORMS = TOTAL, NEW, COVERAGE = "first_doses", "new_first_doses", "coverage"
-LARGEST_SHARE = 1.5
 
 
 def form_of(table: Table) -> str:
@@ -20,21 +19,6 @@ def form_of(table: Table) -> str:
     if len(named) > 1:
         raise InputError(f"--column: {' and '.join(named)} say the same thing. Keep one.")
     return next(iter([*named, *filter(table.has, FORMS)]), TOTAL)
-
-
-def read_coverage(table: Table) -> Floats:
-    """As shares. Most rows decide on the unit, so that one outlier does not."""
-    values = table.numbers(COVERAGE)
-    known = values[values > 0]
-    in_percent = len(known) > 0 and np.quantile(known, 0.75) > LARGEST_SHARE
-    values = table.numbers(COVERAGE, percent=bool(in_percent))
-    if len(known):
-        table.notes.append(
-            f"{table.name}: '{table.find(COVERAGE)}' was read as "
-            f"{'percentages' if in_percent else 'shares'} of the eligible, which reach "
-            f"{np.nanmax(values):.1%}."
-        )
-    return values
 
 
 def running_total(new: TimeSeries, log: Log) -> TimeSeries:

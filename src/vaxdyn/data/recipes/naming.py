@@ -1,5 +1,7 @@
 """From a region's name in a file to the region of the campaign that it belongs to."""
 
+from collections.abc import Collection
+from vaxdyn.data.regions.matching import Regions
 from vaxdyn.core.errors import InputError
 from vaxdyn.data.cells.column import tidy
 from vaxdyn.data.recipes.schema import Recipe
@@ -13,6 +15,7 @@ class RegionNames:
         self._us_states = recipe.us_states
         self._aliases = {tidy(old).casefold(): tidy(new) for old, new in recipe.aliases.items()}
         self._spellings: dict[str, str] = {}
+        self._settled = Regions([])
         self.targets: dict[str, str] = {}
         """The merged region that each member goes into."""
         for target, members in recipe.merges.items():
@@ -27,7 +30,13 @@ class RegionNames:
         name = self._aliases.get(tidy(text).casefold(), tidy(text))
         if self._us_states:
             name = state_code(name) or name
+        if name.casefold() not in self._spellings:
+            name = self._settled.find(name) or name
         return self._spellings.setdefault(name.casefold(), name)
+
+    def settle(self, members: Collection[str]) -> None:
+        """From now on a new name that differs from one of these only in accents is that one."""
+        self._settled = Regions(list(members))
 
     def region(self, member: str) -> str:
         return self.targets.get(member, member)

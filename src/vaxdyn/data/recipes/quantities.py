@@ -1,5 +1,7 @@
 """One region's quantities: added up over its parts, and combined by the recipe's formulas."""
 
+from collections import defaultdict
+from itertools import compress
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -10,9 +12,9 @@ from vaxdyn.data.cleaning import decreases, weeks
 from vaxdyn.data.cleaning.account import Log, Rule
 from vaxdyn.data.cleaning.records import day_number
 from vaxdyn.data.cleaning.timeseries import INCIDENT, TimeSeries, UnusableError, rows_until
-from vaxdyn.data.plain.records import last_known
+from vaxdyn.data.cleaning.constants import last_known
 from vaxdyn.data.recipes.schema import Recipe
-from vaxdyn.data.recipes.source import Part, SourceRows
+from vaxdyn.data.recipes.parts import Part, SourceRows
 
 EMPTY = TimeSeries(np.zeros(0, np.int64), np.zeros(0))
 
@@ -40,22 +42,50 @@ class Quantities:
     def _read(self, name: str) -> TimeSeries | float:
         source = self.sources[self.recipe.source_of[name]]
         parts = source.parts_of(self.region)
-        all_series = [self._series(source, part, name) for part in parts]
+        pieces = [self._series(source, part, name) for part in parts]
+        if source.repeated.get(name):
+            parts, pieces = self._once_each(source, name, parts, pieces)
         weights = np.ones(len(parts))
         if name in source.shares and len(parts) > 1:
             weights = self._weights(name, parts)
         if name in source.settings.fixed:
-            values = [last_known(series, name, self.log) for series in all_series]
+            values = np.array([last_known(series, name, self.log) for series in pieces])
+            if name == "eligible" and 0 < np.isnan(values).sum() < len(values):
+                blank = parts[int(np.isnan(values).argmax())]
+                raise UnusableError(
+                    f"eligible is blank for '{', '.join(blank.categories) or blank.member}'. Fill "
+                    "it in, with 0 if it has no people of its own, or leave it out with 'where'."
+                )
             return float(weights @ values) if parts else np.nan
         if name in source.settings.new:
-            return self._from_new(source, name, all_series, weights)
+            total = self._from_new(source, name, pieces, weights)
+            is_delivered = name in ("deliveries", "supply")
+            return decreases.without_returns(total, name, self.log) if is_delivered else total
         return self._from_cumulative(
-            name, all_series, weights, name in source.settings.starts_at_zero
+            name, pieces, weights, name in source.settings.starts_at_zero
         )
 
     def _series(self, source: SourceRows, part: Part, name: str) -> TimeSeries:
         rows = rows_until(source.days, part.rows, self.last_day)
         return TimeSeries(source.days[rows], source.values[name][rows])
+
+    def _once_each(
+        self, source: SourceRows, name: str, parts: list[Part], pieces: list[TimeSeries]
+    ) -> tuple[list[Part], list[TimeSeries]]:
+        """One series for each set of parts on which a quantity is repeated."""
+        own = [heading not in source.repeated[name] for heading in source.settings.sum_over]
+        groups = defaultdict(list)
+        for part, piece in zip(parts, pieces, strict=True):
+            groups[part.member, *compress(part.categories, own)].append((part, piece))
+        merged = []
+        for group in groups.values():
+            days = _all_days([piece for _, piece in group])
+            values = np.full(len(days), np.nan)
+            for _, piece in group:
+                places = np.searchsorted(days, piece.days)
+                values[places] = np.fmax(values[places], piece.values)
+            merged.append(TimeSeries(days, values))
+        return [group[0][0] for group in groups.values()], merged
 
     def _weights(self, name: str, parts: list[Part]) -> Floats:
         """Each part's share of the eligible, by which a rate or a share is averaged."""
@@ -69,7 +99,7 @@ class Quantities:
                     for series in [self._series(source, other, "eligible")]
                 ]
                 sizes[index] = np.concatenate(known).sum() if known else np.nan
-        if not (sizes > 0).all():
+        if not ((sizes >= 0).all() and sizes.any()):
             raise UnusableError(
                 f"{name} is a share, so it is averaged over merged regions or categories, which "
                 "needs eligible for each of them. Add that, or filter to one."
@@ -77,43 +107,43 @@ class Quantities:
         return sizes / sizes.sum()
 
     def _from_new(
-        self, source: SourceRows, name: str, all_series: list[TimeSeries], weights: Floats
+        self, source: SourceRows, name: str, pieces: list[TimeSeries], weights: Floats
     ) -> TimeSeries:
         end = self.last_day
         if name in self.recipe.inputs("first_doses"):
             # Blanks after the last report are dates yet to come, and no doses are made up for them.
-            last = weeks.last_reported(all_series)
-            if any((series.days > last).any() for series in all_series):
+            last = weeks.last_reported(pieces)
+            if any((series.days > last).any() for series in pieces):
                 end = min(end, last)
-                all_series = [self.log.drop(Rule.BLANK, name, t, t.days > last) for t in all_series]
-            weeks.warn_of_blank_counts(all_series, name, self.log)
-        all_series = [weeks.at_nearby_rate(series, name, self.log) for series in all_series]
+                pieces = [self.log.drop(Rule.BLANK, name, t, t.days > last) for t in pieces]
+            weeks.warn_of_blank_counts(pieces, name, self.log)
+        pieces = [weeks.at_nearby_rate(series, name, self.log) for series in pieces]
         if name in INCIDENT:
-            all_series = [
-                self.log.change(Rule.NEGATIVE, name, t, np.maximum(t.values, 0)) for t in all_series
+            pieces = [
+                self.log.change(Rule.NEGATIVE, name, t, np.maximum(t.values, 0)) for t in pieces
             ]
-        own = days = _all_days(all_series)
+        own = days = _all_days(pieces)
         # A file that runs past the recipe's end covers all days up to it.
         reported = np.minimum(source.reported_days, day_number(self.recipe.end))
         reported = reported[reported <= end]
-        if len(reported) and all_series:
+        if len(reported) and pieces:
             days = np.arange(reported[0], reported[-1] + 1)
             self.log.enter(Rule.NO_ROW, name, np.setdiff1d(days, own), new=0.0)
         new = np.zeros(len(days))
-        for series, weight in zip(all_series, weights, strict=True):
+        for series, weight in zip(pieces, weights, strict=True):
             new[np.searchsorted(days, series.days)] += weight * series.values
         total = TimeSeries(days, np.cumsum(new), zero_before=bool(len(days)))
         return total[~np.isnan(total.values)]
 
     def _from_cumulative(
-        self, name: str, all_series: list[TimeSeries], weights: Floats, starts_at_zero: bool
+        self, name: str, pieces: list[TimeSeries], weights: Floats, starts_at_zero: bool
     ) -> TimeSeries:
-        known = [decreases.known(series, name, self.log) for series in all_series]
-        if len(all_series) <= 1:
-            return replace(known[0], zero_before=starts_at_zero) if all_series else EMPTY
+        known = [decreases.known(series, name, self.log) for series in pieces]
+        if len(pieces) <= 1:
+            return replace(known[0], zero_before=starts_at_zero) if pieces else EMPTY
         days = _all_days(known)
         total = np.zeros(len(days))
-        for raw, series, weight in zip(all_series, known, weights, strict=True):
+        for raw, series, weight in zip(pieces, known, weights, strict=True):
             values = weeks.sampled(
                 replace(series, zero_before=starts_at_zero), days, name, self.log
             )
@@ -127,8 +157,8 @@ class Quantities:
     def _computed(self, name: str) -> TimeSeries | float:
         formula = self.recipe.formulas[name]
         terms = {part: self[part] for part in formula.names}
-        all_series = [term for term in terms.values() if isinstance(term, TimeSeries)]
-        days = _all_days(all_series)
+        pieces = [term for term in terms.values() if isinstance(term, TimeSeries)]
+        days = _all_days(pieces)
         values = formula(
             {
                 part: weeks.sampled(term, days, part, self.log)
@@ -137,13 +167,13 @@ class Quantities:
                 for part, term in terms.items()
             }
         )
-        if not all_series:
+        if not pieces:
             return float(values)
         result = TimeSeries(
-            days, values, zero_before=all(series.zero_before for series in all_series)
+            days, values, zero_before=all(series.zero_before for series in pieces)
         )
         return self.log.drop(Rule.UNMATCHED, name, result, np.isnan(values))
 
 
-def _all_days(all_series: list[TimeSeries]) -> Ints:
-    return reduce(np.union1d, (series.days for series in all_series)) if all_series else EMPTY.days
+def _all_days(pieces: list[TimeSeries]) -> Ints:
+    return reduce(np.union1d, (series.days for series in pieces)) if pieces else EMPTY.days

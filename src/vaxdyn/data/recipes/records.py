@@ -1,8 +1,10 @@
 """Reading a recipe and all of its files."""
 
+from vaxdyn.data.table import Table
+from vaxdyn.data.regions.matching import Regions
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,7 @@ from vaxdyn.core.builtin import builtin_files
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike, as_path
 from vaxdyn.core.schema import validated
-from vaxdyn.core.settings import merged, overridden, read_document
+from vaxdyn.core.settings import Document, merged, overridden, read_document
 from vaxdyn.core.text import listed
 from vaxdyn.data.cleaning.account import EARLIEST, Account, Log, Rule
 from vaxdyn.data.cleaning.records import RawRecords, day_number
@@ -24,12 +26,15 @@ from vaxdyn.data.reading import Reading
 from vaxdyn.data.recipes.files import Files
 from vaxdyn.data.recipes.naming import RegionNames
 from vaxdyn.data.recipes.quantities import Quantities
-from vaxdyn.data.recipes.schema import Recipe
-from vaxdyn.data.recipes.source import SourceRows, read_source
+from vaxdyn.data.recipes.schema import Recipe, Source
+from vaxdyn.data.recipes.source import SourceReader
+from vaxdyn.data.recipes.parts import SourceRows
 
 _FLAG = re.compile(
-    r"--(date-order|decimal|encoding|delimiter|sheet|missing)(?: (dmy|mdy|ymd|point|comma))?"
+    r"--(date-order|decimal|encoding|delimiter|sheet|missing|mark|periods|across)"
+    r"(?: (dmy|mdy|ymd|point|comma|iso|mmwr|month|region)\b)?"
 )
+_WHERE = re.compile(r'--where "(.*?)!=(.*)"')
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -49,8 +54,14 @@ class RecipeRecords(RawRecords):
         quantities = Quantities(
             self.recipe, self.sources, self.constants, region, last_day, log, {}
         )
-        for name in ("first_doses", "eligible"):
-            self._check_present(region, name)
+        try:
+            for name in ("first_doses", "eligible"):
+                self._check_present(region, name)
+            quantities["eligible"]
+        except UnusableError as reason:
+            if isinstance(doses := quantities["first_doses"], TimeSeries):
+                reason.reports = Reports(region, {"first_doses": doses})
+            raise
         counts, constants = {}, dict(self.constants)
         for name in self.recipe.outputs:
             value = quantities[name]
@@ -66,6 +77,7 @@ class RecipeRecords(RawRecords):
         for label, source in self.sources.items():
             if not source.parts_of(region):
                 log.warnings.append(f"The source '{label}' has no rows for this region.")
+            log.warnings.extend(source.warnings)
         return Reports(region, counts, constants)
 
     def _check_present(self, region: str, name: str) -> None:
@@ -79,39 +91,51 @@ class RecipeRecords(RawRecords):
 
 
 def read_recipe(
-    name: PathLike, *, reading: Reading, overrides: Mapping[str, Any] | None = None
+    name: PathLike | Mapping[str, Any],
+    *,
+    reading: Reading,
+    overrides: Mapping[str, Any] | None = None,
+    table: Table | None = None,
 ) -> RecipeRecords:
+    """``table`` is for a recipe that was made to read a plain table, which is then not re-read."""
     document = read_document(name, "recipe")
+    if table:
+        document = replace(document, source=table.name)
     values = overridden(document.values, overrides or {})
     recipe = validated(Recipe, _with_constants(values, reading.constants), document.source)
     # Paths start from the recipe's own folder, or for a built-in one from the current folder.
     home = Path() if str(name) in builtin_files("recipe") else document.folder
-    files = Files(home / as_path(recipe.folder or ""), reading)
+    files = Files(home / as_path(recipe.folder or ""), reading, given=table)
     naming = RegionNames(recipe, document.source)
     account = Account(day_number(recipe.start) if recipe.start else EARLIEST)
+    notes: list[str] = []
+    reader = SourceReader(recipe, files, naming, account.of(""), notes)
 
     # The source of first doses comes first, since it names the regions.
     main = recipe.source_of[recipe.dated_inputs("first_doses")[0]]
+    labels = sorted(recipe.source, key=lambda own: (_lists_columns(recipe.source[own]), own != main))
     sources: dict[str, SourceRows] = {}
-    notes: list[str] = []
-    with progress.task("Reading files", len(recipe.source)) as advance:
-        for label in dict.fromkeys([main, *recipe.source]):
+    with progress.task("Reading files", len(labels)) as advance:
+        for label in labels:
             try:
-                log = account.of("")
-                sources[label] = read_source(label, recipe.source[label], files, naming, log, notes)
+                sources[label] = reader.read(label, _settings(label, reader, sources))
             except InputError as error:
-                raise InputError(
-                    f"{document.source}: source.{label}: {_as_settings(str(error))}"
-                ) from None
+                if not table:
+                    place, cause = f"source.{label}", _as_settings(str(error))
+                    raise InputError(f"{document.source}: {place}: {cause}") from None
+                is_named = str(error).startswith(table.name)
+                raise InputError(str(error) if is_named else f"{table.name}: {error}") from None
+            if label == main:
+                naming.settle({p.member for own in sources[main].parts.values() for p in own})
             advance(1)
-    regions = sorted(sources[main].parts)
+    regions = list(sources[main].parts)
     _check_names(document.source, naming, regions, sources)
     for label, source in sources.items():
         _tally_unused(account, label, source, set(regions), day_number(recipe.end))
     return RecipeRecords(
         name=document.source,
         hashes=document.hashes | files.hashes,
-        notes=(*map(_as_settings, notes), *_merge_notes(naming, sources)),
+        notes=(*(notes if table else map(_as_settings, notes)), *_merge_notes(naming, sources)),
         regions=regions,
         rules=Rules(
             week_ends=WEEKDAYS.index(recipe.week_ends),
@@ -126,13 +150,31 @@ def read_recipe(
     )
 
 
+def _lists_columns(source: Source) -> bool:
+    """Whether a source may have a column for each region, though it does not say so."""
+    first, *others = source.quantities.values()
+    return len(first) > 1 and not (others or source.region or source.across)
+
+
+def _settings(label: str, reader: SourceReader, read: dict[str, SourceRows]) -> Source:
+    """A source's settings, with what its file and the other sources show."""
+    source = reader.files.layout_of(reader.recipe.source[label])
+    if _lists_columns(source):
+        members = {p.member for s in read.values() for own in s.parts.values() for p in own}
+        (headings,) = source.quantities.values()
+        if len(set(map(Regions(list(members)).find, headings)) - {None}) > 1:
+            return source.model_copy(update={"across": "region"})
+    return source
+
+
 def _as_settings(message: str) -> str:
     """The reader names options, such as --decimal comma. In a recipe they are a source's keys."""
 
     def setting(flag: re.Match[str]) -> str:
-        return flag[1].replace("-", "_") + (f' = "{flag[2]}"' if flag[2] else "")
+        name = flag[1].replace("-", "_").replace("mark", "marks")
+        return name + (f' = "{flag[2]}"' if flag[2] else "")
 
-    return _FLAG.sub(setting, message)
+    return _FLAG.sub(setting, _WHERE.sub(r'where = { "\1" = { not = "\2" } }', message))
 
 
 def _with_constants(values: dict[str, Any], constants: dict[str, float]) -> dict[str, Any]:

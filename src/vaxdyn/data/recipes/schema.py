@@ -10,39 +10,15 @@ from vaxdyn.core.errors import InputError, check_choice, suggest
 from vaxdyn.core.schema import Settings
 from vaxdyn.data.cleaning.timeseries import COUNTS
 from vaxdyn.data.cleaning.weeks import WEEKDAYS
-from vaxdyn.data.reading import CONSTANTS, Reading
+from vaxdyn.data.reading import CONSTANTS, FORMAT_OPTIONS, Reading
+from vaxdyn.data.rows.filters import Condition, SomeTexts, Text, Texts
+from vaxdyn.core.settings import merged
 from vaxdyn.data.recipes.formula import Formula
 
 OUTPUTS = (*COUNTS, *CONSTANTS)
 USUAL_FORMULAS = {"first_doses": "coverage * eligible", "supply": "deliveries - later_doses"}
-FORMAT_OPTIONS = ("date_order", "decimal", "encoding", "delimiter", "sheet", "missing")
-
-
-def _as_text(value: Any) -> Any:
-    return str(value) if isinstance(value, int | float | datetime.date) else value
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
-Text = Annotated[str, BeforeValidator(_as_text)]
-Texts = Annotated[list[Text], BeforeValidator(_as_list)]
-SomeTexts = Annotated[Texts, Field(min_length=1)]
-
-
-class Condition(Settings):
-    """What a cell must hold for its row to be kept. A bare value or list stands for ``is``."""
-
-    among: SomeTexts | None = Field(None, alias="is")
-    other_than: Texts = Field([], alias="not")
-    min: float | None = None
-    max: float | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_bare_values(cls, given: Any) -> Any:
-        return given if isinstance(given, dict) else {"is": given}
+EACH_ROW = "1"
+"""In place of a heading: each row counts as one."""
 
 
 class Source(Settings):
@@ -51,11 +27,16 @@ class Source(Settings):
     file: SomeTexts
     date: Text | None = None
     region: Text | None = None
+    across: Literal["date", "region"] | None = None
+    season: Text | None = None
+    person: Text | None = None
     where: dict[str, Condition] = Field(default_factory=dict)
     sum_over: Texts = Field(default_factory=list)
     cumulative: dict[str, SomeTexts] = Field(default_factory=dict)
     new: dict[str, SomeTexts] = Field(default_factory=dict)
     fixed: dict[str, SomeTexts] = Field(default_factory=dict)
+    repeated: dict[str, Texts] = Field(default_factory=dict)
+    same_day: Literal["add", "refuse"] | None = None
     percent: Texts = Field(default_factory=list)
     starts_at_zero: Texts = Field(default_factory=list)
     missing_days: Literal["unknown", "zero"] = "unknown"
@@ -65,6 +46,21 @@ class Source(Settings):
     delimiter: str | None = None
     sheet: Text | None = None
     missing: Texts = Field(default_factory=list)
+    marks: dict[str, float] = Field(default_factory=dict)
+    periods: str | None = None
+    layouts: dict[str, "Source"] = Field(default_factory=dict)
+    """The forms in which the file may come, each with the keys above filled in."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_layouts(cls, given: Any) -> Any:
+        """The source's own keys hold in every layout. Until its file is seen, it is the first."""
+        layouts = given.get("layouts") if isinstance(given, dict) else None
+        if not (layouts and isinstance(layouts, dict)):
+            return given
+        own = {name: value for name, value in given.items() if name != "layouts"}
+        whole = {n: merged(keys, own) if isinstance(keys, dict) else {} for n, keys in layouts.items()}
+        return next(iter(whole.values())) | {"layouts": whole}
 
     @property
     def quantities(self) -> dict[str, list[str]]:
@@ -72,7 +68,7 @@ class Source(Settings):
 
     @property
     def headings(self) -> list[str]:
-        keys = [self.date, self.region, *self.where, *self.sum_over]
+        keys = [self.date, self.region, self.person, *self.where, *self.sum_over]
         return [*filter(None, keys), *(h for some in self.quantities.values() for h in some)]
 
     def reading(self, fallback: Reading) -> Reading:
@@ -83,7 +79,7 @@ class Source(Settings):
     def _check(self) -> Self:
         if not self.quantities:
             raise ValueError("takes nothing from its file. Add 'cumulative', 'new' or 'fixed'.")
-        if (self.cumulative or self.new) and not self.date:
+        if (self.cumulative or self.new) and not (self.date or self.across == "date"):
             raise ValueError('has counts but no dates. Name their column, as date = "Date".')
         if self.missing_days == "zero" and not self.new:
             raise ValueError("missing_days applies to 'new' counts, and there are none. Remove it.")
@@ -91,6 +87,17 @@ class Source(Settings):
             check_choice("quantity in percent", name, self.quantities)
         for name in self.starts_at_zero:
             check_choice("cumulative quantity in starts_at_zero", name, self.cumulative)
+        for name, headings in self.repeated.items():
+            check_choice("repeated quantity", name, self.quantities)
+            for heading in headings:
+                check_choice("heading in sum_over", heading, self.sum_over)
+        if self.across and getattr(self, self.across):
+            raise ValueError(f"has the {self.across}s across the top. Remove '{self.across}'.")
+        if (self.same_day == "add" or self.person) and (self.cumulative or not self.new):
+            raise ValueError("'same_day' and 'person' apply to 'new' counts alone. Remove them.")
+        for name, layout in self.layouts.items():
+            if (layout.quantities.keys(), layout.fixed.keys()) != (self.quantities.keys(), self.fixed.keys()):
+                raise ValueError(f"the layout '{name}' gives other quantities than the first.")
         self.reading(Reading())
         return self
 
@@ -99,6 +106,7 @@ class Recipe(Settings):
     folder: str | None = None
     start: datetime.date | None = None
     end: datetime.date | None = None
+    season: Text | None = None
     week_ends: str = "sunday"
     zero_cases: Literal["keep", "next"] = "keep"
     dumps: Literal["spread", "keep"] = "spread"

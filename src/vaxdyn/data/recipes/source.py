@@ -1,5 +1,7 @@
-"""One source's rows, filtered and sorted into the series that make up each region."""
+"""Reading one source: from its files to a series for each region and category."""
 
+from vaxdyn.data.rows.periods import note_how_dated
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -11,130 +13,145 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.data import limits
 from vaxdyn.data.campaign import ONLY_REGION
 from vaxdyn.data.cleaning.account import Log, Rule
-from vaxdyn.data.cleaning.timeseries import COUNTS, TOTAL_NAME, day_text
-from vaxdyn.data.plain.records import SHARES
-from vaxdyn.data.recipes.files import Files, filtered
+from vaxdyn.data.cleaning.timeseries import COUNTS, SHARES
+from vaxdyn.data.recipes import selection
+from vaxdyn.data.recipes.categories import checked_categories
+from vaxdyn.data.recipes.files import Files
 from vaxdyn.data.recipes.naming import RegionNames
-from vaxdyn.data.recipes.schema import Source
+from vaxdyn.data.recipes.parts import Part, SourceRows
+from vaxdyn.data.recipes.same_day import one_row_a_day
+from vaxdyn.data.recipes.schema import EACH_ROW, Recipe, Source
+from vaxdyn.data.regions.spellings import joined_labels
+from vaxdyn.data.rows.shares import read_coverage, read_percent
 from vaxdyn.data.table import Table
+from vaxdyn.data.totals.search import find_totals
 
 UNDATED = -(2**40)
 """The day given to rows without dates, so that no cut takes them away."""
+ROWS_COMPARED = 200
 _PEOPLE = (*COUNTS, "eligible", "population", "deliveries", "later_doses")
+
+Keys = dict[tuple[str, ...], int]
+"""A number for each region with its categories."""
 
 
 @dataclass(frozen=True)
-class Part:
-    """One series in a file: a region before merges, in one category."""
+class SourceReader:
+    recipe: Recipe
+    files: Files
+    naming: RegionNames
+    log: Log
+    notes: list[str]
 
-    member: str
-    categories: tuple[str, ...]
-    rows: slice
+    def read(self, label: str, settings: Source) -> SourceRows:
+        keys: Keys = {}
+        pieces, places, reported = [], [], [np.zeros(0, np.int64)]
+        for number, name in enumerate(settings.file):
+            table, source = selection.shaped(self.files.table(name, settings), settings)
+            is_list = selection.counts_rows(table, source)
+            season, table = selection.selected(table, source, self.recipe.season, self.log, label)
+            if source.date and (source.missing_days == "zero" or is_list):
+                days = season.dates(source.date, blanks=True)
+                reported.append(pd.unique(days[~np.isnat(days)].astype(np.int64)))
+            pieces.append(self._rows(label, table, source, keys).assign(file=np.int32(number)))
+            places.append(f"{table.name}, {table.grid.line_word}")
+            self.notes.extend(note for note in table.notes if note not in self.notes)
+        rows = pd.concat(pieces, ignore_index=True)
+        del pieces
+        limits.check_limit("its files", len(rows), limits.ROWS, "rows")
+        rows = rows.take(np.lexsort((rows["day"], rows["part"])))
+        count = len(rows)
+        rows = one_row_a_day(rows, places, list(keys), source, is_list=is_list)
+        self.log.tally(Rule.ADDED, label, count - len(rows))
 
-
-@dataclass(frozen=True, eq=False)
-class SourceRows:
-    settings: Source
-    days: Ints
-    values: dict[str, Floats]
-    parts: dict[str, list[Part]]
-    """By region."""
-    reported_days: Ints
-    """The dates that the files have, whatever the filter."""
-    shares: frozenset[str]
-    """The quantities that are averaged over parts, not added up."""
-
-    def parts_of(self, region: str) -> list[Part]:
-        """A source without regions holds for all of them."""
-        return self.parts.get(region if self.settings.region else ONLY_REGION, [])
-
-
-def read_source(
-    label: str, source: Source, files: Files, naming: RegionNames, log: Log, notes: list[str]
-) -> SourceRows:
-    keys: dict[tuple[str, ...], int] = {}
-    pieces, names, reported = [], [], []
-    for number, name in enumerate(source.file):
-        whole = files.table(name, source)
-        table = filtered(whole, source.where)
-        log.tally(Rule.FILTERED, label, len(whole) - len(table))
-        table = _of_kept_regions(table, source, naming, log, label)
-        piece = pd.DataFrame({"part": _part_numbers(table, source, naming, keys)})
-        piece["day"] = table.dates(source.date).astype(np.int64) if source.date else UNDATED
-        piece["file"], piece["line"] = np.int32(number), table.lines.astype(np.int32)
-        pieces.append(
-            piece.assign(**{f"={q}": _quantity(table, source, q) for q in source.quantities})
+        edges = np.searchsorted(rows["part"], np.arange(len(keys) + 1))
+        parts = defaultdict(list)
+        for number, (member, *categories) in enumerate(keys):
+            part = Part(member, tuple(categories), slice(edges[number], edges[number + 1]))
+            parts[self.naming.region(member)].append(part)
+        limits.check_limit(source.file[0], len(parts), limits.REGIONS, "regions")
+        values = {name: rows[f"={name}"].to_numpy(copy=True) for name in source.quantities}
+        read = SourceRows(
+            settings=source,
+            days=rows["day"].to_numpy(),
+            values=values,
+            parts=dict(parts),
+            reported_days=np.unique(np.concatenate(reported)),
+            shares=frozenset(name for name in values if _is_share(name, values[name], source)),
         )
-        names.append(f"{table.name}, {table.grid.line_word}")
-        if source.date and source.missing_days == "zero":
-            days = whole.dates(source.date, blanks=True)
-            reported.append(days[~np.isnat(days)].astype(np.int64))
-        notes.extend(note for note in table.notes if note not in notes)
-    rows = pd.concat(pieces, ignore_index=True)
-    limits.check_limit("its files", len(rows), limits.ROWS, "rows")
-    rows = rows.take(np.lexsort((rows["day"], rows["part"])))
-    _check_no_repeats(rows, names, list(keys), source)
+        return checked_categories(read, label, self.log, self.notes, is_list=is_list)
 
-    edges = np.searchsorted(rows["part"], np.arange(len(keys) + 1))
-    parts = defaultdict(list)
-    for number, (member, *categories) in enumerate(keys):
-        part = Part(member, tuple(categories), slice(edges[number], edges[number + 1]))
-        parts[naming.region(member)].append(part)
-    limits.check_limit(source.file[0], len(parts), limits.REGIONS, "regions")
-    _check_no_totals(list(keys), source)
-    values = {name: rows[f"={name}"].to_numpy() for name in source.quantities}
-    return SourceRows(
-        settings=source,
-        days=rows["day"].to_numpy(),
-        values=values,
-        parts=dict(parts),
-        reported_days=np.unique(np.concatenate([*reported, np.zeros(0, np.int64)])),
-        shares=frozenset(name for name in values if _is_share(name, values[name], source)),
-    )
+    def _rows(self, label: str, table: Table, source: Source, keys: Keys) -> pd.DataFrame:
+        if source.person:
+            is_first = selection.first_of_each_person(table, source.person, _days(table, source))
+            self.log.tally(Rule.SAME_PERSON, label, np.count_nonzero(~is_first))
+            table = table.rows(is_first)
+        table = selection.of_kept_regions(table, source, self.naming, self.log, label)
+        days = _days(table, source)
+        if source.date:
+            note_how_dated(table, source.date, days)
+        columns = {
+            "part": self._part_numbers(table, source, days, keys),
+            "day": days,
+            "line": table.lines.astype(np.int32),
+            **{f"={name}": _quantity(table, source, name) for name in source.quantities},
+        }
+        return pd.DataFrame(columns, copy=False)
 
-
-def _of_kept_regions(
-    table: Table, source: Source, naming: RegionNames, log: Log, label: str
-) -> Table:
-    if not source.region:
-        return table
-    texts, rows = table.labels(source.region)
-    if naming.wanted is None:
-        limits.check_limit(table.name, len(texts), limits.REGIONS, "regions")
-    kept = [bool(text) and naming.is_kept(naming.member(text)) for text in texts]
-    for text, count, is_kept in zip(texts, np.bincount(rows), kept, strict=True):
-        if not is_kept:
-            log.account.of(text).tally(Rule.OTHER_REGION if text else Rule.NO_REGION, label, count)
-    if not any(kept):
-        raise InputError(
-            f"{table.name} has none of the recipe's regions under '{source.region}', only such "
-            f"as '{texts[0]}'. Correct 'region' or 'regions', or add [aliases]."
-        )
-    return table.rows(np.array(kept)[rows])
+    def _part_numbers(self, table: Table, source: Source, days: Ints, keys: Keys) -> Ints:
+        """For each row, the number that ``keys`` gives to its region and categories."""
+        members, rows = [ONLY_REGION], np.zeros(len(table), np.int64)
+        # In a list of doses any two spellings share dates, so that tells nothing.
+        is_list = selection.counts_rows(table, source)
+        if source.region:
+            texts, rows = joined_labels(table, source.region, None if is_list else days)
+            members = list(map(self.naming.member, texts))
+        found: list[tuple[str, ...]] = [(member,) for member in members]
+        for heading in source.sum_over:
+            cells = None if is_list else (days - days.min()) * len(found) + rows
+            texts, categories = joined_labels(table, heading, cells, _plain_category)
+            rows, pairs = pd.factorize(rows * len(texts) + categories)
+            found = [(*found[pair // len(texts)], texts[pair % len(texts)]) for pair in pairs]
+        limits.check_limit(table.name, len(found), limits.SERIES, "pairs of region and category")
+        return np.array([keys.setdefault(key, len(keys)) for key in found], np.int64)[rows]
 
 
-def _part_numbers(
-    table: Table, source: Source, naming: RegionNames, keys: dict[tuple[str, ...], int]
-) -> Ints:
-    """For each row, the number that ``keys`` gives to its region and categories."""
-    members, rows = [ONLY_REGION], np.zeros(len(table), np.int64)
-    if source.region:
-        texts, rows = table.labels(source.region)
-        members = list(map(naming.member, texts))
-    found: list[tuple[str, ...]] = [(member,) for member in members]
-    for heading in source.sum_over:
-        texts, categories = table.labels(heading)
-        rows, pairs = pd.factorize(rows * len(texts) + categories)
-        found = [(*found[pair // len(texts)], texts[pair % len(texts)]) for pair in pairs]
-    limits.check_limit(table.name, len(found), limits.SERIES, "pairs of region and category")
-    return np.array([keys.setdefault(key, len(keys)) for key in found], np.int64)[rows]
+def _plain_category(label: str) -> str:
+    """Signs matter here: '65+' is not '65', nor '<5' '5'."""
+    return re.sub(r"[-_\u2013]|to(?=\d)", "-", "".join(label.casefold().split()))
+
+
+def _days(table: Table, source: Source) -> Ints:
+    return table.dates(source.date).astype(np.int64) if source.date else np.full(len(table), UNDATED)
 
 
 def _quantity(table: Table, source: Source, name: str) -> Floats:
-    percent = name in source.percent
-    counts = not percent and (name in _PEOPLE or name in source.new)
-    columns = [table.numbers(h, counts=counts, percent=percent) for h in source.quantities[name]]
+    headings, columns = source.quantities[name], []
+    for heading in headings:
+        if heading == EACH_ROW and not table.has(heading):
+            columns.append(np.ones(len(table)))
+        elif name in source.percent:
+            columns.append(read_percent(table, heading))
+        elif name == "coverage" and len(headings) == 1:
+            columns.append(read_coverage(table, heading))
+        else:
+            counts = name in _PEOPLE or name in source.new
+            suppressed = counts or name in source.cumulative
+            columns.append(table.numbers(heading, counts=counts, suppressed=suppressed))
+    if len(columns) > 2:
+        _check_no_total(table, headings, np.array(columns))
     return np.sum(columns, axis=0)
+
+
+def _check_no_total(table: Table, headings: list[str], columns: Floats) -> None:
+    known = columns[:, ~np.isnan(columns).any(axis=0)]
+    sample = known[:, :: max(known.shape[1] // ROWS_COMPARED, 1)]
+    for total in find_totals(headings, sample, np.full(len(headings), np.nan)):
+        if total.is_sure:
+            raise InputError(
+                f"in {table.name}, '{headings[total.whole[0]]}' is the total of other columns that "
+                "are added to it, which would count their people twice. Take it off the list."
+            )
 
 
 def _is_share(name: str, values: Floats, source: Source) -> bool:
@@ -143,27 +160,3 @@ def _is_share(name: str, values: Floats, source: Source) -> bool:
     return by_name or bool((np.abs(known) <= 1).all() and (known % 1).any())
 
 
-def _check_no_repeats(
-    rows: pd.DataFrame, files: list[str], keys: list[tuple[str, ...]], source: Source
-) -> None:
-    repeats = (np.diff(rows["part"]) == 0) & (np.diff(rows["day"]) == 0)
-    if not repeats.any():
-        return
-    first, second = rows.iloc[repeats.argmax() :][:2].itertuples()
-    what = [*keys[first.part][not source.region :], *([day_text(first.day)] if source.date else [])]
-    subject = ", ".join(what) or "one value"
-    raise InputError(
-        f"{files[second.file]} {second.line}: a duplicate row for {subject}, "
-        f"also at {files[first.file]} {first.line}. Keep one kind of row with 'where', add them up "
-        "with 'sum_over' or [merges], or tell them apart with 'region'."
-    )
-
-
-def _check_no_totals(keys: list[tuple[str, ...]], source: Source) -> None:
-    for place, heading in enumerate(source.sum_over, 1):
-        categories = {key[place] for key in keys}
-        if len(categories) > 1 and (total := next(filter(TOTAL_NAME.fullmatch, categories), None)):
-            raise InputError(
-                f"the sum over '{heading}' takes in '{total}', which would count everyone twice. "
-                f'Add where = {{ "{heading}" = {{ not = "{total}" }} }}.'
-            )

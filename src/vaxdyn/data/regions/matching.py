@@ -39,10 +39,11 @@ class Regions:
         return text if text in self._exact else self._loose.get(self._key(text))
 
     def _key(self, text: str) -> str:
-        return (self._us_states and _state(text)) or _folded(text)
+        return (self._us_states and _state(text)) or folded(text)
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
+    """A name without its case, accents, punctuation and leading zeros."""
     if re.fullmatch(r"[0-9]+", text):
         return text.lstrip("0") or "0"
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
@@ -50,8 +51,8 @@ def _folded(text: str) -> str:
 
 
 def _state(text: str) -> str | None:
-    folded = _folded(text)
-    return state_code(text) or state_code(folded) or _STATE_SPELLINGS.get(folded)
+    plain = folded(text)
+    return state_code(text) or state_code(plain) or _STATE_SPELLINGS.get(plain)
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,10 +25,11 @@ Labels = dict[int, str]
 def dates_across(grid: Grid) -> Labels:
     """Empty unless the table has dates across the top."""
     labels = {
-        column: part
+        column: text
         for column in range(len(grid.columns))
         for part in grid.parts(column)
-        if is_date(part) or is_date(part := _without_prefix(part))
+        for text in (_without_prefix(part), part)
+        if is_date(text)
     }
     return labels if len(set(labels.values())) >= FEWEST_DATES_ACROSS else {}
 

@@ -50,7 +50,7 @@ def find_table(grid: Grid, source: str, expected: Collection[str]) -> Grid:
     for rows, kind in (repeats, "repeated header"), (comments, "comment"):
         if rows.any():
             notes.append(f"skipped {count_of(int(rows.sum()), kind)} among the rows")
-    headings, levels = top[header], []
+    headings, levels = top[header], grid.levels
     if below > header + 1:
         headings, levels = joined_levels(_spanned(top[header:below]))
         notes.append(f"joined {below - header} rows of headings, as in {quoted(headings[-1])}")

@@ -1,0 +1,27 @@
+"""Quantities that have one value in a region, such as the eligible."""
+
+import numpy as np
+
+from vaxdyn.data.cleaning.account import Log, Rule
+from vaxdyn.data.cleaning.timeseries import TimeSeries
+
+CHANGE_TO_WARN_OF = 0.02
+
+
+def last_known(series: TimeSeries, name: str, log: Log) -> float:
+    """The one value of a column that should have only one in each region."""
+    values = series.values[~np.isnan(series.values)]
+    if not len(values):
+        return np.nan
+    if (spread := np.ptp(values)) > 0:
+        log.change(
+            Rule.LAST_VALUE, name, series, np.where(np.isnan(series.values), np.nan, values[-1])
+        )
+    if spread > CHANGE_TO_WARN_OF * abs(values[-1]):
+        log.warnings.append(
+            f"The value of {name} varies from {values.min():,.10g} to {values.max():,.10g}. "
+            f"The last, {values[-1]:,.10g}, was used throughout."
+        )
+    return float(values[-1])
+
+

@@ -1,0 +1,76 @@
+"""The recipe that reads a plain table as its columns and options say.
+
+``prepare`` writes it out. A table by stratum, and a list of doses, are always read by it.
+"""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from vaxdyn.core.errors import InputError
+from vaxdyn.core.settings import plain
+from vaxdyn.core.text import listed
+from vaxdyn.data.cells.column import quoted
+from vaxdyn.data.cleaning.timeseries import INCIDENT
+from vaxdyn.data.plain import doses, shape
+from vaxdyn.data.reading import CONSTANTS, FORMAT_OPTIONS
+from vaxdyn.data.rows.reshaping import headings_in
+from vaxdyn.data.table import Table
+
+SOURCE = "doses"
+_FIRST_DOSE = re.compile(r"(d|dose)?[ _]?(0?1(\.0)?|1st|first|one)( dose)?", re.IGNORECASE)
+
+
+def recipe_for(table: Table, file: str) -> dict[str, Any]:
+    """For a table that ``shape.shaped`` has given."""
+    reading = table.reading
+    options = reading.given()
+    source: dict[str, Any] = {"file": file, "across": reading.across}
+    for name in "date", "region", "season":
+        source[name] = None if name == reading.across else table.find(name)
+    where = {table.find(name) or name: value for name, value in plain(reading.where).items()}
+    kinds: dict[str, dict[str, Any]] = {"cumulative": {}, "new": {}, "fixed": {}}
+    form = doses.form_of(table)
+    if shape.is_list_of_doses(table):
+        kinds["new"][doses.TOTAL], source["person"] = 1, table.find("person")
+        if (heading := table.find("dose")) and heading not in where:
+            where[heading] = _first_doses(table)
+    else:
+        kind, name = ("new", doses.TOTAL) if form == doses.NEW else ("cumulative", form)
+        kinds[kind][name] = table.find(form) or "HEADING"
+    for kind, names in ("cumulative", ["supply"]), ("new", INCIDENT), ("fixed", CONSTANTS):
+        kinds[kind] |= {
+            name: table.find(name)
+            for name in names
+            if name not in reading.constants and table.has(name) and any(table.labels(name)[0])
+        }
+    if source["region"] and not any(table.labels("region")[0]):
+        del source["region"]
+    strata = [table.find(heading) for heading in headings_in(table, "stratum")]
+    source |= {"where": where, "sum_over": list(filter(None, strata)), **kinds}
+    source |= {name: value for name, value in options.items() if name in FORMAT_OPTIONS}
+    recipe = {
+        # Steps in a rounded share or a survey's estimate are not backlogs of reports.
+        "dumps": "keep" if form == doses.COVERAGE else None,
+        "source": {SOURCE: {name: value for name, value in source.items() if value}},
+        "values": plain(reading.constants),
+    }
+    return {name: value for name, value in recipe.items() if value}
+
+
+def _first_doses(table: Table) -> list[str]:
+    texts = table.labels("dose")[0]
+    if first := list(filter(_FIRST_DOSE.fullmatch, texts)):
+        return first
+    raise InputError(
+        f"{table.name}: no row has 1 or 'first' under '{table.find('dose')}', only "
+        f"{listed(list(map(quoted, texts)), 4)}. Say which are first doses with "
+        f'--where "{table.find("dose")}=VALUE".'
+    )
+
+
+def as_read(table: Table) -> Table:
+    """A table that has not been shaped, for a recipe, which knows only the file's own headings."""
+    reading = replace(table.reading, columns={})
+    notes = [f"{table.name}: {note}." for note in table.grid.notes]
+    return replace(table, reading=reading, notes=notes)

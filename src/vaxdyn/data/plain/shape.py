@@ -1,0 +1,85 @@
+"""A plain table brought to a row for each region and date, and the options checked against it."""
+
+from dataclasses import replace
+from typing import Any
+
+from vaxdyn.core.errors import InputError
+from vaxdyn.data.cells.column import key
+from vaxdyn.data.cleaning.timeseries import COUNTS
+from vaxdyn.data.plain import doses
+from vaxdyn.data.reading import CONSTANTS, Reading
+from vaxdyn.data.rows import reshaping
+from vaxdyn.data.shapes.across import VALUE, dates_across
+from vaxdyn.data.table import Table, TableLike, check_columns, read_table
+
+COLUMNS = ("region", "date", *COUNTS, *CONSTANTS)
+ALL_COLUMNS = (*COLUMNS, doses.NEW, doses.COVERAGE, "stratum", "season", "person", "dose")
+_DATE_PARTS = (
+    ("mmwr year", "mmwr week"),
+    ("year", "mmwr week"),
+    ("year", "month", "day"),
+    ("year", "week"),
+    ("year", "month"),
+    ("season", "month"),
+)
+
+
+def open_table(source: TableLike, reading: Reading) -> Table:
+    check_columns(reading, "campaign", ALL_COLUMNS)
+    return read_table(source, reading=reading, expect=ALL_COLUMNS)
+
+
+def shaped(table: Table) -> Table:
+    """The table that it returns has, in its reading, what was worked out on the way."""
+    reading = table.reading
+    if reading.across == "date" or (not table.has("date") and dates_across(table.grid)):
+        table = reshaping.dates_down(with_options(table, across="date"))
+        table = with_columns(table, date="date")
+    elif not _is_named(table, "date"):
+        parts = next((parts for parts in _DATE_PARTS if all(map(table.has, parts))), ())
+        if parts:
+            table = with_columns(table, date=" + ".join(str(table.find(part)) for part in parts))
+    if reading.across == "region":
+        names = [*ALL_COLUMNS, *reading.where]
+        kept = [part for name in names for part in reshaping.headings_in(table, name)]
+        wanted = [table.heading_for(name) for name in (*COUNTS, *doses.FORMS)]
+        table = with_columns(reshaping.regions_down(table, wanted=wanted, kept=kept), region="region")
+    if table.reading.across and table.has(VALUE) and not has_doses(table):
+        table = with_columns(table, first_doses=VALUE)
+    return reshaping.with_joined_date(table, "date")
+
+
+def with_columns(table: Table, **columns: str) -> Table:
+    return with_options(table, columns={**table.reading.columns, **columns})
+
+
+def with_options(table: Table, **options: Any) -> Table:
+    return replace(table, reading=replace(table.reading, **options))
+
+
+def has_doses(table: Table) -> bool:
+    return any(_is_named(table, form) for form in doses.FORMS)
+
+
+def is_list_of_doses(table: Table) -> bool:
+    return not has_doses(table) and (table.has("person") or table.has("dose"))
+
+
+def check_columns_present(table: Table) -> None:
+    """Name the option that would supply each column that a campaign needs."""
+    reading = table.reading
+    form = [] if is_list_of_doses(table) else [doses.form_of(table)]
+    named = [name for name in reading.columns if key(name) != "stratum"]
+    try:
+        table.require(*dict.fromkeys(["date", *form, *named]))
+    except InputError as error:
+        hint = "'vaxdyn prepare' on this file guesses its columns and shape."
+        raise InputError(f"{error} {hint}") from None
+    if _is_named(table, "stratum"):
+        table.require(*reshaping.headings_in(table, "stratum"), remedy="Correct --column.")
+    table.require(*reading.where, remedy="Correct --where.")
+
+
+def _is_named(table: Table, name: str) -> bool:
+    """Whether the table has this column, or an option says that it should."""
+    return table.has(name) or key(name) in map(key, table.reading.columns)

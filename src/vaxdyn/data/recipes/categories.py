@@ -1,0 +1,194 @@
+"""The categories that a source adds up, checked so that nobody counts twice."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import combinations, permutations
+
+import numpy as np
+
+from vaxdyn.core.arrays import Floats
+from vaxdyn.core.errors import InputError
+from vaxdyn.core.text import listed
+from vaxdyn.data.cleaning.account import Log, Rule
+from vaxdyn.data.recipes.parts import Cell, Part, SourceRows
+from vaxdyn.data.recipes.repeated import is_unassigned, repeated_quantities, zero_where_unassigned
+from vaxdyn.data.totals import ages
+from vaxdyn.data.totals.search import ROUGH, TOTAL_NAME, find_totals
+
+MOST_SETS_SEARCHED = 200
+MOST_COLUMNS = 240
+DATED_CELLS = 6
+
+
+
+def checked_categories(
+    rows: SourceRows, label: str, log: Log, notes: list[str], *, is_list: bool
+) -> SourceRows:
+    """``rows`` without the categories whose people are in others, and notes on the sums."""
+    for place, heading in enumerate(rows.settings.sum_over):
+        cells = rows.cells(place)
+        check = _Check(rows, heading, [], [], [])
+        # Each row of a list is one dose, which can be in no other row.
+        dropped = set() if is_list else check.overlapping(cells)
+        log.tally(Rule.TOTAL, label, sum(len(rows.days[part.rows]) for part in dropped))
+        parts = {r: [part for part in own if part not in dropped] for r, own in rows.parts.items()}
+        rows = replace(rows, parts=parts, warnings=[*rows.warnings, *dict.fromkeys(check.warnings)])
+        kept = sorted({part.categories[place] for own in parts.values() for part in own}, key=_order)
+        notes.extend(dict.fromkeys(check.notes))
+        if len(kept) > 1:
+            notes.append(f"Added up {len(kept):,} categories of '{heading}' in '{label}': {_quoted(kept, 20)}.")
+        zero_where_unassigned(rows, place, notes)
+    return repeated_quantities(rows, notes)
+
+
+def _quoted(labels: list[str], most: int = 6) -> str:
+    return listed([f"'{label}'" for label in labels], most)
+
+
+def _order(label: str) -> list[str]:
+    """Numbers within a label sort by their size."""
+    return [piece.zfill(12) for piece in re.split(r"(\d+)", label)]
+
+
+@dataclass(frozen=True)
+class _Check:
+    rows: SourceRows
+    heading: str
+    notes: list[str]
+    warnings: list[str]
+    known: list[tuple[str, set[str]]]
+    """The totals found so far, with their parts. They hold where numbers are too few to tell."""
+
+    def overlapping(self, cells: list[Cell]) -> set[Part]:
+        """Regions may differ in the categories that they report, so each set is judged alone."""
+        sets = defaultdict(list)
+        for cell in cells:
+            sets[frozenset(cell)].append(cell)
+        sizes = {labels: sum(map(self._size, own)) for labels, own in sets.items()}
+        dropped: set[Part] = set()
+        for rank, labels in enumerate(sorted(sets, key=lambda labels: -sizes[labels])):
+            if len(labels) > 1:
+                own = sorted(sets[labels], key=self._size)
+                out = self._by_numbers(own) if rank < MOST_SETS_SEARCHED else set()
+                out |= self._by_other_regions(set(labels) - out)
+                out |= self._by_ages(own[-1], set(labels) - out)
+                self._check_rest(own[-1], out)
+                dropped.update(cell[label] for cell in own for label in out)
+        return dropped
+
+    @property
+    def _quantity(self) -> str:
+        """The one that shows sums best: a count, and dated if there is one."""
+        return min(self.rows.values, key=lambda name: name in self.rows.shares)
+
+    def _size(self, cell: Cell) -> float:
+        return sum(map(self._size_of, cell.values()))
+
+    def _size_of(self, part: Part) -> float:
+        values = np.nan_to_num(self.rows.values[self._quantity][part.rows])
+        return float(values.sum() if self._quantity in self.rows.settings.new else values.max())
+
+    def _by_numbers(self, cells: list[Cell]) -> set[str]:
+        labels, name = list(cells[-1]), self._quantity
+        cells = cells[-(MOST_COLUMNS if name in self.rows.settings.fixed else DATED_CELLS) :]
+        people = np.array([[self.rows.last("eligible", c[label]) for c in cells] for label in labels])
+        blocks = [self._block([cell[label] for label in labels]) for cell in cells]
+        if name in self.rows.shares:
+            blocks = [block * own[:, None] for block, own in zip(blocks, people.T, strict=True)]
+        values = np.hstack(blocks)
+        whole_columns = ~np.isnan(values).any(axis=0)
+        values = values[:, whole_columns] if whole_columns.any() else np.nan_to_num(values)
+        values = values[:, :: -max(values.shape[1] // MOST_COLUMNS, 1)][:, ::-1]
+        out: set[str] = set()
+        sizes = np.full(len(labels), np.nan) if name == "eligible" else people.sum(axis=1)
+        for total in find_totals(labels, values, sizes):
+            whole, parts = ([labels[index] for index in side] for side in (total.whole, total.parts))
+            if not total.is_sure:
+                # Two categories may well be equal, or one the sum of two, among round numbers.
+                if len(parts) > 1:
+                    self.warnings.append(
+                        f"Under '{self.heading}', {_quoted(whole)} is about the sum of "
+                        f"{_quoted(parts)}, and was added to them. If it holds them, leave it out."
+                    )
+                continue
+            if len(whole) == 1:
+                self.known.append((whole[0], set(parts)))
+            if self._has_more(cells[-1], whole, parts):
+                out.update(parts)
+                self._note(parts, f"as {_quoted(whole)} is their total")
+            else:
+                out.update(whole)
+                self._note(whole, f"as the total of {_quoted(parts)}")
+        return out
+
+    def _block(self, parts: list[Part]) -> Floats:
+        """Running totals, by part and date."""
+        days = np.unique(np.concatenate([self.rows.days[part.rows] for part in parts]))
+        block = np.full((len(parts), len(days)), np.nan)
+        for row, part in zip(block, parts, strict=True):
+            places = np.searchsorted(days, self.rows.days[part.rows])
+            row[places] = self.rows.values[self._quantity][part.rows]
+        is_new = self._quantity in self.rows.settings.new
+        return np.nancumsum(block, axis=1) if is_new else block
+
+    def _has_more(self, cell: Cell, whole: list[str], parts: list[str]) -> bool:
+        """Whether some quantity, such as the eligible, is given for the total alone."""
+        return any(
+            not np.isnan([self.rows.last(name, cell[label]) for label in whole]).any()
+            and np.isnan([self.rows.last(name, cell[label]) for label in parts]).all()
+            for name in self.rows.values
+        )
+
+    def _by_other_regions(self, labels: set[str]) -> set[str]:
+        out: set[str] = set()
+        for whole, parts in self.known[::-1]:
+            if whole in labels - out and (inner := (parts & labels) - out):
+                out |= inner
+                self._note(sorted(inner), f"where '{whole}', which holds them, is given")
+        return out
+
+    def _by_ages(self, cell: Cell, labels: set[str]) -> set[str]:
+        bands = {label: band for label in sorted(labels) if (band := ages.band(label))}
+        days = {label: self.rows.days[cell[label].rows] for label in bands}
+        out: set[str] = set()
+        for outer, inner in permutations(bands, 2):
+            # New doses in bands that replaced each other at some date are different doses.
+            in_turn = days[outer][-1] < days[inner][0] or days[inner][-1] < days[outer][0]
+            if {outer, inner} & out or (in_turn and self._quantity in self.rows.settings.new):
+                continue
+            if ages.contains(bands[outer], bands[inner]):
+                out.add(inner)
+                self._note([inner], f"as it lies within '{outer}'")
+        for first, second in combinations(sorted(bands.keys() - out), 2):
+            if ages.cross(bands[first], bands[second]):
+                raise self._refusal(f"'{first}' and '{second}', which overlap", first)
+        return out
+
+    def _check_rest(self, cell: Cell, out: set[str]) -> None:
+        """Refuse what is left if it still seems to hold some people twice."""
+        rest = [label for label in cell if label not in out]
+        if len(rest) > 1 and (total := next(filter(TOTAL_NAME.fullmatch, rest), None)):
+            raise self._refusal(f"'{total}'", total)
+        bands = [label for label in rest if ages.band(label)]
+        others = [
+            label for label in rest if label not in bands and not (label.isdecimal() or is_unassigned(label))
+        ]
+        if len(bands) > 1 and others:
+            largest = max(cell, key=lambda label: self._size_of(cell[label]))
+            summed = sum(self._size_of(cell[label]) for label in rest)
+            mixture = f"both age bands and {_quoted(others, 3)}"
+            if largest in out and summed > (1 + ROUGH) * self._size_of(cell[largest]):
+                raise self._refusal(mixture, others[0])
+            self.warnings.append(
+                f"The sum over '{self.heading}' takes in {mixture}. Whoever is in both counts twice."
+            )
+
+    def _note(self, labels: list[str], why: str) -> None:
+        self.notes.append(f"Under '{self.heading}', left out {_quoted(labels)}, {why}.")
+
+    def _refusal(self, what: str, label: str) -> InputError:
+        return InputError(
+            f"the sum over '{self.heading}' takes in {what}, and so would count everyone twice who "
+            f'is in both. Keep one set of categories, as with --where "{self.heading}!={label}".'
+        )

@@ -1,0 +1,26 @@
+"""A row counts up to its date. Some publishers date a week or a month by its start instead."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from vaxdyn.core.arrays import Ints
+from vaxdyn.data.table import Table
+
+_START = re.compile(r"start|begin|commenc|week.?of", re.IGNORECASE)
+
+
+def note_how_dated(table: Table, name: str, days: Ints) -> None:
+    dates = pd.unique(days).astype("datetime64[D]")
+    if len(dates) > 2 and (dates == dates.astype("datetime64[M]")).all():
+        period, example = "monthly rows dated the 1st", "Jan 2021"
+    elif _START.search(table.find(name) or ""):
+        period, example = "rows dated by the start of a period", "Week beginning 2021-01-04"
+    else:
+        return
+    table.note(
+        name,
+        f"{period} were taken to count up to that day. If each holds the period that follows, "
+        f"give its last day, or write it as '{example}'",
+    )

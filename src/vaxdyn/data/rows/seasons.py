@@ -1,0 +1,52 @@
+"""Files with several seasons, in each of which the count starts again. One is read at a time."""
+
+import re
+
+import numpy as np
+
+from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.core.text import listed
+from vaxdyn.data.table import Table
+
+_SEASON = re.compile(r"\D*((?:19|20)\d\d)(?: ?[-/_\u2013] ?(?:19|20)?(\d\d))?\D*")
+
+
+def first_year(label: str) -> int | None:
+    """2022 for '2022-23', '2022/2023' and 'Winter 2022'. None for what names no season."""
+    found = _SEASON.fullmatch(label)
+    if not found or (found[2] and int(found[2]) != (int(found[1]) + 1) % 100):
+        return None
+    return int(found[1])
+
+
+def spans_two_years(label: str) -> bool:
+    return first_year(label) is not None and bool((found := _SEASON.fullmatch(label)) and found[2])
+
+
+def chosen_season(table: Table, heading: str, wanted: str | None, remedy: str) -> str | None:
+    """The label of the season that is ``wanted``, or of the latest. None if there is no choice."""
+    years = {label: year for label in table.labels(heading)[0] if (year := first_year(label))}
+    labels = sorted(years, key=lambda label: (years[label], spans_two_years(label), label))
+    if wanted is not None:
+        same = [label for label in labels if years[label] == first_year(wanted)]
+        if not same:
+            raise InputError(f"{table.name} has no season '{wanted}'. {suggest(wanted, labels)}")
+        return wanted if wanted in same else same[-1]
+    if len(labels) < 2:
+        return None
+    table.note(
+        heading,
+        f"read the latest season, {labels[-1]}, and left out {listed(labels[-2::-1], 3)}. "
+        f"For another, give {remedy.format(labels[-2])}",
+    )
+    return labels[-1]
+
+
+def in_season(table: Table, heading: str, label: str) -> Table:
+    """A season may be written in two ways, as 2022-23 and 2022/2023."""
+    texts, rows = table.labels(heading)
+
+    def identity(text: str) -> object:
+        return (first_year(text), True) if spans_two_years(text) else text
+
+    return table.rows(np.array([identity(text) == identity(label) for text in texts])[rows])

@@ -1,0 +1,1 @@
+"""Regions and categories that hold others, and would count the same people twice."""

@@ -1,0 +1,41 @@
+"""Age bands as agencies write them: 12-17, Age60_69, 65+, <5yrs, 6 Months - 4 Years."""
+
+import math
+import re
+
+_AGE = r"(\d{1,3}) ?(months?|mos?|years?|yrs?|y|ans|jahre|anni|años)?"
+_START = r"(?:aged?s?|y)?[ _]?"
+_RANGE = re.compile(rf"{_START}{_AGE} ?(?:-|\u2013|_|to|à|bis) ?{_AGE}(?: old)?")
+_FROM = re.compile(
+    rf"{_START}(?:(?:>=|≥) ?{_AGE}|{_AGE} ?(?:\+|_?plus|(?:and|or|&) (?:over|older|up))(?: ?y\w*)?)"
+)
+_BELOW = re.compile(rf"{_START}(?:<|under ?){_AGE}")
+
+Band = tuple[float, float]
+"""The youngest and the oldest age, in years."""
+
+
+def band(label: str) -> Band | None:
+    text = re.sub(r"_(?=y)", " ", label.casefold())
+    if found := _RANGE.fullmatch(text):
+        low = _years(found[1], found[2] or found[4])
+        return (low, high) if low <= (high := _years(found[3], found[4])) else None
+    if found := _FROM.fullmatch(text):
+        return _years(found[1] or found[3], found[2] or found[4]), math.inf
+    if found := _BELOW.fullmatch(text):
+        return 0, max(_years(found[1], found[2]) - 1, 0)
+    return None
+
+
+def contains(outer: Band, inner: Band) -> bool:
+    return outer[0] <= inner[0] and inner[1] <= outer[1]
+
+
+def cross(first: Band, second: Band) -> bool:
+    """Whether two bands overlap in part. Some write 10-20 and 20-30 for bands that only meet."""
+    younger, older = sorted([first, second])
+    return younger[0] < older[0] < younger[1] < older[1]
+
+
+def _years(number: str, unit: str | None) -> float:
+    return int(number) / (12 if unit and unit.startswith("m") else 1)
