@@ -51,3 +51,23 @@ def parse_optional_values(flag: str, texts: list[str]) -> dict[str, Any]:
     for text in texts:
         values |= parse_assignments(flag, [text]) if "=" in text else {text: None}
     return values
+
+
+def parse_filters(flag: str, texts: list[str]) -> dict[str, dict[str, list[str]]]:
+    """Each text is HEADING=VALUE or HEADING!=VALUE. Values for one heading make a list."""
+    filters: dict[str, dict[str, list[str]]] = {}
+    for text in texts:
+        ((heading, value),) = split_assignments(flag, [text]).items()
+        condition = filters.setdefault(heading.removesuffix("!").strip(), {})
+        condition.setdefault("not" if heading.endswith("!") else "is", []).append(value)
+    return filters
+
+
+def parse_marks(flag: str, texts: list[str]) -> dict[str, float]:
+    """Each text is MARK=NUMBER, and a mark such as >=95 may have a sign of its own."""
+    marks = {}
+    for mark, _, value in (text.rpartition("=") for text in texts):
+        if not mark.strip():
+            raise InputError(f"{flag} takes a mark and its value, as *=2, not '{value}'.")
+        marks[mark.strip()] = parse_count(flag, value.strip())
+    return marks

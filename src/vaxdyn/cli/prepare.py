@@ -7,26 +7,53 @@ import vaxdyn
 from vaxdyn.cli import shared
 from vaxdyn.cli.command import command, print_result, result_command
 from vaxdyn.cli.option import REQUIRED, Option
+from vaxdyn.core.errors import InputError
+from vaxdyn.core.files import as_path
 from vaxdyn.core.progress import notify
 
 
 @command(
     Option(
-        "RECIPE", "A TOML file, or a built-in recipe ('vaxdyn init' lists them).", default=REQUIRED
+        "FILE",
+        "A table, a recipe, or a built-in recipe ('vaxdyn init' lists them).",
+        default=REQUIRED,
+        name="recipe",
     ),
-    Option("--out FILE", "The table to write. Its account goes beside it.", Path, "campaign.csv"),
+    Option(
+        "--out FILE",
+        "The table to write. Its account, and the recipe for a plain table, go beside it.",
+        Path,
+        "campaign.csv",
+    ),
     shared.OVERRIDES,
+    shared.CAMPAIGN_READING,
     shared.QUIET,
 )
 def prepare(out: Path, **options: Any) -> None:
-    """Make a campaign table from raw exports, with an account of every value changed."""
+    """Show how a file is read, and write a campaign table with an account of each change."""
+    from vaxdyn.data.load import is_recipe
+    from vaxdyn.data.prepare.draft import UnfinishedRecipeError, write_draft
     from vaxdyn.data.prepare.result import output_paths
 
-    output_paths(out)
-    result = vaxdyn.prepare(**options)
-    table, account = result.write(out)
-    print_result(result)
-    notify(f"Wrote {table}, and the account of each value to {account}")
+    recipe_only = out.suffix.lower() == ".toml" and not is_recipe(options["recipe"])
+    recipe = as_path(out) if recipe_only else output_paths(out)[0].with_suffix(".toml")
+    try:
+        result = vaxdyn.prepare(**options)
+    except UnfinishedRecipeError as error:
+        if error.draft:
+            write_draft(error.draft, recipe)
+            raise InputError(f"{error} Or finish the recipe that was begun in {recipe}.") from None
+        raise
+    draft = result.run.facts.get("draft")
+    if recipe_only and draft:
+        write_draft(draft, recipe)
+        print_result(result)
+    else:
+        table, account = result.write(out)
+        print_result(result)
+        notify(f"Wrote {table}, and the account of each value to {account}")
+    if draft:
+        notify(f"Wrote the recipe {recipe}. Edit it if need be, and give it to any command.")
 
 
 @result_command(

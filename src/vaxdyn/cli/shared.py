@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from vaxdyn.cli.option import Option, OptionGroup
-from vaxdyn.cli.parsing import parse_count, parse_share
+from vaxdyn.cli.parsing import parse_count, parse_filters, parse_marks, parse_share
 from vaxdyn.core.settings import parse_assignments, split_assignments
 from vaxdyn.data.reading import Reading
 
@@ -49,6 +49,14 @@ _TABLE = (
     Option("--delimiter NAME", "comma, semicolon, tab, pipe or one character."),
     Option("--sheet NAME", "A workbook's sheet, by name or position."),
     Option("--missing TEXT", "A mark for an unknown value, as *. Repeat as needed.", list[str]),
+    Option(
+        "--mark TEXT=N",
+        "The number that a mark stands for, as *=2. Repeat as needed.",
+        list[str],
+        name="marks",
+        parse=parse_marks,
+    ),
+    Option("--periods iso|mmwr|month", "What dates such as 2021-W05 and 202105 count in."),
 )
 
 
@@ -59,6 +67,13 @@ def reading(*more: Option) -> OptionGroup:
 
 
 CAMPAIGN_READING = reading(
+    Option(
+        "--where HEADING=VALUE",
+        "Keep only these rows, or with != leave them out. Repeat as needed.",
+        list[str],
+        parse=parse_filters,
+    ),
+    Option("--across date|region", "What the table has across the top, a column for each."),
     Option("--eligible N", "People who may be vaccinated, in each region.", parse=parse_count),
     Option("--population N", "All residents, in each region.", parse=parse_count),
     Option(

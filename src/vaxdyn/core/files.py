@@ -8,12 +8,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
+from typing import BinaryIO
 
 import platformdirs
 
 from vaxdyn.core.errors import InputError, VaxdynError
 
 PathLike = str | os.PathLike[str]
+
+PIPE_BYTES = 1_000_000
 
 _read_so_far: set[Path] = set()
 _outputs: ContextVar[frozenset[Path]] = ContextVar("outputs", default=frozenset())
@@ -52,8 +55,7 @@ def read_bytes(path: Path, *, most: int) -> bytes:
     """An input's content, unless it is longer than ``most`` bytes."""
     try:
         with path.open("rb") as file:
-            # A pipe reports no size, so the read is bounded as well.
-            content = None if os.fstat(file.fileno()).st_size > most else file.read(most + 1)
+            content = _bounded(file, most)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     if content is None or len(content) > most:
@@ -65,6 +67,18 @@ def read_bytes(path: Path, *, most: int) -> bytes:
         )
     _read_so_far.add(real_path(path))
     return content
+
+
+def _bounded(file: BinaryIO, most: int) -> bytes | None:
+    """Asking for ``most`` bytes at once would reserve that much memory, however small the file."""
+    if (size := os.fstat(file.fileno()).st_size) > most:
+        return None
+    pieces = [file.read(size)]
+    # A pipe reports no size.
+    while size <= most and (piece := file.read(PIPE_BYTES)):
+        pieces.append(piece)
+        size += len(piece)
+    return b"".join(pieces)
 
 
 def was_read(path: Path) -> bool:

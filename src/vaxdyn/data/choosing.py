@@ -7,15 +7,13 @@ import numpy as np
 
 from vaxdyn.core import progress
 from vaxdyn.core.errors import check_choice
-from vaxdyn.data.campaign import ONLY_REGION, Campaign
-from vaxdyn.data.totals.regions import region_totals
-from vaxdyn.data.campaign import Reported
+from vaxdyn.data.campaign import ONLY_REGION, Campaign, Reported
 from vaxdyn.data.load import Data, load_campaign
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.regions.matching import Regions
+from vaxdyn.data.totals.regions import region_totals
 
 Names = str | Iterable[str] | None
-
 
 
 def as_names(names: Names) -> list[str]:

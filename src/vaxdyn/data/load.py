@@ -1,8 +1,7 @@
 """From a file, a DataFrame, a recipe or a data set's name to a validated campaign."""
 
-from collections.abc import Mapping
-from vaxdyn.core.files import PathLike
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias, TypeGuard
@@ -11,7 +10,7 @@ import pandas as pd
 
 from vaxdyn.core import builtin
 from vaxdyn.core.errors import InputError, suggest
-from vaxdyn.core.files import as_path
+from vaxdyn.core.files import PathLike, as_path
 from vaxdyn.data.campaign import Campaign
 from vaxdyn.data.cleaning.records import CleanRecords, Day, Records
 from vaxdyn.data.datasets import US_2021, us_2021_files
@@ -41,9 +40,7 @@ def load_campaign(
 
 def load_records(data: Data, *, reading: Reading | None = None) -> Records:
     """Read without cleaning, to make the campaign as it stood on each of several dates."""
-    reading = reading or Reading()
-    if not isinstance(reading, Reading):
-        raise InputError("reading must be a vaxdyn.Reading, as Reading(eligible=250_000).")
+    reading = checked_reading(reading)
     if isinstance(data, Campaign):
         return CleanRecords(
             name=data.name, hashes=data.hashes, simulated=data.simulated, whole=data
@@ -72,6 +69,12 @@ def load_records(data: Data, *, reading: Reading | None = None) -> Records:
     return read_campaign_table(data, reading)
 
 
+def checked_reading(reading: Reading | None) -> Reading:
+    if not isinstance(reading, Reading | None):
+        raise InputError("reading must be a vaxdyn.Reading, as Reading(eligible=250_000).")
+    return reading or Reading()
+
+
 def is_recipe(data: object) -> TypeGuard[PathLike | Mapping[str, Any]]:
     if isinstance(data, str | os.PathLike):
         name = os.fspath(data)
@@ -80,7 +83,11 @@ def is_recipe(data: object) -> TypeGuard[PathLike | Mapping[str, Any]]:
 
 
 def check_no_shape_given(name: str, reading: Reading) -> None:
-    for flag, given in ("column", reading.columns), ("where", reading.where), ("across", reading.across):
+    for flag, given in (
+        ("column", reading.columns),
+        ("where", reading.where),
+        ("across", reading.across),
+    ):
         if given:
             raise InputError(f"{name}: names its own columns and rows. Leave out --{flag}.")
 

@@ -14,7 +14,16 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 PERIODS = ("iso", "mmwr", "month")
 ACROSS = ("date", "region")
 CONSTANTS = ("eligible", "population", "refusers", "concern_exponent")
-FORMAT_OPTIONS = ("date_order", "decimal", "encoding", "delimiter", "sheet", "missing", "marks", "periods")
+FORMAT_OPTIONS = (
+    "date_order",
+    "decimal",
+    "encoding",
+    "delimiter",
+    "sheet",
+    "missing",
+    "marks",
+    "periods",
+)
 """The options that a recipe gives for each of its sources."""
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|"}

@@ -116,5 +116,5 @@ def test_flags_take_numbers_as_people_type_them(cli):
     row = vaxdyn.FitResult.load("out").estimates.iloc[0]
     assert (row.eligible, row.refusers) == (250_000, 0.05)
     assert "ambiguous" in cli("fit", "a.csv", "--eligible", "250.000", *flags).err
-    assert "is a table" in cli("prepare", "a.csv").err
+    assert cli("prepare", "a.csv", "--eligible", "250,000").status == 0
     assert "10,000 doses arrive" in cli("forecast", "--deliveries", "10,000", "--no-report").out

@@ -23,5 +23,3 @@ def last_known(series: TimeSeries, name: str, log: Log) -> float:
             f"The last, {values[-1]:,.10g}, was used throughout."
         )
     return float(values[-1])
-
-

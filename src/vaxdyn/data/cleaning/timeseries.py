@@ -1,6 +1,5 @@
 """A region's reports, before and during cleaning. Dates are day numbers from 1970."""
 
-import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np

@@ -1,6 +1,5 @@
 """``vaxdyn.fit_concern``: how fast concern about side effects fades, from a repeated survey."""
 
-from vaxdyn.data.rows.filters import conditions, filtered
 import math
 
 import numpy as np
@@ -15,6 +14,7 @@ from vaxdyn.data import limits
 from vaxdyn.data.campaign import ONLY_REGION
 from vaxdyn.data.concern.result import EXPONENT_COLUMNS, SHAPES, ConcernResult
 from vaxdyn.data.reading import Reading
+from vaxdyn.data.rows.filters import conditions, filtered
 from vaxdyn.data.table import Table, TableLike, check_columns, read_table
 
 COLUMNS = ("region", "date", "survey_week", "concerned", "adults")

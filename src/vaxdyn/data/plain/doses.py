@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from vaxdyn.core.arrays import Floats
 from vaxdyn.core.errors import InputError
 from vaxdyn.data.cells.column import key
 from vaxdyn.data.cleaning import weeks

@@ -1,13 +1,5 @@
 """The campaign table: one row for each region and date."""
 
-from vaxdyn.data.cleaning.constants import last_known
-from vaxdyn.data.plain.as_recipe import as_read, recipe_for
-from vaxdyn.data.regions.spellings import joined_labels
-from vaxdyn.data.rows import seasons
-from vaxdyn.data.rows.reshaping import headings_in
-from vaxdyn.data.rows.shares import read_coverage
-from vaxdyn.data.rows.periods import note_how_dated
-from collections import defaultdict
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -18,13 +10,27 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.data import limits
 from vaxdyn.data.campaign import ONLY_REGION
 from vaxdyn.data.cells.column import key
-from vaxdyn.data.cleaning.account import Log, Rule
+from vaxdyn.data.cleaning.account import Log
+from vaxdyn.data.cleaning.constants import last_known
 from vaxdyn.data.cleaning.records import RawRecords
 from vaxdyn.data.cleaning.region import Rules
-from vaxdyn.data.cleaning.timeseries import COUNTS, SHARES, Reports, TimeSeries, day_text, rows_until
+from vaxdyn.data.cleaning.timeseries import (
+    COUNTS,
+    SHARES,
+    Reports,
+    TimeSeries,
+    day_text,
+    rows_until,
+)
 from vaxdyn.data.plain import doses, repeats, shape
+from vaxdyn.data.plain.as_recipe import as_read, recipe_for
 from vaxdyn.data.reading import CONSTANTS, Reading
-from vaxdyn.data.table import Table, TableLike, check_columns, read_table
+from vaxdyn.data.regions.spellings import joined_labels
+from vaxdyn.data.rows import seasons
+from vaxdyn.data.rows.periods import note_how_dated
+from vaxdyn.data.rows.reshaping import headings_in
+from vaxdyn.data.rows.shares import read_coverage
+from vaxdyn.data.table import Table, TableLike
 
 SIMILAR_HEADING = 0.8
 
@@ -39,7 +45,9 @@ class TableRecords(RawRecords):
 
     def reports(self, region: str, last_day: int, log: Log) -> Reports:
         rows = rows_until(self.days, self.rows_of[region], last_day)
-        series = {name: TimeSeries(self.days[rows], own[rows]) for name, own in self.columns.items()}
+        series = {
+            name: TimeSeries(self.days[rows], own[rows]) for name, own in self.columns.items()
+        }
         constants = dict(self.constants)
         for name in CONSTANTS:
             if name in series and not np.isnan(value := last_known(series.pop(name), name, log)):
@@ -55,13 +63,10 @@ class TableRecords(RawRecords):
 def read_campaign_table(source: TableLike, reading: Reading) -> RawRecords:
     raw = shape.open_table(source, reading)
     table = shape.shaped(raw)
-    shape.check_columns_present(table)
-    if reading.eligible is None:
-        table.require(
-            "eligible",
-            remedy="Give the number who may be vaccinated with --eligible N, or point to their "
-            "column with --column eligible=HEADING.",
-        )
+    try:
+        shape.check_columns_present(table)
+    except InputError as error:
+        raise InputError(f"{error} 'vaxdyn prepare' guesses a table's columns and shape.") from None
     if shape.is_list_of_doses(table) or _has_strata(table):
         from vaxdyn.data.recipes.records import read_recipe
 
@@ -73,9 +78,8 @@ def _has_strata(table: Table) -> bool:
     """A 'stratum' that is one in each region, such as 'rural', leaves nothing to add up."""
     if not table.has("stratum"):
         return len(headings_in(table, "stratum")) > 1
-    (strata, rows), regions = table.labels("stratum"), 0
-    if table.has("region"):
-        regions = table.labels("region")[1]
+    strata, rows = table.labels("stratum")
+    regions = table.labels("region")[1] if table.has("region") else np.zeros(1, np.int64)
     return len(np.unique(regions * len(strata) + rows)) > len(np.unique(regions))
 
 

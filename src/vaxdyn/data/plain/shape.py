@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from vaxdyn.core.errors import InputError
 from vaxdyn.data.cells.column import key
 from vaxdyn.data.cleaning.timeseries import COUNTS
 from vaxdyn.data.plain import doses
@@ -35,7 +34,7 @@ def shaped(table: Table) -> Table:
     if reading.across == "date" or (not table.has("date") and dates_across(table.grid)):
         table = reshaping.dates_down(with_options(table, across="date"))
         table = with_columns(table, date="date")
-    elif not _is_named(table, "date"):
+    elif not is_named(table, "date"):
         parts = next((parts for parts in _DATE_PARTS if all(map(table.has, parts))), ())
         if parts:
             table = with_columns(table, date=" + ".join(str(table.find(part)) for part in parts))
@@ -43,7 +42,9 @@ def shaped(table: Table) -> Table:
         names = [*ALL_COLUMNS, *reading.where]
         kept = [part for name in names for part in reshaping.headings_in(table, name)]
         wanted = [table.heading_for(name) for name in (*COUNTS, *doses.FORMS)]
-        table = with_columns(reshaping.regions_down(table, wanted=wanted, kept=kept), region="region")
+        table = with_columns(
+            reshaping.regions_down(table, wanted=wanted, kept=kept), region="region"
+        )
     if table.reading.across and table.has(VALUE) and not has_doses(table):
         table = with_columns(table, first_doses=VALUE)
     return reshaping.with_joined_date(table, "date")
@@ -58,7 +59,7 @@ def with_options(table: Table, **options: Any) -> Table:
 
 
 def has_doses(table: Table) -> bool:
-    return any(_is_named(table, form) for form in doses.FORMS)
+    return any(is_named(table, form) for form in doses.FORMS)
 
 
 def is_list_of_doses(table: Table) -> bool:
@@ -70,16 +71,18 @@ def check_columns_present(table: Table) -> None:
     reading = table.reading
     form = [] if is_list_of_doses(table) else [doses.form_of(table)]
     named = [name for name in reading.columns if key(name) != "stratum"]
-    try:
-        table.require(*dict.fromkeys(["date", *form, *named]))
-    except InputError as error:
-        hint = "'vaxdyn prepare' on this file guesses its columns and shape."
-        raise InputError(f"{error} {hint}") from None
-    if _is_named(table, "stratum"):
+    table.require(*dict.fromkeys(["date", *form, *named]))
+    if is_named(table, "stratum"):
         table.require(*reshaping.headings_in(table, "stratum"), remedy="Correct --column.")
     table.require(*reading.where, remedy="Correct --where.")
+    if reading.eligible is None:
+        table.require(
+            "eligible",
+            remedy="Give the number who may be vaccinated with --eligible N, or point to their "
+            "column with --column eligible=HEADING.",
+        )
 
 
-def _is_named(table: Table, name: str) -> bool:
+def is_named(table: Table, name: str) -> bool:
     """Whether the table has this column, or an option says that it should."""
     return table.has(name) or key(name) in map(key, table.reading.columns)

@@ -7,9 +7,10 @@ import pandas as pd
 
 from vaxdyn.core import tables
 from vaxdyn.core.errors import InputError
-from vaxdyn.core.files import PathLike, as_path
+from vaxdyn.core.files import PathLike, as_path, real_path
 from vaxdyn.core.outputs import write_outputs
 from vaxdyn.core.result import Result
+from vaxdyn.data.prepare.draft import write_draft
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -38,11 +39,16 @@ class PrepareResult(Result):
     account: pd.DataFrame
 
     def write(self, file: PathLike) -> tuple[Path, Path]:
-        """Write the table as CSV, and beside it the account. Return both paths."""
+        """Write the table as CSV, and beside it the account. Return both paths.
+
+        The recipe that was made for a plain table goes beside them, with the ending ``.toml``.
+        """
         table, account = output_paths(file)
         for path in (table, account):
-            if str(path.resolve()) in self.run.facts["paths"]:
+            if str(real_path(path)) in self.run.facts["paths"]:
                 raise InputError(f"{path}: is one of the recipe's inputs. Choose another --out.")
+        if draft := self.run.facts.get("draft"):
+            write_draft(draft, table.with_suffix(".toml"))
         write_outputs({table: tables.to_csv(self.campaign), account: tables.to_csv(self.account)})
         return table, account
 

@@ -21,7 +21,6 @@ MOST_COLUMNS = 240
 DATED_CELLS = 6
 
 
-
 def checked_categories(
     rows: SourceRows, label: str, log: Log, notes: list[str], *, is_list: bool
 ) -> SourceRows:
@@ -34,10 +33,15 @@ def checked_categories(
         log.tally(Rule.TOTAL, label, sum(len(rows.days[part.rows]) for part in dropped))
         parts = {r: [part for part in own if part not in dropped] for r, own in rows.parts.items()}
         rows = replace(rows, parts=parts, warnings=[*rows.warnings, *dict.fromkeys(check.warnings)])
-        kept = sorted({part.categories[place] for own in parts.values() for part in own}, key=_order)
+        kept = sorted(
+            {part.categories[place] for own in parts.values() for part in own}, key=_order
+        )
         notes.extend(dict.fromkeys(check.notes))
         if len(kept) > 1:
-            notes.append(f"Added up {len(kept):,} categories of '{heading}' in '{label}': {_quoted(kept, 20)}.")
+            notes.append(
+                f"Added up {len(kept):,} categories of '{heading}' in '{label}': "
+                f"{_quoted(kept, 20)}."
+            )
         zero_where_unassigned(rows, place, notes)
     return repeated_quantities(rows, notes)
 
@@ -92,7 +96,9 @@ class _Check:
     def _by_numbers(self, cells: list[Cell]) -> set[str]:
         labels, name = list(cells[-1]), self._quantity
         cells = cells[-(MOST_COLUMNS if name in self.rows.settings.fixed else DATED_CELLS) :]
-        people = np.array([[self.rows.last("eligible", c[label]) for c in cells] for label in labels])
+        people = np.array(
+            [[self.rows.last("eligible", c[label]) for c in cells] for label in labels]
+        )
         blocks = [self._block([cell[label] for label in labels]) for cell in cells]
         if name in self.rows.shares:
             blocks = [block * own[:, None] for block, own in zip(blocks, people.T, strict=True)]
@@ -103,7 +109,9 @@ class _Check:
         out: set[str] = set()
         sizes = np.full(len(labels), np.nan) if name == "eligible" else people.sum(axis=1)
         for total in find_totals(labels, values, sizes):
-            whole, parts = ([labels[index] for index in side] for side in (total.whole, total.parts))
+            whole, parts = (
+                [labels[index] for index in side] for side in (total.whole, total.parts)
+            )
             if not total.is_sure:
                 # Two categories may well be equal, or one the sum of two, among round numbers.
                 if len(parts) > 1:
@@ -172,7 +180,9 @@ class _Check:
             raise self._refusal(f"'{total}'", total)
         bands = [label for label in rest if ages.band(label)]
         others = [
-            label for label in rest if label not in bands and not (label.isdecimal() or is_unassigned(label))
+            label
+            for label in rest
+            if label not in bands and not (label.isdecimal() or is_unassigned(label))
         ]
         if len(bands) > 1 and others:
             largest = max(cell, key=lambda label: self._size_of(cell[label]))
@@ -181,7 +191,7 @@ class _Check:
             if largest in out and summed > (1 + ROUGH) * self._size_of(cell[largest]):
                 raise self._refusal(mixture, others[0])
             self.warnings.append(
-                f"The sum over '{self.heading}' takes in {mixture}. Whoever is in both counts twice."
+                f"The sum over '{self.heading}' takes in {mixture}. Anyone in both counts twice."
             )
 
     def _note(self, labels: list[str], why: str) -> None:

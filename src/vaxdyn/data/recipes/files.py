@@ -5,18 +5,13 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
-
-from vaxdyn.core.arrays import Flags
-from vaxdyn.core.errors import InputError, suggest
+from vaxdyn.core.errors import InputError
 from vaxdyn.core.files import as_path, data_folder
 from vaxdyn.core.text import listed
 from vaxdyn.data import datasets
-from vaxdyn.data.cells.column import tidy
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.recipes.schema import Source
 from vaxdyn.data.rows.reshaping import headings_in
-from vaxdyn.core.files import as_path, data_folder
 from vaxdyn.data.table import Table, read_table
 
 
@@ -28,11 +23,12 @@ class Files:
     paths: list[Path] = field(default_factory=list)
     hashes: dict[str, str] = field(default_factory=dict)
     given: Table | None = None
-    """A table that was read already, and stands for every file."""
+    """A table that was read already, for the file ``given_name``."""
+    given_name: str = ""
     _last: tuple[tuple[Path, Reading], Table] | None = None
 
     def table(self, name: str, source: Source) -> Table:
-        if self.given:
+        if self.given and name == self.given_name:
             self.hashes |= self.given.hashes
             return self.given
         path, reading = request = self._path(name), source.reading(self.fallback)
@@ -75,5 +71,3 @@ class Files:
         if not name.isprintable():
             remedy = "Write the path with / in place of each backslash."
         raise InputError(f"no file {name!r} in {places}. {remedy}")
-
-

@@ -1,10 +1,11 @@
 """From a region's name in a file to the region of the campaign that it belongs to."""
 
 from collections.abc import Collection
-from vaxdyn.data.regions.matching import Regions
+
 from vaxdyn.core.errors import InputError
 from vaxdyn.data.cells.column import tidy
 from vaxdyn.data.recipes.schema import Recipe
+from vaxdyn.data.regions.matching import Regions
 from vaxdyn.data.regions.states import STATES, state_code
 
 

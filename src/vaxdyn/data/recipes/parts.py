@@ -54,5 +54,3 @@ class SourceRows:
         """A quantity's last known value. NaN if it has none, or is not in this source."""
         values = self.values[name][part.rows] if name in self.values else np.zeros(0)
         return float(np.append(np.nan, values[~np.isnan(values)])[-1])
-
-

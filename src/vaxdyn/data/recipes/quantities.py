@@ -1,20 +1,20 @@
 """One region's quantities: added up over its parts, and combined by the recipe's formulas."""
 
 from collections import defaultdict
-from itertools import compress
 from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import compress
 
 import numpy as np
 
 from vaxdyn.core.arrays import Floats, Ints
 from vaxdyn.data.cleaning import decreases, weeks
 from vaxdyn.data.cleaning.account import Log, Rule
+from vaxdyn.data.cleaning.constants import last_known
 from vaxdyn.data.cleaning.records import day_number
 from vaxdyn.data.cleaning.timeseries import INCIDENT, TimeSeries, UnusableError, rows_until
-from vaxdyn.data.cleaning.constants import last_known
-from vaxdyn.data.recipes.schema import Recipe
 from vaxdyn.data.recipes.parts import Part, SourceRows
+from vaxdyn.data.recipes.schema import Recipe
 
 EMPTY = TimeSeries(np.zeros(0, np.int64), np.zeros(0))
 
@@ -61,9 +61,7 @@ class Quantities:
             total = self._from_new(source, name, pieces, weights)
             is_delivered = name in ("deliveries", "supply")
             return decreases.without_returns(total, name, self.log) if is_delivered else total
-        return self._from_cumulative(
-            name, pieces, weights, name in source.settings.starts_at_zero
-        )
+        return self._from_cumulative(name, pieces, weights, name in source.settings.starts_at_zero)
 
     def _series(self, source: SourceRows, part: Part, name: str) -> TimeSeries:
         rows = rows_until(source.days, part.rows, self.last_day)
@@ -169,9 +167,7 @@ class Quantities:
         )
         if not pieces:
             return float(values)
-        result = TimeSeries(
-            days, values, zero_before=all(series.zero_before for series in pieces)
-        )
+        result = TimeSeries(days, values, zero_before=all(series.zero_before for series in pieces))
         return self.log.drop(Rule.UNMATCHED, name, result, np.isnan(values))
 
 

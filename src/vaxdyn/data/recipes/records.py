@@ -1,7 +1,5 @@
 """Reading a recipe and all of its files."""
 
-from vaxdyn.data.table import Table
-from vaxdyn.data.regions.matching import Regions
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -15,7 +13,7 @@ from vaxdyn.core.builtin import builtin_files
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike, as_path
 from vaxdyn.core.schema import validated
-from vaxdyn.core.settings import Document, merged, overridden, read_document
+from vaxdyn.core.settings import merged, overridden, read_document
 from vaxdyn.core.text import listed
 from vaxdyn.data.cleaning.account import EARLIEST, Account, Log, Rule
 from vaxdyn.data.cleaning.records import RawRecords, day_number
@@ -25,10 +23,12 @@ from vaxdyn.data.cleaning.weeks import WEEKDAYS
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.recipes.files import Files
 from vaxdyn.data.recipes.naming import RegionNames
+from vaxdyn.data.recipes.parts import SourceRows
 from vaxdyn.data.recipes.quantities import Quantities
 from vaxdyn.data.recipes.schema import Recipe, Source
 from vaxdyn.data.recipes.source import SourceReader
-from vaxdyn.data.recipes.parts import SourceRows
+from vaxdyn.data.regions.matching import Regions
+from vaxdyn.data.table import Table
 
 _FLAG = re.compile(
     r"--(date-order|decimal|encoding|delimiter|sheet|missing|mark|periods|across)"
@@ -105,7 +105,8 @@ def read_recipe(
     recipe = validated(Recipe, _with_constants(values, reading.constants), document.source)
     # Paths start from the recipe's own folder, or for a built-in one from the current folder.
     home = Path() if str(name) in builtin_files("recipe") else document.folder
-    files = Files(home / as_path(recipe.folder or ""), reading, given=table)
+    first_file = next(iter(recipe.source.values())).file[0]
+    files = Files(home / as_path(recipe.folder or ""), reading, given=table, given_name=first_file)
     naming = RegionNames(recipe, document.source)
     account = Account(day_number(recipe.start) if recipe.start else EARLIEST)
     notes: list[str] = []
@@ -113,7 +114,9 @@ def read_recipe(
 
     # The source of first doses comes first, since it names the regions.
     main = recipe.source_of[recipe.dated_inputs("first_doses")[0]]
-    labels = sorted(recipe.source, key=lambda own: (_lists_columns(recipe.source[own]), own != main))
+    labels = sorted(
+        recipe.source, key=lambda own: (_lists_columns(recipe.source[own]), own != main)
+    )
     sources: dict[str, SourceRows] = {}
     with progress.task("Reading files", len(labels)) as advance:
         for label in labels:

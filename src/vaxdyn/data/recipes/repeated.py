@@ -75,7 +75,9 @@ def _is_same(rows: SourceRows, name: str, cell: Cell) -> bool:
 
 def _counts_once(rows: SourceRows, name: str, heading: str, cells: list[Cell]) -> bool:
     """Two halves of a population can be equal, but hardly to the last person."""
-    values = np.array([[rows.last(name, part), rows.last("eligible", part)] for part in cells[0].values()])
+    values = np.array(
+        [[rows.last(name, part), rows.last("eligible", part)] for part in cells[0].values()]
+    )
     if name == "population":
         return not np.nansum(values[:, 1]) > np.nanmax(values[:, 0], initial=0)
     if name in OF_THE_REGION or PRODUCT.search(heading):

@@ -6,7 +6,7 @@ import pandas as pd
 from vaxdyn.core.arrays import Ints
 from vaxdyn.core.errors import InputError
 from vaxdyn.data.cleaning.timeseries import day_text
-from vaxdyn.data.recipes.schema import Recipe, Source
+from vaxdyn.data.recipes.schema import Source
 
 FEWEST_DAYS_TO_JUDGE = 3
 
@@ -47,7 +47,10 @@ def _are_shipments(rows: pd.DataFrame, starts: Ints, source: Source) -> bool:
         values = rows[f"={name}"].to_numpy()
         sums, largest = (join.reduceat(values, starts) for join in (np.add, np.maximum))
         judged = several & (sums > 0)
-        if judged.sum() >= FEWEST_DAYS_TO_JUDGE and np.mean(2 * largest[judged] == sums[judged]) > 0.9:
+        if (
+            judged.sum() >= FEWEST_DAYS_TO_JUDGE
+            and np.mean(2 * largest[judged] == sums[judged]) > 0.9
+        ):
             return False
     return True
 

@@ -2,18 +2,18 @@
 
 import datetime
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from vaxdyn.core.errors import InputError, check_choice, suggest
 from vaxdyn.core.schema import Settings
+from vaxdyn.core.settings import merged
 from vaxdyn.data.cleaning.timeseries import COUNTS
 from vaxdyn.data.cleaning.weeks import WEEKDAYS
 from vaxdyn.data.reading import CONSTANTS, FORMAT_OPTIONS, Reading
-from vaxdyn.data.rows.filters import Condition, SomeTexts, Text, Texts
-from vaxdyn.core.settings import merged
 from vaxdyn.data.recipes.formula import Formula
+from vaxdyn.data.rows.filters import Condition, SomeTexts, Text, Texts
 
 OUTPUTS = (*COUNTS, *CONSTANTS)
 USUAL_FORMULAS = {"first_doses": "coverage * eligible", "supply": "deliveries - later_doses"}
@@ -59,7 +59,9 @@ class Source(Settings):
         if not (layouts and isinstance(layouts, dict)):
             return given
         own = {name: value for name, value in given.items() if name != "layouts"}
-        whole = {n: merged(keys, own) if isinstance(keys, dict) else {} for n, keys in layouts.items()}
+        whole = {
+            n: merged(keys, own) if isinstance(keys, dict) else {} for n, keys in layouts.items()
+        }
         return next(iter(whole.values())) | {"layouts": whole}
 
     @property
@@ -96,7 +98,10 @@ class Source(Settings):
         if (self.same_day == "add" or self.person) and (self.cumulative or not self.new):
             raise ValueError("'same_day' and 'person' apply to 'new' counts alone. Remove them.")
         for name, layout in self.layouts.items():
-            if (layout.quantities.keys(), layout.fixed.keys()) != (self.quantities.keys(), self.fixed.keys()):
+            if (layout.quantities.keys(), layout.fixed.keys()) != (
+                self.quantities.keys(),
+                self.fixed.keys(),
+            ):
                 raise ValueError(f"the layout '{name}' gives other quantities than the first.")
         self.reading(Reading())
         return self

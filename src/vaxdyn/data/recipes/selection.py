@@ -1,7 +1,5 @@
 """From one of a source's files to the rows that count: reshaped, filtered, and of one season."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -107,5 +105,3 @@ def of_kept_regions(
             f"as '{texts[0]}'. Correct 'region' or 'regions', or add [aliases]."
         )
     return table.rows(np.array(kept)[rows])
-
-

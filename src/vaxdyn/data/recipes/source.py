@@ -1,6 +1,5 @@
 """Reading one source: from its files to a series for each region and category."""
 
-from vaxdyn.data.rows.periods import note_how_dated
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -22,6 +21,7 @@ from vaxdyn.data.recipes.parts import Part, SourceRows
 from vaxdyn.data.recipes.same_day import one_row_a_day
 from vaxdyn.data.recipes.schema import EACH_ROW, Recipe, Source
 from vaxdyn.data.regions.spellings import joined_labels
+from vaxdyn.data.rows.periods import note_how_dated
 from vaxdyn.data.rows.shares import read_coverage, read_percent
 from vaxdyn.data.table import Table
 from vaxdyn.data.totals.search import find_totals
@@ -84,7 +84,7 @@ class SourceReader:
     def _rows(self, label: str, table: Table, source: Source, keys: Keys) -> pd.DataFrame:
         if source.person:
             is_first = selection.first_of_each_person(table, source.person, _days(table, source))
-            self.log.tally(Rule.SAME_PERSON, label, np.count_nonzero(~is_first))
+            self.log.tally(Rule.SAME_PERSON, label, int((~is_first).sum()))
             table = table.rows(is_first)
         table = selection.of_kept_regions(table, source, self.naming, self.log, label)
         days = _days(table, source)
@@ -122,7 +122,9 @@ def _plain_category(label: str) -> str:
 
 
 def _days(table: Table, source: Source) -> Ints:
-    return table.dates(source.date).astype(np.int64) if source.date else np.full(len(table), UNDATED)
+    return (
+        table.dates(source.date).astype(np.int64) if source.date else np.full(len(table), UNDATED)
+    )
 
 
 def _quantity(table: Table, source: Source, name: str) -> Floats:
@@ -158,5 +160,3 @@ def _is_share(name: str, values: Floats, source: Source) -> bool:
     known = values[~np.isnan(values)]
     by_name = name in (*SHARES, "coverage", *source.percent)
     return by_name or bool((np.abs(known) <= 1).all() and (known % 1).any())
-
-

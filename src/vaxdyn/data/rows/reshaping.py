@@ -1,6 +1,5 @@
 """Tables whose dates or regions are not yet in one column."""
 
-from vaxdyn.data.cells.calendar import possible_dates
 import re
 from collections.abc import Collection
 from dataclasses import replace
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vaxdyn.core.errors import InputError
+from vaxdyn.data.cells.calendar import possible_dates
 from vaxdyn.data.cells.column import key, text_column
 from vaxdyn.data.rows import seasons
 from vaxdyn.data.shapes import across

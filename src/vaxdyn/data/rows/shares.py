@@ -12,7 +12,7 @@ _SAYS_PERCENT = re.compile(r"%|percent|pct|per.?(hundred|100\b)|prozent", re.IGN
 
 
 def read_coverage(table: Table, name: str) -> Floats:
-    """As shares. Most of the cells without a % decide on their unit, so that one outlier does not."""
+    """As shares. Most cells without a % decide on their unit, so that one outlier does not."""
     shares, percents = (table.numbers(name, percent=p, suppressed=True) for p in (False, True))
     bare = shares[(shares > 0) & (shares != percents)]
     in_percent = len(bare) > 0 and np.quantile(bare, 0.75) > LARGEST_SHARE

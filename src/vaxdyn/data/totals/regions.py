@@ -48,8 +48,11 @@ def region_totals(
             )
     largest = names[int(values[:, -1].argmax())]
     if largest not in left_out and TOTAL_NAME.fullmatch(largest):
-        doubts.insert(0, f"'{largest}' was kept, as the other regions do not add up to it. If it "
-        "includes them, their people count twice: leave it out.")
+        doubts.insert(
+            0,
+            f"'{largest}' was kept, as the other regions do not add up to it. If it "
+            "includes them, their people count twice: leave it out.",
+        )
     doubts = _two_names({name: reported[name] for name in names}) + doubts
     return left_out, notes + doubts[:MOST_DOUBTS]
 

@@ -76,7 +76,9 @@ class _Search:
                 doubtful = doubtful or total
         return doubtful
 
-    def _matches(self, candidate: int, smaller: Ints, rank: int) -> Iterator[tuple[list[int], Ints]]:
+    def _matches(
+        self, candidate: int, smaller: Ints, rank: int
+    ) -> Iterator[tuple[list[int], Ints]]:
         if rank == 1 or abs(self.digests[smaller].sum() / self.digests[candidate] - 1) < ROUGH:
             yield [candidate], smaller
         for measure in self.digests, np.nan_to_num(self.people):
@@ -144,4 +146,4 @@ def _weights(series: Floats, total: Floats) -> Floats:
             weights = nnls(series, total)[0]
         except RuntimeError:
             weights = np.zeros(series.shape[1])
-    return weights.round()
+    return np.asarray(weights, float).round()

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from vaxdyn.data.prepare.result import PrepareResult
 from vaxdyn.report import style
 from vaxdyn.report.blocks import Bullets, Chart, Page, Section, Table
-from vaxdyn.report.prepare.summary import headline
+from vaxdyn.report.prepare.summary import NO_REPAIRS, columns, headline, shape
 
 MOST_LINES = 200
 
@@ -25,12 +25,19 @@ def page(result: PrepareResult) -> Page:
         last_coverage=("coverage", "last"),
     )
     formats = {"first_coverage": ".1%", "last_coverage": ".1%"}
-    notes = result.run.facts["notes"] or ["No value was changed, filled or dropped."]
+    notes = result.run.facts["notes"] or [NO_REPAIRS]
+    how = []
+    if read := result.run.facts.get("read"):
+        guesses = Bullets([f"Check: {guess}" for guess in read["guesses"]], warning=True)
+        how = [
+            Section("How it was read", [Bullets(shape(result)), Table(columns(result)), guesses])
+        ]
     return Page(
         title="A campaign table from raw exports",
         findings=[headline(result)],
         sections=[
             Section("Coverage", [Chart("coverage", lambda: _lines(campaign), f"{caption}.")]),
+            *how,
             Section("What was done", [Bullets(result.run.warnings, warning=True), Bullets(notes)]),
             Section("Regions", [Table(overview, formats=formats)]),
         ],

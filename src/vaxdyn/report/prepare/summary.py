@@ -1,12 +1,69 @@
 """A prepared campaign table in words."""
 
+import pandas as pd
+
 from vaxdyn.core.formatting import span
-from vaxdyn.core.text import count_of
+from vaxdyn.core.text import count_of, listed
 from vaxdyn.data.prepare.result import PrepareResult
+from vaxdyn.report.terminal import text_table
+
+NO_REPAIRS = "No value was changed, filled or dropped."
+_KINDS = {"cumulative": "a running total", "new": "new in each row", "fixed": "one value a region"}
+_SPACINGS = {1: "daily", 7: "weekly", **dict.fromkeys(range(28, 32), "monthly")}
 
 
 def summary(result: PrepareResult) -> str:
-    return "\n".join([headline(result), *(f"  {note}" for note in result.run.facts["notes"])])
+    notes = result.run.facts["notes"]
+    if "read" not in result.run.facts:
+        return "\n".join([headline(result), *(f"  {note}" for note in notes)])
+    sections = {
+        "Columns": text_table(columns(result)).splitlines(),
+        "Shape and dates": shape(result),
+        "Guesses to check": result.run.facts["read"]["guesses"],
+        "Totals and repairs": notes or [NO_REPAIRS],
+    }
+    blocks = ["\n  ".join([title, *lines]) for title, lines in sections.items() if lines]
+    return "\n\n".join([*blocks, f"The campaign table has {headline(result)}"])
+
+
+def columns(result: PrepareResult) -> pd.DataFrame:
+    """Which heading of a plain table gave what."""
+    rows = []
+    for source in result.run.facts["read"]["sources"].values():
+        rows += [(source[n], n, "") for n in ("date", "region", "season", "person") if n in source]
+        rows += [(heading, "categories", "added up") for heading in source.get("sum_over", ())]
+        for heading, condition in source.get("where", {}).items():
+            rule = ", ".join(
+                f"{word} {listed(value) if isinstance(value, list) else value}"
+                for word, value in condition.items()
+            )
+            rows.append((heading, "filter", rule))
+        for kind, meaning in _KINDS.items():
+            for name, headings in source.get(kind, {}).items():
+                counted = headings == ["1"] and "1" not in result.run.facts["read"]["headings"]
+                rows.append(("(each row)" if counted else " + ".join(headings), name, meaning))
+    return pd.DataFrame(rows, columns=["heading", "read as", "how"])
+
+
+def shape(result: PrepareResult) -> list[str]:
+    read = result.run.facts["read"]
+    dates, source, used = read["dates"], next(iter(read["sources"].values())), columns(result)
+    if across := source.get("across"):
+        layout = f"a column for each {across}"
+    elif "(each row)" in set(used["heading"]):
+        layout = "a row for each dose"
+    else:
+        keys = ["region"] * ("region" in source) + ["date"] + ["category"] * ("sum_over" in source)
+        layout = f"a row for each {listed(keys)}"
+    days = round(dates["days_apart"])
+    spacing = _SPACINGS.get(days, f"about {days} days apart")
+    taken = {part for heading in used["heading"] for part in (heading, *heading.split(" + "))}
+    unused = [f"'{heading}'" for heading in read["headings"] if heading not in taken]
+    return [
+        f"{count_of(read['rows'], 'row')}, with {layout}.",
+        f"{count_of(dates['count'], 'date')}, {spacing}, from {dates['first']} to {dates['last']}.",
+        *[f"Not used: {listed(unused, 12)}."] * bool(unused and not across),
+    ]
 
 
 def headline(result: PrepareResult) -> str:

@@ -11,6 +11,7 @@ import pandas as pd
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.data.cells.column import key
+from vaxdyn.data.formats.frames import is_frame
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.regions.matching import Matched, Regions, left_out, read_by_region
 from vaxdyn.data.table import TableLike
@@ -45,7 +46,7 @@ def read_covariates(
     group_by: Sequence[str],
     reading: Reading | None,
 ) -> Covariates:
-    if isinstance(sources, str | os.PathLike | pd.DataFrame):
+    if isinstance(sources, str | os.PathLike) or is_frame(sources):
         sources = [sources]
     elif not isinstance(sources, Sequence | None):
         raise InputError(f"covariates must be paths or DataFrames, not {type(sources).__name__}.")
