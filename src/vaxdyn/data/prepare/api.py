@@ -18,7 +18,7 @@ from vaxdyn.data.cleaning.account import Account, Log, Rule
 from vaxdyn.data.cleaning.imputation import imputed
 from vaxdyn.data.cleaning.records import LATEST, Outcome, lacking_notes
 from vaxdyn.data.cleaning.region import FEWEST_ROWS
-from vaxdyn.data.cleaning.timeseries import COUNTS, Reports, day_text
+from vaxdyn.data.cleaning.timeseries import COUNTS, Reports, TimeSeries, day_text
 from vaxdyn.data.load import check_no_shape_given, checked_reading, is_recipe
 from vaxdyn.data.plain import shape
 from vaxdyn.data.plain.as_recipe import SOURCE, as_read, recipe_for
@@ -83,6 +83,7 @@ def prepare(
     for rule, names in (Rule.UNUSABLE, unusable), (Rule.TOTAL, sorted(totals)):
         for name in names:
             account.of(name).tally(rule, "all", 1)
+    keeps_last_days = records.recipe.last_days == "keep"
     run = Run(
         settings=records.recipe.model_dump(mode="json", by_alias=True, exclude_defaults=True),
         inputs=records.hashes,
@@ -98,7 +99,8 @@ def prepare(
             *(f"{name}: {warning}" for name in regions for warning in warnings[name]),
         ],
     )
-    table = _table(list(regions.values()), records.recipe.outputs)
+    kept = map(_with_last_day, regions.values()) if keeps_last_days else regions.values()
+    table = _table(list(kept), records.recipe.outputs)
     return PrepareResult(run=run, campaign=table, account=account.table())
 
 
@@ -120,7 +122,7 @@ def _of_table(
     raw = shape.open_table(source, reading)
     path = real_path(as_path(source)) if isinstance(source, str | os.PathLike) else None
     table, guesses = guessed(raw)
-    recipe = overridden(recipe_for(table, str(path or raw.name)), overrides)
+    recipe = overridden({"last_days": "keep"} | recipe_for(table, str(path or raw.name)), overrides)
     draft = {"recipe": recipe, "guesses": guesses, "file": str(path)} if path else None
     try:
         if not overrides:
@@ -156,6 +158,20 @@ def _warnings(reports: Reports, log: Log) -> tuple[str, ...]:
         log.warnings.append(f"It has too few dates to be fitted, which takes {FEWEST_ROWS}.")
     # What stays unknown is filled in only for a fit, but its warnings are of use now.
     return imputed(reports, Log(Account(), reports.region, log.warnings)).warnings
+
+
+def _with_last_day(reports: Reports) -> Reports:
+    """With a row for the latest report, which a reader of the table knows for a part of a week."""
+    if not (later := reports.later):
+        return reports
+    counts = {
+        name: TimeSeries(
+            np.append(own.days, later.days[-1]),
+            np.append(own.values, later.values[-1] if name == "first_doses" else np.nan),
+        )
+        for name, own in reports.counts.items()
+    }
+    return replace(reports, counts=counts)
 
 
 def _table(regions: list[Reports], columns: list[str]) -> pd.DataFrame:

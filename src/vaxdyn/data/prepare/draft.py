@@ -14,6 +14,7 @@ from vaxdyn.core.settings import FORMAT_VERSION
 
 _COMMENTS = {
     "dumps": "steps in a share are not backlogs of reports",
+    "last_days": "a last week that is not complete gets a row of its own",
     "across": "what the headings of the columns of numbers are",
     "season": 'the latest is read, unless a line such as season = "2023-24" stands at the top',
     "person": "each is counted once",

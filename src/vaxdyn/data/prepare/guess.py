@@ -53,8 +53,9 @@ def guessed(raw: Table) -> tuple[Table, list[str]]:
     guesser.name("region", _REGION, lambda heading: True)
     guesser.name("season", ("season|campa",), guesser.holds_seasons)
     guesser.doses()
-    if raw.reading.eligible is None:
-        guesser.name("eligible", _ELIGIBLE, guesser.is_count)
+    is_known = raw.reading.eligible or guesser.name("eligible", _ELIGIBLE, guesser.is_count)
+    if not is_known and (heading := guesser.table.find("population")):
+        guesser.take("eligible", heading)
     if guesser.table.has("date") and guesser.table.has(doses.form_of(guesser.table)):
         guesser.categories()
         guesser.form()
@@ -75,13 +76,25 @@ class _Guesser:
     def spare(self) -> list[str]:
         table = self.table
         names = [*shape.ALL_COLUMNS, *table.reading.where]
+        if shape.has_doses(table):
+            names.remove("dose")
         used = {table.find(part) for name in names for part in headings_in(table, name)}
         used.update(table.heading_for("date").split(" + "))
         return [h for h in table.headings if h not in used and table.headings.count(h) == 1]
 
     def best(self, patterns: tuple[str, ...], fits: Callable[[str], bool]) -> str | None:
-        matches = (h for pattern in patterns for h in self.spare() if re.search(pattern, _words(h)))
-        return next(filter(fits, matches), None)
+        """Of several counts, the largest, as the others are likely to be parts of it."""
+        for pattern in patterns:
+            if found := [h for h in self.spare() if re.search(pattern, _words(h)) and fits(h)]:
+                return max(found, key=self.size) if fits == self.is_count else found[0]
+        return None
+
+    def size(self, heading: str) -> float:
+        try:
+            values = replace(self.table, notes=[]).numbers(heading, counts=True, suppressed=True)
+        except InputError:
+            return 0
+        return float(np.nanmax(values, initial=0))
 
     def name(self, ours: str, patterns: tuple[str, ...], fits: Callable[[str], bool]) -> bool:
         """Whether the table has this column, once it has been looked for."""

@@ -18,6 +18,7 @@ from vaxdyn.data.totals.search import ROUGH, TOTAL_NAME, find_totals
 
 MOST_SETS_SEARCHED = 200
 MOST_COLUMNS = 240
+MOST_LISTED = 20
 DATED_CELLS = 6
 
 
@@ -40,7 +41,7 @@ def checked_categories(
         if len(kept) > 1:
             notes.append(
                 f"Added up {len(kept):,} categories of '{heading}' in '{label}': "
-                f"{_quoted(kept, 20)}."
+                f"{_all_or_ends(kept)}."
             )
         zero_where_unassigned(rows, place, notes)
     return repeated_quantities(rows, notes)
@@ -48,6 +49,12 @@ def checked_categories(
 
 def _quoted(labels: list[str], most: int = 6) -> str:
     return listed([f"'{label}'" for label in labels], most)
+
+
+def _all_or_ends(labels: list[str]) -> str:
+    if len(labels) <= MOST_LISTED:
+        return _quoted(labels, MOST_LISTED)
+    return f"from '{labels[0]}' to '{labels[-1]}'"
 
 
 def _order(label: str) -> list[str]:
@@ -78,7 +85,7 @@ class _Check:
                 out |= self._by_other_regions(set(labels) - out)
                 out |= self._by_ages(own[-1], set(labels) - out)
                 self._check_rest(own[-1], out)
-                dropped.update(cell[label] for cell in own for label in out)
+                dropped.update(cell[label] for cell in own for label in out & labels)
         return dropped
 
     @property
@@ -113,17 +120,20 @@ class _Check:
                 [labels[index] for index in side] for side in (total.whole, total.parts)
             )
             if not total.is_sure:
-                # Two categories may well be equal, or one the sum of two, among round numbers.
-                if len(parts) > 1:
-                    self.warnings.append(
-                        f"Under '{self.heading}', {_quoted(whole)} is about the sum of "
-                        f"{_quoted(parts)}, and was added to them. If it holds them, leave it out."
-                    )
+                # Two categories may well be equal, so that is only noted.
+                (self.warnings if len(parts) > 1 else self.notes).append(
+                    f"Under '{self.heading}', {_quoted(whole)} has about as many as "
+                    f"{_quoted(parts)}, and was added. If it holds the same people, leave it out."
+                )
                 continue
             if len(whole) == 1:
                 self.known.append((whole[0], set(parts)))
             if self._has_more(cells[-1], whole, parts):
-                out.update(parts)
+                # Subtotals that were kept in place of some of these parts go too.
+                out.update(
+                    parts,
+                    (sub for sub, own in self.known if own <= set(parts) and sub not in whole),
+                )
                 self._note(parts, f"as {_quoted(whole)} is their total")
             else:
                 out.update(whole)

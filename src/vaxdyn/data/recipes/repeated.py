@@ -78,7 +78,7 @@ def _counts_once(rows: SourceRows, name: str, heading: str, cells: list[Cell]) -
     values = np.array(
         [[rows.last(name, part), rows.last("eligible", part)] for part in cells[0].values()]
     )
-    if name == "population":
+    if name == "population" and not PRODUCT.search(heading):
         return not np.nansum(values[:, 1]) > np.nanmax(values[:, 0], initial=0)
     if name in OF_THE_REGION or PRODUCT.search(heading):
         return True

@@ -113,6 +113,7 @@ class Recipe(Settings):
     end: datetime.date | None = None
     season: Text | None = None
     week_ends: str = "sunday"
+    last_days: Literal["drop", "keep"] = "drop"
     zero_cases: Literal["keep", "next"] = "keep"
     dumps: Literal["spread", "keep"] = "spread"
     us_states: bool = False

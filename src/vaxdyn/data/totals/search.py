@@ -55,19 +55,37 @@ def find_totals(names: Sequence[str], values: Floats, people: Floats) -> list[To
         if found:
             totals.append(found)
             is_part[list(found.whole)] = not found.is_sure
-    return totals
+            if not found.is_sure and len(found.parts) == 1:
+                search.copies.append(candidate)
+    return _with_copies_settled(totals)
+
+
+def _with_copies_settled(totals: list[Total]) -> list[Total]:
+    """Of two equal series, one is a copy if a total takes in the other alone.
+
+    So it is with a province that has a single district.
+    """
+    summed = {part for total in totals if total.is_sure for part in total.parts}
+    settled = []
+    for total in totals:
+        pair = {*total.whole, *total.parts}
+        if not total.is_sure and len(pair) == 2 and len(pair & summed) == 1:
+            total = Total(tuple(pair - summed), tuple(pair & summed), is_sure=True)
+        settled.append(total)
+    return settled
 
 
 class _Search:
     def __init__(self, names: Sequence[str], values: Floats, people: Floats) -> None:
         self.names, self.values, self.people = names, values, people
+        self.copies: list[int] = []
         # Sums that agree on this one number almost surely agree on every date.
         self.digests = np.abs(values) @ np.sqrt(np.arange(2, values.shape[1] + 2))
 
     def best(self, candidate: int, smaller: Ints, rank: int) -> Total | None:
         doubtful = None
         for whole, parts in self._matches(candidate, smaller, rank):
-            is_rest = len(parts) == len(smaller)
+            is_rest = len(parts) >= len(smaller) - len(self.copies) and len(parts) > 1
             verdict = self._verdict(whole, parts, is_rest=is_rest, is_largest=rank == 1)
             if verdict is not None:
                 total = Total(tuple(whole), tuple(parts.tolist()), verdict)
@@ -79,8 +97,10 @@ class _Search:
     def _matches(
         self, candidate: int, smaller: Ints, rank: int
     ) -> Iterator[tuple[list[int], Ints]]:
-        if rank == 1 or abs(self.digests[smaller].sum() / self.digests[candidate] - 1) < ROUGH:
-            yield [candidate], smaller
+        for rest in smaller, np.setdiff1d(smaller, self.copies) if self.copies else smaller[:0]:
+            share = self.digests[rest].sum() / self.digests[candidate]
+            if len(rest) and (rank == 1 or abs(share - 1) < ROUGH):
+                yield [candidate], rest
         for measure in self.digests, np.nan_to_num(self.people):
             for run in _runs(measure[smaller], measure[candidate]):
                 yield [candidate], smaller[run]
@@ -101,6 +121,8 @@ class _Search:
         is_named = len(whole) == 1 and bool(_HINT.search(self.names[whole[0]]))
         is_many = is_rest and len(parts) >= FEWEST_PARTS_UNNAMED
         people = abs(np.nansum(self.people[parts]) / (self.people[whole].sum() or np.nan) - 1)
+        if np.abs(each[np.isnan(self.people[parts])]).sum() > np.abs(each).sum() / 2:
+            people = np.nan
         # Series of one shape add up whenever their sizes do, which proves little.
         shapes = np.outer(each.sum(axis=1) / (total.sum() or 1), total)
         differ = np.abs(each - shapes).max() / scale > 10 * mismatch + EXACT
@@ -121,7 +143,8 @@ class _Search:
         ratios = summed[total > scale / 2] / total[total > scale / 2]
         if not len(ratios) or min(abs(ratios[-1] - 1), abs(np.median(ratios) - 1)) > ROUGH:
             return None
-        return is_named or (is_many and bool(people < CLOSE or mismatch < CLOSE))
+        dwarfs_all = len(parts) >= FEW and scale > 3 * np.abs(each).max()
+        return is_named or (is_many and bool(people < CLOSE or mismatch < CLOSE or dwarfs_all))
 
 
 def _runs(sizes: Floats, wanted: float) -> list[slice]:
