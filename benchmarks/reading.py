@@ -1,4 +1,4 @@
-"""Time and memory of reading and cleaning daily county data, beside ``pandas.read_csv``.
+"""Time and memory of reading daily county data, beside ``pandas.read_csv``, and lists of doses.
 
 python benchmarks/reading.py
 """
@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,20 @@ cumulative = {{ first_doses = "first_doses", supply = "supply" }}
 new = {{ cases = "cases", deaths = "deaths" }}
 fixed = {{ eligible = "eligible" }}
 """
+
+
+REGISTRY_RECIPE = """values.eligible = 50_000
+[source.registry]
+file = "registry.csv"
+date = "date"
+region = "region"
+new = { first_doses = 1 }
+"""
+REGISTRY_RULES = {
+    "first doses by the dose's number": "where = { dose = 1 }",
+    "each person's first row, by age": 'person = "person"\nsum_over = "age"',
+}
+UNAIDED = "prepare without a recipe"
 
 
 def counties(regions: int) -> pa.Table:
@@ -58,20 +73,22 @@ def peak_megabytes() -> float:
 
 def measure(reader: str, path: str) -> None:
     """Runs in a process of its own, so that the peak of memory is this reading's."""
-    read = {"pandas": pd.read_csv, "load": load_campaign, "prepare": vaxdyn.prepare}[reader]
+    readers = {"pandas": pd.read_csv, "load": load_campaign, "prepare": vaxdyn.prepare}
+    read = readers.get(reader, partial(vaxdyn.prepare, reading=vaxdyn.Reading(eligible=50_000)))
     before, start, outcome = peak_megabytes(), time.process_time(), "read"
     try:
         with vaxdyn.quiet():
             read(path)
     except vaxdyn.InputError as error:
         outcome = "refused" if "limit" in str(error) else str(error)
-    print(json.dumps([time.process_time() - start, peak_megabytes() - before, outcome]))
+    print(json.dumps([time.process_time() - start, peak_megabytes() - before, before, outcome]))
 
 
 def report(label: str, reader: str, path: Path) -> tuple[float, float]:
     command = [sys.executable, __file__, reader, str(path)]
-    seconds, megabytes, outcome = json.loads(subprocess.check_output(command))
-    print(f"{label:<46}{seconds:6.2f} s {megabytes:7.0f} MB  {outcome}", flush=True)
+    seconds, megabytes, before, outcome = json.loads(subprocess.check_output(command))
+    memory = f"{megabytes:7.0f} MB added, {megabytes + before:5.0f} in all"
+    print(f"{label:<46}{seconds:6.2f} s {memory}  {outcome}", flush=True)
     return seconds, megabytes
 
 
@@ -98,6 +115,43 @@ def scaling(folder: Path) -> None:
         small = costs[320][label]
         growth = f"time x{seconds / small[0]:.1f}, memory x{megabytes / small[1]:.1f}"
         print(f"{label:<46}{growth}; x{seconds / peer:.1f}")
+
+
+def registry(doses: int) -> pa.Table:
+    """A row for each dose, in the order of the day: two a person, in 100 counties over a year."""
+    generator, people = np.random.default_rng(0), doses // 2
+    first = np.datetime64("2021-01-01") + generator.triangular(0, 60, 330, people).astype(int)
+    days = np.append(first, first + 28)
+    order = np.argsort(days, kind="stable")
+
+    def of_person(names: list[str]) -> pa.Array:
+        return pa.array(names).take(np.tile(generator.integers(len(names), size=people), 2)[order])
+
+    return pa.table(
+        {
+            "person": pa.array(10**9 + order % people).cast(pa.string()),
+            "date": days[order],
+            "dose": 1 + order // people,
+            "region": of_person([f"County {code}" for code in range(100)]),
+            "age": of_person(["12-17", "18-49", "50-64", "65+"]),
+            "sex": of_person(["F", "M"]),
+            "product": of_person(["Pfizer", "Moderna"]),
+        }
+    )
+
+
+def lists_of_doses(folder: Path) -> None:
+    costs = {}
+    for doses in (500_000, 5_000_000):
+        path = folder / "registry.csv"
+        csv.write_csv(registry(doses), path, csv.WriteOptions(quoting_style="none"))
+        print(f"\nA list of {doses:,} doses, {path.stat().st_size / 1e6:.0f} MB")
+        for name, rule in REGISTRY_RULES.items():
+            path.with_suffix(".toml").write_text(REGISTRY_RECIPE + rule)
+            costs[name, doses] = report(name, "load", path.with_suffix(".toml"))
+        costs[UNAIDED, doses] = report(UNAIDED, "unaided", path)
+    for name in [*REGISTRY_RULES, UNAIDED]:
+        print(f"{name:<46}time x{costs[name, 5_000_000][0] / costs[name, 500_000][0]:.1f}")
 
 
 def workbooks(folder: Path) -> None:
@@ -134,5 +188,6 @@ if __name__ == "__main__":
     else:
         with tempfile.TemporaryDirectory() as scratch:
             scaling(Path(scratch))
+            lists_of_doses(Path(scratch))
             workbooks(Path(scratch))
             refusals(Path(scratch))

@@ -90,8 +90,8 @@ def _formats(text: str, mmwr: bool) -> Formats:
         return {"named week": lambda: _week_day(week["year"], week["week"], day, mmwr)}
     if quarter := _QUARTER.fullmatch(text):
         return {"quarter": lambda: _month_end(quarter[1], str(3 * int(quarter[2])))}
-    if re.fullmatch(r"(19|20)\d{4}", text):
-        return _formats_of_numbers([text[:4], text[4:]], mmwr)
+    if re.fullmatch(r"(19|20)\d{4}([.,]0+)?", text):
+        return _formats_of_numbers([text[:4], text[4:6]], mmwr)
     if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in SERIALS:
         return {"serial": lambda: SERIAL_ZERO + timedelta(int(text[:5]))}
     if re.fullmatch(r"\d{8}", text):

@@ -124,8 +124,8 @@ def _period(dated: list[Spelling], heading: str, given: str | None) -> str:
         raise CellError(weeks_only[0].row, f"{quoted(weeks_only[0].text)} {cause}")
     if given or not both:
         return "month" if given == "month" else "week"
-    compact = [spelling for spelling in both if spelling.text.isdecimal()]
-    if compact and all(possible_dates(f"20{spelling.text}") for spelling in compact):
+    compact = [spelling for spelling in both if spelling.text[:6].isdecimal()]
+    if compact and all(possible_dates(f"20{spelling.text[:6]}") for spelling in compact):
         raise CellError(
             compact[0].row,
             f"{quoted(compact[0].text)} is ambiguous: it could be a day with a year of two "

@@ -27,6 +27,7 @@ from vaxdyn.data.plain.as_recipe import as_read, recipe_for
 from vaxdyn.data.reading import CONSTANTS, Reading
 from vaxdyn.data.regions.spellings import joined_labels
 from vaxdyn.data.rows import seasons
+from vaxdyn.data.rows.moved import check_none_moved
 from vaxdyn.data.rows.periods import note_how_dated
 from vaxdyn.data.rows.reshaping import headings_in
 from vaxdyn.data.rows.shares import read_coverage
@@ -99,6 +100,7 @@ def chosen_rows(table: Table) -> Table:
 
 def _records(table: Table) -> TableRecords:
     form, reading = doses.form_of(table), table.reading
+    check_none_moved(table, [form, *COUNTS, *CONSTANTS])
     days = table.dates("date").astype(np.int64)
     names, codes = _regions(table, days)
     order = np.lexsort((days, codes))

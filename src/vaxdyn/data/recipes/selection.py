@@ -14,6 +14,7 @@ from vaxdyn.data.recipes.naming import RegionNames
 from vaxdyn.data.recipes.schema import EACH_ROW, Source
 from vaxdyn.data.rows import reshaping, seasons
 from vaxdyn.data.rows.filters import filtered
+from vaxdyn.data.rows.moved import check_none_moved
 from vaxdyn.data.table import Table
 
 
@@ -27,6 +28,8 @@ def shaped(table: Table, source: Source) -> tuple[Table, Source]:
         table = reshaping.with_joined_date(table, source.date)
     headings = [heading for heading in source.headings if heading != EACH_ROW]
     table.require(*headings, remedy="Correct the heading in the recipe.")
+    if source.date:
+        check_none_moved(table, headings)
     return table, source
 
 

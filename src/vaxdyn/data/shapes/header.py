@@ -87,7 +87,7 @@ def _heading_rows(rows: list[Row], expected: Collection[str]) -> tuple[int, int]
         (start, stop)
         for start in range(len(rows))
         for stop in range(start + 2, min(start + MOST_HEADING_ROWS + 1, len(rows)))
-        if all(worded[start:stop]) and _belong_together(rows[start:stop], rows[stop])
+        if all(worded[start:stop]) and _belong_together(rows[start:stop], rows[stop : stop + 2])
     ]
     return max(spans, key=score)
 
@@ -103,11 +103,11 @@ def _is_worded(row: Row) -> bool:
     return not 0 < dates < FEWEST_DATES_ACROSS
 
 
-def _belong_together(rows: list[Row], next_row: Row) -> bool:
+def _belong_together(rows: list[Row], next_rows: list[Row]) -> bool:
     """Whether each of these rows is needed to tell the columns of values apart."""
     if _REMARK.match(_first_cell(rows[0])) or not all(map(any, rows)):
         return False
-    values = _values_in(next_row)
+    values = _values_in(next_rows[0]) or _values_in(next_rows[-1])
 
     def told_apart(some: list[Row]) -> int:
         headings = joined_levels(_spanned(some))[0]
@@ -159,7 +159,9 @@ def _is_units_row(rows: list[Row]) -> bool:
     if len(rows) < 2 or _values_in(rows[0]):
         return False
     above_values = [rows[0][index] for index in _values_in(rows[1])]
-    if rows[0][0] and all(cell.casefold() in UNKNOWN for cell in above_values):
+    if rows[0][0].casefold() not in UNKNOWN and all(
+        cell.casefold() in UNKNOWN for cell in above_values
+    ):
         return False
     return any(above_values)
 

@@ -78,7 +78,7 @@ def _first_shifted(
         full = [other for other, cut in zip(near, is_short[start:], strict=False) if not cut]
         # The last place for the gap is the end of the row.
         distances = [
-            min(_distance(cells, other[:gap] + other[gap + width - count :]) for other in full)
+            min(row_distance(cells, other[:gap] + other[gap + width - count :]) for other in full)
             for gap in range(max(count - ROWS_AROUND, 0), count + 1)
         ]
         as_it_stands, with_gap = as_it_stands + distances[-1], with_gap + min(distances)
@@ -86,11 +86,11 @@ def _first_shifted(
     return worst[0] if with_gap < CLEARLY_CLOSER * as_it_stands else None
 
 
-def _distance(cells: list[str], others: list[str]) -> float:
+def row_distance(cells: list[str], others: list[str]) -> float:
     """How unlike two rows are: numbers by their ratio, and a number is far from any text."""
     total = 0.0
     for cell, other in zip(cells, others, strict=True):
-        sizes = [_size(cell), _size(other)]
+        sizes = [cell_size(cell), cell_size(other)]
         if not (cell.strip() and other.strip()) or cell == other:
             continue
         if sizes[0] is None or sizes[1] is None:
@@ -100,7 +100,7 @@ def _distance(cells: list[str], others: list[str]) -> float:
     return total
 
 
-def _size(cell: str) -> float | None:
+def cell_size(cell: str) -> float | None:
     """Roughly the logarithm of a number, whatever its locale."""
-    found = re.fullmatch(r"-?(\d{1,3}(?:[,. ]\d{3})+|\d+)(?:[.,]\d*)?%?", cell.strip())
+    found = re.fullmatch(r"-?(\d{1,3}(?:[,.\s'\u2019]\d{3})+|\d+)(?:[.,]\d*)?%?", cell.strip())
     return math.log1p(float(re.sub(r"\D", "", found[1])[:99])) if found else None

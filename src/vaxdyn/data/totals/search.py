@@ -161,6 +161,8 @@ def _runs(sizes: Floats, wanted: float) -> list[slice]:
 def _weights(series: Floats, total: Floats) -> Floats:
     """How often each column of ``series`` goes into ``total``, in whole numbers."""
     weights, _, rank, _ = np.linalg.lstsq(series, total)
+    if not np.isfinite(weights).all():
+        return np.zeros(len(weights))
     if rank < series.shape[1] and np.allclose(series @ weights, total, atol=1e-6):
         # Of many answers, one without negative weights is the likeliest to be a plain sum.
         from scipy.optimize import nnls
