@@ -1,6 +1,6 @@
 """A validated campaign: what every uptake analysis starts from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -49,9 +49,23 @@ class Series:
 
     @property
     def all_reports(self) -> tuple[Dates, Floats]:
-        """The dates and coverage of the rows and of the later reports. The last is today's."""
+        """The dates and coverage of the rows and of the later reports."""
         doses = np.append(self.first_doses, self.later_doses)
         return np.append(self.dates, self.later_dates), doses / self.eligible
+
+    @property
+    def latest_coverage(self) -> float:
+        return float(self.all_reports[1][-1])
+
+    def until(self, day: np.datetime64) -> "Series":
+        kept, later = self.dates <= day, self.later_dates <= day
+        counts = {
+            name: values[kept]
+            for name in ("dates", "first_doses", "supply", "cases", "deaths")
+            if (values := getattr(self, name)) is not None
+        }
+        reports = {name: getattr(self, name)[later] for name in ("later_dates", "later_doses")}
+        return replace(self, **counts, **reports)
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,6 +80,12 @@ def test_shapes_are_guessed():
     reading = vaxdyn.Reading(eligible=1000)
     wide = pd.DataFrame({"Tag": days, "Ost": [10, 30, 45], "West": [5, 9, 20]})
     assert vaxdyn.prepare(wide, reading=reading).campaign["first_doses"].tolist()[2:4] == [45, 5]
+    two_rows = pd.concat({"Dose 1": wide.set_index("Tag"), "Dose 2": wide.set_index("Tag")}, axis=1)
+    two_rows = two_rows.rename(columns={"Ost": "East area"})
+    assert set(vaxdyn.prepare(two_rows, reading=reading).campaign["region"]) == {
+        "East area",
+        "West",
+    }
     registry = pd.DataFrame({"Patient ID": [1, 2, 1, 3], "Given on": days[[0, 0, 1, 2]]})
     assert vaxdyn.prepare(registry, reading=reading).campaign["first_doses"].tolist() == [2, 2, 3]
 

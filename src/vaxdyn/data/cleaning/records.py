@@ -15,7 +15,7 @@ from vaxdyn.data.cells.calendar import possible_dates
 from vaxdyn.data.cleaning.account import Account, Log
 from vaxdyn.data.cleaning.imputation import imputed
 from vaxdyn.data.cleaning.region import FEWEST_ROWS, Rules, cleaned
-from vaxdyn.data.cleaning.timeseries import COUNTS, Reports, UnusableError
+from vaxdyn.data.cleaning.timeseries import Reports, UnusableError
 
 Day = np.datetime64 | date | str
 LATEST = np.iinfo(np.int64).max
@@ -141,14 +141,11 @@ class CleanRecords(Records):
             return self.whole
         regions, unusable = [], dict(self.whole.unusable)
         for series in self.whole.regions:
-            kept = series.dates <= np.datetime64(day_number(until), "D")
-            if kept.sum() < FEWEST_ROWS:
-                unusable[series.region] = f"it has {count_of(int(kept.sum()), 'row')} by {until}."
-                continue
-            counts = {n: v[kept] for n in COUNTS if (v := getattr(series, n)) is not None}
-            later = series.later_dates <= np.datetime64(day_number(until), "D")
-            counts |= {n: getattr(series, n)[later] for n in ("later_dates", "later_doses")}
-            regions.append(replace(series, dates=series.dates[kept], **counts))
+            known = series.until(np.datetime64(day_number(until), "D"))
+            if len(known.dates) < FEWEST_ROWS:
+                unusable[series.region] = f"it has {count_of(len(known.dates), 'row')} by {until}."
+            else:
+                regions.append(known)
         return self._campaign(regions, unusable, list(self.whole.notes))
 
 

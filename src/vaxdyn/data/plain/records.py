@@ -67,7 +67,9 @@ def read_campaign_table(source: TableLike, reading: Reading) -> RawRecords:
     try:
         shape.check_columns_present(table)
     except InputError as error:
-        raise InputError(f"{error} 'vaxdyn prepare' guesses a table's columns and shape.") from None
+        is_wide = not (table.has("region") or shape.has_doses(table)) and len(table.headings) > 2
+        hint = "If each region has a column, give --across region. " * is_wide
+        raise InputError(f"{error} {hint}'vaxdyn prepare' can guess the columns.") from None
     if shape.is_list_of_doses(table) or _has_strata(table):
         from vaxdyn.data.recipes.records import read_recipe
 

@@ -50,7 +50,7 @@ def guessed(raw: Table) -> tuple[Table, list[str]]:
     """The shaped table, whose reading holds the guesses, and a sentence on each."""
     guesser = _Guesser(raw)
     guesser.date()
-    guesser.name("region", _REGION, lambda heading: True)
+    guesser.name("region", _REGION, guesser.holds_names)
     guesser.name("season", ("season|campa",), guesser.holds_seasons)
     guesser.doses()
     is_known = raw.reading.eligible or guesser.name("eligible", _ELIGIBLE, guesser.is_count)
@@ -108,6 +108,11 @@ class _Guesser:
 
     def is_count(self, heading: str) -> bool:
         return self.table.is_numeric(heading) and not re.search(_NO_COUNT, _words(heading))
+
+    def holds_names(self, heading: str) -> bool:
+        """Codes may be numbers, but unlike counts they come again and again."""
+        table = self.table
+        return not table.is_numeric(heading) or len(table.labels(heading)[0]) <= len(table) / 3
 
     def holds_seasons(self, heading: str) -> bool:
         return all(map(seasons.first_year, self.table.labels(heading)[0]))

@@ -70,8 +70,9 @@ def stacked(grid: Grid, labels: Labels, name: str, source: str) -> Grid:
     columns.append(text_column(order).take(np.repeat(np.arange(len(order)), count)))
     for own in found.values():
         columns.append(_joined([grid.columns[own[at]] if at in own else blank for at in order]))
+    examples = listed(list(map(quoted, order)), 2 if name == "date" else 8)
     note = (
-        f"has {count_of(len(order), name)} across the top ({listed(list(map(quoted, order)), 2)}), "
+        f"has {count_of(len(order), name)} across the top ({examples}), "
         f"and their cells were read as {listed(list(map(quoted, found)))}"
     )
     return replace(

@@ -59,6 +59,8 @@ class RollingOrigin:
         work = partial(fit_ensemble, tuning=self.tuning, seed=self.seed)
         try:
             known = self.records.campaign(until=cut)
+            # Every method starts from the last whole week, so that they are compared fairly.
+            known = replace(known, regions=tuple(s.until(s.dates[-1]) for s in known.regions))
             if self.regions is not None:
                 known = replace(
                     known,

@@ -18,12 +18,12 @@ def shares(points: Floats) -> Floats:
 
 
 def unvaccinated(fit: RegionFit, points: Floats, rationalists: Floats, imitators: Floats) -> Floats:
-    """The people of each type with no dose at the last row, by point.
+    """The people of each type with no dose at the latest report, by point.
 
     The total is the recorded one, since a fit to weekly doses can end some points off the recorded
     coverage. Refusers come out of it first, and the rest is split as the model splits it.
     """
-    left = max(1 - fit.series.coverage[-1], 0)
+    left = max(1 - fit.series.latest_coverage, 0)
     pools = shares(points)
     refusers = np.minimum(pools[:, 2], left)
     waiting_rationalists = np.maximum(pools[:, 0] - rationalists[:, -1], 0)

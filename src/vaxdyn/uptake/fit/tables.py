@@ -77,7 +77,7 @@ def _estimate(fit: RegionFit, points: Floats, warnings: Sequence[str]) -> tuple[
         "eligible": series.eligible,
         "population": series.population,
         "concern_exponent": series.concern_exponent,
-        "coverage": series.coverage[-1],
+        "coverage": series.latest_coverage,
         **dict(zip(UNVACCINATED, people[0].round(), strict=True)),
         **dict(zip(OVERTAKING, dates, strict=True)),
         "fitted_coverage": np.cumsum(fit.doses)[-1],

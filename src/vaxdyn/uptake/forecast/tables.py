@@ -23,7 +23,7 @@ def forecast_table(predictions: Sequence[Prediction], weeks: int) -> pd.DataFram
 
 def _weekly(prediction: Prediction, weeks: int) -> Columns:
     series, columns = prediction.series, _ahead([prediction], weeks)
-    doses = np.diff(columns["coverage"], prepend=series.coverage[-1]) * series.eligible
+    doses = np.diff(columns["coverage"], prepend=series.latest_coverage) * series.eligible
     return {"region": series.region, **columns, "new_doses": doses}
 
 
@@ -47,8 +47,8 @@ def _ahead(predictions: Sequence[Prediction], weeks: int) -> Columns:
 
 
 def history_table(predictions: Sequence[Prediction]) -> pd.DataFrame:
-    regions = (prediction.series for prediction in predictions)
-    return stacked({"region": s.region, "date": s.dates, "coverage": s.coverage} for s in regions)
+    reports = ((each.series.region, *each.series.all_reports) for each in predictions)
+    return stacked({"region": name, "date": on, "coverage": value} for name, on, value in reports)
 
 
 def region_table(
@@ -63,8 +63,8 @@ def region_table(
         stock = prediction.stock * series.eligible
         rows[series.region] = {
             "eligible": float(series.eligible),
-            "last_date": series.dates[-1],
-            "last_coverage": series.coverage[-1],
+            "last_date": series.all_reports[0][-1],
+            "last_coverage": series.latest_coverage,
             "refusers": 1 - prediction.ensemble.willing,
             "stock": np.nan if series.supply is None else np.round(stock),
             "weekly_deliveries": np.round(delivered / weeks, 2) if limited else np.nan,
@@ -97,6 +97,7 @@ def joint_arrival(predictions: Sequence[Prediction], request: Request) -> Column
         request.target,
         dates=dates,
         recorded=recorded,
+        origin=predictions[0].series.dates[-1],
         paths=_joint_quantiles(predictions, FINE_LEVELS)[:, : request.span + 1],
         ceiling=float(np.dot(_parts(predictions), [p.ensemble.ceiling for p in predictions])),
         weeks=request.weeks,
@@ -126,6 +127,7 @@ def _joint_quantiles(predictions: Sequence[Prediction], levels: Floats) -> Float
 def _joint_history(predictions: Sequence[Prediction]) -> tuple[np.ndarray, Floats]:
     regions = [prediction.series for prediction in predictions]
     dates = max(regions, key=lambda series: series.dates[0]).dates
-    days = dates.astype(np.int64)
-    each = [np.interp(days, series.dates.astype(np.int64), series.coverage) for series in regions]
+    dates = np.append(dates, np.unique(np.concatenate([s.later_dates for s in regions])))
+    reports = (series.all_reports for series in regions)
+    each = [np.interp(dates.astype(np.int64), on.astype(np.int64), value) for on, value in reports]
     return dates, np.average(each, axis=0, weights=_parts(predictions))

@@ -37,16 +37,24 @@ class Arrival:
 
 
 def arrival(
-    target: float, *, dates: Dates, recorded: Floats, paths: Floats, ceiling: float, weeks: int
+    target: float,
+    *,
+    dates: Dates,
+    recorded: Floats,
+    paths: Floats,
+    ceiling: float,
+    weeks: int,
+    origin: np.datetime64 | None = None,
 ) -> Arrival:
-    """``paths`` holds coverage by fine level and week, from the last of ``dates``."""
+    """``paths`` holds coverage by fine level and week from ``origin``, or the last of ``dates``."""
     if recorded[-1] >= target:
         day = str(dates[np.argmax(recorded >= target)])
         return Arrival(status=Status.REACHED.value, date=day, earliest=day, latest=day, chance=1.0)
     if ceiling <= target and ceiling < 1:
         return Arrival(status=Status.OUT_OF_REACH.value, chance=0.0)
+    start = dates[-1] if origin is None else origin
     latest, date, earliest = (
-        _crossing(paths[np.searchsorted(FINE_LEVELS, level)], target, dates[-1])
+        _crossing(paths[np.searchsorted(FINE_LEVELS, level)], target, start, dates[-1])
         for level in (0.05, 0.5, 0.95)
     )
     status = Status.EXPECTED if date else Status.POSSIBLE if earliest else Status.UNLIKELY
@@ -54,9 +62,12 @@ def arrival(
     return Arrival(status=status.value, date=date, earliest=earliest, latest=latest, chance=chance)
 
 
-def _crossing(path: Floats, target: float, start: np.datetime64) -> str | None:
+def _crossing(
+    path: Floats, target: float, start: np.datetime64, today: np.datetime64
+) -> str | None:
     if path[-1] < target:
         return None
     week = max(int(np.argmax(path >= target)), 1)
-    weeks = np.interp(target, path[week - 1 : week + 1], [week - 1, week])
+    since = max(week - 1, (today - start) / np.timedelta64(7, "D"))
+    weeks = np.interp(target, path[week - 1 : week + 1], [since, max(week, since)])
     return str(start + np.timedelta64(int(np.ceil(7 * weeks)), "D"))

@@ -23,7 +23,7 @@ from vaxdyn.uptake.forecast.methods.two_type_model import (
     deliveries_ahead,
     project,
 )
-from vaxdyn.uptake.forecast.tuning import Tuning
+from vaxdyn.uptake.forecast.tuning import WEEK, Tuning
 from vaxdyn.uptake.kernel import indices as at
 
 NEGLIGIBLE_RATE = 0.05
@@ -65,14 +65,19 @@ class Prediction:
         return replace(self, what_if=WhatIf(), hazard=self.unchanged_hazard).quantiles([0.5])[0]
 
     def quantiles(self, levels: Sequence[float] | Floats) -> Floats:
-        """Coverage, by level and week."""
-        column, now = np.array(levels)[:, None], self.series.coverage[-1]
-        hazard = np.maximum.accumulate(self.hazard * np.exp(self.spread * ndtri(column)), axis=1)
+        """Coverage, by level and week. Week 0 has the latest report."""
+        series, column = self.series, np.array(levels)[:, None]
+        # Reports from a week that is not complete take the place of its forecast so far.
+        now, elapsed = series.latest_coverage, (series.all_reports[0][-1] - series.dates[-1]) / WEEK
+        spent = np.interp(elapsed, np.arange(len(self.hazard)), self.hazard)
+        ahead = np.maximum(self.hazard - spent, 0)
+        hazard = np.maximum.accumulate(ahead * np.exp(self.spread * ndtri(column)), axis=1)
         coverage = now - max(self.ensemble.ceiling - now, 0) * np.expm1(-hazard)
         # Deliveries that were only assumed may well be exceeded.
         limited = (column <= 0.5) | (self.what_if.delivered is not None)
         delivered = deliveries_ahead(self.series, self.what_if, len(self.hazard) - 1)
-        return np.where(limited, np.minimum(coverage, now + self.stock + delivered), coverage)
+        most = np.maximum(series.coverage[-1] + self.stock + delivered, now)
+        return np.where(limited, np.minimum(coverage, most), coverage)
 
     def sample_paths(self, count: int, random: np.random.Generator) -> Floats:
         """Coverage, by path and week. Each week's values are evenly spaced quantiles.
