@@ -103,6 +103,14 @@ def test_a_list_of_doses(columns):
     assert doses(registry) == {"all": [14, 28, 42, 56]}
 
 
+def test_counts_by_dose_are_not_taken_for_a_list():
+    frame = pd.DataFrame({"date": DAYS * 2, "dose": np.repeat([1, 2], 4), "count": WEST + EAST})
+    with pytest.raises(InputError, match="no column 'first_doses'"):
+        doses(frame)
+    prepared = vaxdyn.prepare(frame, reading=Reading(eligible=5000))
+    assert prepared.campaign["first_doses"].tolist() == WEST
+
+
 def test_people_without_an_identifier_are_not_one_person():
     registry = pd.DataFrame({"date": np.repeat(DAYS, 2), "person": ["", "a"] * 4})
     assert doses(registry) == {"all": [2, 3, 4, 5]}

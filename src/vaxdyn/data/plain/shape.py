@@ -1,5 +1,6 @@
 """A plain table brought to a row for each region and date, and the options checked against it."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from vaxdyn.data.table import Table, TableLike, check_columns, read_table
 
 COLUMNS = ("region", "date", *COUNTS, *CONSTANTS)
 ALL_COLUMNS = (*COLUMNS, doses.NEW, doses.COVERAGE, "stratum", "season", "person", "dose")
+_NO_COUNT = re.compile(r"id\b|(?<![a-z]{3})age|year|zip|code|fips|lot|batch", re.IGNORECASE)
 _DATE_PARTS = (
     ("mmwr year", "mmwr week"),
     ("year", "mmwr week"),
@@ -63,7 +65,15 @@ def has_doses(table: Table) -> bool:
 
 
 def is_list_of_doses(table: Table) -> bool:
-    return not has_doses(table) and (table.has("person") or table.has("dose"))
+    """A table by dose with a column of numbers that may be counts is not taken for one."""
+    if has_doses(table) or not (table.has("person") or table.has("dose")):
+        return False
+    known = {
+        table.find(part) for name in ALL_COLUMNS for part in reshaping.headings_in(table, name)
+    }
+    known.update(table.heading_for("date").split(" + "))
+    spare = (h for h in table.headings if h not in known and not _NO_COUNT.search(h))
+    return table.has("person") or not any(map(table.is_numeric, spare))
 
 
 def check_columns_present(table: Table) -> None:

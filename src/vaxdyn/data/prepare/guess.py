@@ -135,7 +135,7 @@ class _Guesser:
         ]
         if spanning and not table.has("region"):
             self.across_regions(spanning[0])
-        elif table.has("person") or table.has("dose") or self.best(_PERSON, bool):
+        elif shape.is_list_of_doses(table) or self.best(_PERSON, bool):
             self.name("person", _PERSON, bool)
             self.name("dose", _DOSE_NUMBER, bool)
         elif not (

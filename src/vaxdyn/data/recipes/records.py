@@ -57,8 +57,9 @@ class RecipeRecords(RawRecords):
         try:
             for name in ("first_doses", "eligible"):
                 self._check_present(region, name)
-            quantities["eligible"]
+            quantities["eligible"]  # It raises if a category has none.
         except UnusableError as reason:
+            # Doses without people, as in 'Unassigned', may still be part of a total.
             if isinstance(doses := quantities["first_doses"], TimeSeries):
                 reason.reports = Reports(region, {"first_doses": doses})
             raise

@@ -49,6 +49,8 @@ class SourceReader:
         for number, name in enumerate(settings.file):
             table, source = selection.shaped(self.files.table(name, settings), settings)
             is_list = selection.counts_rows(table, source)
+            if is_list:
+                table.notes.append(f"{table.name}: was read as a list, with a row for each dose.")
             season, table = selection.selected(table, source, self.recipe.season, self.log, label)
             if source.date and (source.missing_days == "zero" or is_list):
                 days = season.dates(source.date, blanks=True)
