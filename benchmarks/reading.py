@@ -84,9 +84,10 @@ def measure(reader: str, path: str) -> None:
     print(json.dumps([time.process_time() - start, peak_megabytes() - before, before, outcome]))
 
 
-def report(label: str, reader: str, path: Path) -> tuple[float, float]:
+def report(label: str, reader: str, path: Path, repeats: int = 1) -> tuple[float, float]:
     command = [sys.executable, __file__, reader, str(path)]
-    seconds, megabytes, before, outcome = json.loads(subprocess.check_output(command))
+    runs = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
+    seconds, megabytes, before, outcome = min(runs)
     memory = f"{megabytes:7.0f} MB added, {megabytes + before:5.0f} in all"
     print(f"{label:<46}{seconds:6.2f} s {memory}  {outcome}", flush=True)
     return seconds, megabytes
@@ -148,8 +149,8 @@ def lists_of_doses(folder: Path) -> None:
         print(f"\nA list of {doses:,} doses, {path.stat().st_size / 1e6:.0f} MB")
         for name, rule in REGISTRY_RULES.items():
             path.with_suffix(".toml").write_text(REGISTRY_RECIPE + rule)
-            costs[name, doses] = report(name, "load", path.with_suffix(".toml"))
-        costs[UNAIDED, doses] = report(UNAIDED, "unaided", path)
+            costs[name, doses] = report(name, "load", path.with_suffix(".toml"), repeats=3)
+        costs[UNAIDED, doses] = report(UNAIDED, "unaided", path, repeats=3)
     for name in [*REGISTRY_RULES, UNAIDED]:
         print(f"{name:<46}time x{costs[name, 5_000_000][0] / costs[name, 500_000][0]:.1f}")
 

@@ -13,6 +13,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 # These say where and how to run, or how to parse a file. Their tests are with cli, core and data.
 ELSEWHERE = {"--out", "--workers", "--scheduler", "--no-report", "--quiet", "--column", "--sheet"}
 ELSEWHERE |= {"--date-order", "--decimal", "--encoding", "--delimiter", "--missing"}
+ELSEWHERE |= {"--mark", "--periods", "--where", "--across"}
 ALL_FIXED = " ".join(f"--fix {name}={value}" for name, value in TRUTH.items())
 FLAT_POLICY = "--policy-dates 2021-06-01 --fix policy_rise=0 --fix policy_fall=0"
 
