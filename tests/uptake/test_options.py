@@ -65,6 +65,7 @@ IDLE = {
     "study example --region Coast --bootstrap 0 --variant base --sheet 2": "--sheet",
     "forecast example --region Coast --date-order dmy": "--date-order",
     "backtest example --region Coast --missing x": "--missing",
+    "forecast example --region Coast --mark x=2": "--mark",
     "backtest monthly.csv --horizon 1 --horizon 4": "--horizon 1",
 }
 

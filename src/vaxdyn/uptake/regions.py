@@ -122,5 +122,6 @@ def about_layout(campaign: Campaign, reading: Reading | None) -> list[str]:
     """For runs that read no table but the campaign, whose layout is known if it is built in."""
     if not reading or campaign.name not in (EXAMPLE, US_2021):
         return []
-    flags = [f"--{name.replace('_', '-')}" for name in reading.given() if name not in CONSTANTS]
+    names = ("mark" if name == "marks" else name for name in reading.given())
+    flags = [f"--{name.replace('_', '-')}" for name in names if name not in CONSTANTS]
     return [no_effect(flag, f"{campaign.name} has a layout of its own") for flag in flags]
