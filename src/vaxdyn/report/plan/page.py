@@ -76,7 +76,7 @@ def _options(result: PlanResult) -> list[Block]:
 
 
 def _rankings(result: PlanResult) -> list[Block]:
-    labels = ["campaign", "contrast", "setting", "ranking"]
+    labels, goal = ["campaign", "contrast", "setting", "ranking"], result.run.settings["goal"]
     rows = result.rankings.sort_values(["campaign", "contrast"], kind="stable")
     return [
         Text(
@@ -85,8 +85,8 @@ def _rankings(result: PlanResult) -> list[Block]:
             "wave. A ranking holds if it is resolved the same way as with the settings as given."
         ),
         Table(
-            summary.to_read(rows, labels, "averted"),
-            f"Differences in what is averted. {ABOUT_MARK}",
+            summary.to_read(rows, labels, "averted")[[*labels, goal]],
+            f"Differences in {goal} averted. rankings.csv has the other measures. {ABOUT_MARK}",
         ),
     ]
 
