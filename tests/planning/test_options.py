@@ -39,3 +39,13 @@ def test_a_flag_changes_the_tables(cli, flags):
     assert not (
         usual.replicates.equals(changed.replicates) and usual.rankings.equals(changed.rankings)
     )
+
+
+def test_a_name_that_is_given_twice_is_pointed_out(cli):
+    busy(500).save("busy.toml")
+    twice = ["--campaign", "access=2", "--campaign", "access=5", "--no-robustness"]
+    outcome = cli(*USUAL, *twice, "--set", "vaccination.waning=protection_halves")
+    assert "--campaign gives access twice. Only 5 counts." in outcome.err
+    assert "protection halves every 25 days" in set(
+        vaxdyn.PlanResult.load("results/plan").inputs["value"]
+    )

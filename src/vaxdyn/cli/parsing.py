@@ -47,10 +47,8 @@ def parse_bounds(flag: str, assignments: list[str]) -> dict[str, tuple[float, fl
 
 def parse_optional_values(flag: str, texts: list[str]) -> dict[str, Any]:
     """Each text is NAME=VALUE, or a bare NAME, whose value is None."""
-    values: dict[str, Any] = {}
-    for text in texts:
-        values |= parse_assignments(flag, [text]) if "=" in text else {text: None}
-    return values
+    names = dict.fromkeys(text.partition("=")[0].strip() for text in texts)
+    return names | parse_assignments(flag, [text for text in texts if "=" in text])
 
 
 def parse_filters(flag: str, texts: list[str]) -> dict[str, dict[str, list[str]]]:

@@ -12,7 +12,7 @@ from vaxdyn.core.builtin import builtin_files
 from vaxdyn.core.decoding import decode_settings
 from vaxdyn.core.errors import InputError, suggest
 from vaxdyn.core.files import PathLike, as_path, read_bytes, sha256
-from vaxdyn.core.progress import notify
+from vaxdyn.core.progress import notify, warn
 
 FORMAT_VERSION = 1
 LARGEST_FILE = 5_000_000
@@ -87,7 +87,11 @@ def _extended(own: Document, kind: str, merge: Merge | None, files: tuple[Path, 
         )
     if "extends" not in own.values:
         return own
-    base = _read(str(own.values.pop("extends")), kind, own.folder, merge, files)
+    if hasattr(named := own.values.pop("extends"), "origin"):
+        base = replace(named.origin, values=named.to_dict())
+        base.values.pop("name")
+    else:
+        base = _read(str(named), kind, own.folder, merge, files)
     values = (merge or merged)(base.values, own.values)
     # Two files of one name are both inputs.
     hashes = {base.source if name in own.hashes else name: h for name, h in base.hashes.items()}
@@ -174,11 +178,13 @@ def _slot(holder: Any, part: str, key: str) -> str | int:
 
 def split_assignments(option: str, assignments: Iterable[str] | None) -> dict[str, str]:
     """``["a=b"]`` as ``{"a": "b"}``, for a repeatable command-line ``option``."""
-    pairs = {}
+    pairs: dict[str, str] = {}
     for assignment in assignments or ():
         key, equals, value = assignment.partition("=")
         if not (equals and key.strip()):
             raise InputError(f"{option} takes name=value, not '{assignment}'.")
+        if pairs.get(key.strip(), value.strip()) != value.strip():
+            warn(f"Warning: {option} gives {key.strip()} twice. Only {value.strip()} counts.")
         pairs[key.strip()] = value.strip()
     return pairs
 

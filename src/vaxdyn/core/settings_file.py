@@ -58,15 +58,20 @@ class SettingsFile(Settings):
         return self._built(self.to_dict(), overrides, self._origin, source or self.name)
 
     def __getitem__(self, key: str) -> Any:
-        """The value, table or list at a dotted key."""
-        found: Any = self.to_dict()
-        for step in key.split("."):
+        """The value, table or list at a dotted key. A setting that is not set gives None."""
+        values = self.to_dict()
+        found: Any = settings.plain(self.model_dump())
+        steps = key.split(".")
+        for place, step in enumerate(steps):
             entries = settings.entries_of(found)
+            # An experiment's changes have dotted keys of their own.
+            if step not in entries and (rest := ".".join(steps[place:])) in entries:
+                return entries[rest]
             if step not in entries:
                 hint = suggest(step, entries) if entries else ""
                 raise InputError(f"{self.name}: has no setting {key}. {hint}".strip())
             found = entries[step]
-        return found
+        return settings.value_at(values, key)
 
     def to_dict(self) -> dict[str, Any]:
         """All settings, laid out like the file."""
@@ -76,7 +81,10 @@ class SettingsFile(Settings):
         """The text of a file that gives these settings."""
         import tomlkit
 
-        return tomlkit.dumps({"format_version": settings.FORMAT_VERSION, **self.to_dict()})
+        values = self.to_dict()
+        for key in (key for key, value in settings.leaves(values).items() if value is None):
+            raise InputError(f"{self.name}: {key}: is None, which TOML cannot hold. Give a value.")
+        return tomlkit.dumps({"format_version": settings.FORMAT_VERSION, **values})
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> Path:
         """Write a TOML file, and return its path.

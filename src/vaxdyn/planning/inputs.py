@@ -65,7 +65,8 @@ def _regions_own(baseline: Baseline, scenario: Scenario, region: Region) -> list
 
 def _scenarios_own(scenario: Scenario, *, has_fit: bool) -> list[Row]:
     period, types = scenario.period, scenario.decision_types
-    waning = f"risks double every {scenario.vaccination.protection_half_life_days:g} days"
+    form = "risks double" if scenario.vaccination.waning == "risk_doubles" else "protection halves"
+    waning = f"{form} every {scenario.vaccination.protection_half_life_days:g} days"
     clock = "the rollout" if decays_from_rollout(scenario) else "each person's first dose"
     values = {
         "Ages, households and contacts": f"{scenario.population.agents:,} people",

@@ -1,6 +1,7 @@
 """How far a plan's scenario is from its own records, by the checks of ``calibrate``."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from vaxdyn.core.errors import InputError
 from vaxdyn.epidemic.calibrate import tables
 from vaxdyn.epidemic.calibrate.sample import Sample, Sampler
 from vaxdyn.epidemic.calibrate.targets import Targets, from_records, matched
+from vaxdyn.epidemic.population.people import PER_100K
 from vaxdyn.epidemic.runner.runner import Runner
 from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.stats.intervals import margin_of_mean
@@ -27,23 +29,34 @@ def calibration_misses(
     except InputError:
         return []
     sample = Sampler(runner, targets.coverage, seed).fresh(scenario, replicates)
-    misses, points_off = [], []
+    misses: list[str] = []
+    points_off, people = [], replicates * scenario.population.agents
     for row in tables.agreement(scenario, targets, sample).itertuples():
-        is_missed = abs(row.miss) > row.tolerance + row.margin
-        if row.statistic == tables.TOTAL and is_missed:
-            misses.append(f"total {row.measure} by {row.miss:+.0%}")
-        elif row.statistic == tables.FINAL and is_missed:
+        if row.statistic == tables.TOTAL:
+            margin = max(row.margin, _counting_margin(row.target, people))
+            is_far = abs(row.miss) - margin > row.tolerance
+            misses += [f"total {row.measure} by {row.miss:+.0%}"] * bool(is_far)
+        elif row.statistic == tables.FINAL and abs(row.miss) - row.margin > row.tolerance:
             points_off.append(100 * abs(row.miss))
         elif row.statistic == tables.TYPICAL_MONTH and row.measure in (goal, targets.leading):
-            is_far = row.miss - _month_margin(targets, sample, row.measure) > tables.MONTH_TOLERANCE
+            is_far = (
+                row.miss - _month_margin(targets, sample, row.measure, people)
+                > tables.MONTH_TOLERANCE
+            )
             misses += [f"the median month's {row.measure} by {row.miss:.0%}"] * is_far
     return misses + [f"coverage by up to {max(points_off, default=0):.0f} points"] * bool(
         points_off
     )
 
 
-def _month_margin(targets: Targets, sample: Sample, measure: str) -> float:
+def _month_margin(targets: Targets, sample: Sample, measure: str, people: int) -> float:
     """What chance could add to the relative miss of a typical month."""
     wanted = targets.monthly[measure]
     ratios = targets.calendar.rates(sample.daily[measure])[:, wanted > 0] / wanted[wanted > 0]
-    return float(np.median(margin_of_mean(ratios.var(axis=0, ddof=1), len(ratios))))
+    margins = margin_of_mean(ratios.var(axis=0, ddof=1), len(ratios))
+    return float(np.median(np.maximum(margins, _counting_margin(wanted[wanted > 0], people))))
+
+
+def _counting_margin(per_100k: Any, people: int) -> Any:
+    """Two relative standard deviations of a Poisson count. A few small runs can agree by chance."""
+    return 2 / np.sqrt(per_100k / PER_100K * people)

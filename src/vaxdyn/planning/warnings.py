@@ -8,7 +8,7 @@ from vaxdyn.epidemic.scenario.idle import idle_campaigns
 from vaxdyn.epidemic.scenario.scenario import Scenario
 from vaxdyn.epidemic.scenario.warnings import scenario_warnings
 from vaxdyn.planning.baseline import Baseline
-from vaxdyn.planning.design import USUAL_LEAD_DAYS, Choices, Design
+from vaxdyn.planning.design import USUAL_LEAD_DAYS, Choices, Design, moved
 from vaxdyn.planning.trial import Trial
 from vaxdyn.planning.wave import Wave
 from vaxdyn.stats.nested import REPLICATES_PER_DRAW
@@ -50,7 +50,8 @@ def warnings_of(
 
 
 def _idle_campaigns(scenario: Scenario, design: Design) -> Iterator[str]:
-    for campaign in design.campaigns:
+    """Those that do nothing even from the last start."""
+    for campaign in (moved(one, design.starts[-1]) for one in design.campaigns):
         for idle in idle_campaigns(scenario.model_copy(update={"campaigns": [campaign]})):
             if idle.settings == ["campaigns.1"]:
                 yield f"The {campaign.kind} campaign has no effect, as {idle.reason}."

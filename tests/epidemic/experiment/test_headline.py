@@ -52,3 +52,11 @@ def test_runs_that_died_out_are_named_in_the_headline(result):
         TRIAL, agents=300, overrides={"transmission.imported_cases_per_100k_per_day": 0}
     )
     assert "died out" in findings(ended)[0] and "died out" not in findings(result)[0]
+
+
+def test_an_earlier_booster_that_loses_doses_is_explained(result):
+    sooner = {"name": "sooner", "set": {"vaccination.doses.3.uptake.18-49.first_day": "2021-10-13"}}
+    moved = vaxdyn.experiment(TRIAL | {"change": [sooner]})
+    assert moved.effects["mean"][0] < 0
+    assert "In sooner: dose 3 is offered sooner" in " ".join(moved.run.warnings)
+    assert "decays_from" not in " ".join(result.run.warnings)

@@ -80,6 +80,15 @@ def test_other_settings_or_another_engine_reuse_nothing(cli, command, monkeypatc
     assert contents(Path("out")) == contents(Path("fresh"))
 
 
+def test_a_quick_look_keeps_the_runs_of_an_interrupted_plan(cli, counted):
+    command = [*COMMANDS["plan"], "--no-robustness"]
+    counted(stop_at=6)
+    cli(*command)
+    counted()
+    assert cli(*command, "--seed", 1).status == 0
+    assert "4 of 4 are stored already" in cli(*command).err
+
+
 def test_a_plan_with_more_replicates_is_that_of_a_fresh_folder(tmp_path):
     fit = vaxdyn.fit("example", regions="Coast", bootstrap=20)
     small = {"campaigns": "access", "agents": 500, "step_days": 280, "robustness": False}

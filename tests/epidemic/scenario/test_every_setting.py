@@ -219,6 +219,23 @@ def test_a_built_in_or_its_copy_has_no_warning(name, tmp_path):
     ("changes", "said"),
     [
         ({"transmission.probability_per_act": 0.2}, "probability_per_act has no effect, as trans"),
+        ({"transmission.probability_per_act": 0.05}, "probability_per_act has no effect"),
+        ({"attitudes.initially_willing.0-49": 0.5}, "give ages 0-17 a band of their own"),
+        (
+            {"vaccination.doses.3.uptake.50-64.first_day": "2021-09-02"},
+            "nobody is due before 2021-10-02, when its rate has decayed by",
+        ),
+        (
+            {
+                "vaccination.doses.4.interval_days": 700,
+                "vaccination.doses.4.uptake.65+.half_life_days": 9,
+            },
+            "half_life_days has no effect, as nobody can be due dose 4",
+        ),
+        (
+            {"campaigns": [campaign("access", 30, ages="5-17")]},
+            "campaigns.1 has no effect, as ages 5-17 are offered no dose by 2021-02-19",
+        ),
         ({"vaccination.doses.4.uptake.65+.first_day": "2031-03-29"}, "65+.first_day has no effect"),
         ({"attitudes.side_effect_nudge.probability.12-17": 0.5}, "only adults are nudged"),
         ({"attitudes.initially_willing.16-49": 0.5}, "give ages 16-17 a band of their own"),

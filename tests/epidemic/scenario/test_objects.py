@@ -37,7 +37,13 @@ def test_every_form_of_a_scenario_gives_the_same_result(command, tmp_path):
     nested = {"population": {"agents": np.int64(1_000)}, "period": {"last_day": "2021-06-30"}}
     extending = {"extends": "georgia", "name": "georgia", **nested}
     expected = COMMANDS[command](str(path))
-    for form in (path, scenario, tomllib.loads(path.read_text()), extending):
+    for form in (
+        path,
+        scenario,
+        tomllib.loads(path.read_text()),
+        extending,
+        {"extends": scenario, "name": "georgia"},
+    ):
         result = COMMANDS[command](form)
         assert_same(result, expected)
         assert result.scenario == expected.scenario
@@ -76,6 +82,11 @@ def test_values_are_read_by_attribute_or_key_and_cannot_be_altered():
     assert scenario["period"]["first_day"] == scenario.period.first_day
     with pytest.raises(InputError, match=r"no setting disease.mean_day. Did you mean 'mean_days'"):
         scenario["disease.mean_day"]
+    assert scenario["vaccination.doses_offered"] is None
+    unset = Experiment.load({"change": {"name": "a", "set": {"vaccination.doses_offered": None}}})
+    assert unset["change.1.set.vaccination.doses_offered"] is None
+    with pytest.raises(InputError, match="doses_offered: is None, which TOML cannot hold"):
+        unset.to_toml()
     with pytest.raises(ValueError, match="frozen"):
         scenario.population.agents = 5
     scenario.to_dict()["population"]["age_percent"].clear()

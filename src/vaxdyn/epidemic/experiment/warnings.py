@@ -7,8 +7,10 @@ from vaxdyn.core.text import listed
 from vaxdyn.epidemic.experiment import sensitivity, tables
 from vaxdyn.epidemic.experiment.design import REFERENCE, Design
 from vaxdyn.epidemic.runner.extinction import extinction_warnings
+from vaxdyn.epidemic.scenario.ages import band_at, years_of
 from vaxdyn.epidemic.scenario.idle import idle_warnings
-from vaxdyn.epidemic.scenario.warnings import scenario_warnings
+from vaxdyn.epidemic.scenario.settings import Dose
+from vaxdyn.epidemic.scenario.warnings import EARLIER_LOSES, scenario_warnings
 from vaxdyn.stats import paired
 
 
@@ -32,7 +34,30 @@ def warnings_of(
             f"Other people, households or dates than the reference's are in {listed(others, 4)}. "
             "Pairing helps little there, and only rates per person-year may be comparable."
         )
+    warnings += _earlier_but_fewer(design, runs)
     return warnings + _idle_changes(design, analysis) + scenario_warnings(design.reference)
+
+
+def _earlier_but_fewer(design: Design, runs: tables.Runs) -> list[str]:
+    """Scenarios that offer a booster sooner, and give fewer doses for that."""
+    doses, names = runs.scalars["doses"].mean(axis=0), dict[int, list[str]]()
+    for (name, scenario), given in zip(design.scenarios.items(), doses, strict=True):
+        pairs = zip(scenario.vaccination.doses, design.reference.vaccination.doses, strict=False)
+        for number, (dose, usual) in enumerate(pairs if given < doses[0] else (), 1):
+            if number > 1 and dose.decays_from != "previous_dose" and _is_earlier(dose, usual):
+                names.setdefault(number, []).append(name)
+    return [
+        f"In {listed(where, 3)}: dose {number} is offered sooner. {EARLIER_LOSES.format(number)}"
+        for number, where in names.items()
+    ]
+
+
+def _is_earlier(dose: Dose, usual: Dose) -> bool:
+    for band, uptake in dose.uptake.items():
+        before = usual.uptake.get(band_at(usual.uptake, years_of(band).start))
+        if before and before.first_day and uptake.first_day and uptake.first_day < before.first_day:
+            return True
+    return False
 
 
 def _idle_changes(design: Design, analysis: sensitivity.Analysis | None) -> list[str]:

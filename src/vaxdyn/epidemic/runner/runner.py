@@ -10,7 +10,7 @@ from typing import Any, Self
 from vaxdyn.core import progress
 from vaxdyn.core.cluster import Scheduler, running_on
 from vaxdyn.core.errors import InputError
-from vaxdyn.core.files import PathLike, as_path
+from vaxdyn.core.files import PathLike, as_path, write_atomically
 from vaxdyn.core.folder import STORE
 from vaxdyn.core.parallel import as_finished, worker_count
 from vaxdyn.epidemic.engine.simulation import Simulation
@@ -88,10 +88,13 @@ class Runner:
         except KeyboardInterrupt:
             progress.notify(f"What has finished is kept in {folder}. Run this again to resume.")
             raise
-        # Runs of other settings belong to the result that this one is about to replace.
-        for part in folder.glob(f"{STORE}/{self._kind}-{'[0-9a-f]' * DIGITS}"):
-            if part.name not in self._own_parts:
+        # The last finished command's runs go with its result. An interrupted one's are kept.
+        listing = folder / STORE / f"{self._kind}.finished"
+        earlier = listing.read_text("ascii", "replace").split() if listing.exists() else []
+        for part in folder.glob(f"{STORE}/{self._kind}-*"):
+            if part.name in earlier and part.name not in self._own_parts:
                 shutil.rmtree(part, ignore_errors=True)
+        write_atomically(listing, "\n".join(sorted(self._own_parts)).encode())
 
     def repeat(
         self, scenario: Scenario, numbers: range, measure: Measure, *, seed: int, label: str

@@ -1,6 +1,7 @@
 """Finished runs on disk, so that a command can be stopped, resumed and extended.
 
 store/lock                  held by the one command that works in the folder
+store/plan.finished         the parts that the last finished command of that kind used
 store/PART/settings.json    the identity of the runs beside it
 store/PART/00001.parquet    one replicate of every scenario, written whole or not at all
 
@@ -50,7 +51,7 @@ def held(folder: Path, kind: str, check: Callable[[Path], object] = str) -> Iter
                 ) from None
             # Again, as another command may have come and gone since.
             check(folder)
-            for half_written in folder.glob(f"{STORE}/*/.*.partial"):
+            for half_written in folder.glob(f"{STORE}/**/.*.partial"):
                 half_written.unlink()
         yield
 

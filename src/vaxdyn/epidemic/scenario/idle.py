@@ -1,13 +1,13 @@
 """Settings that are valid, and yet cannot affect a run.
 
 Most scenarios have some: a shorter period leaves later rollouts unread, say. So most are named
-only if the value is the user's own, which is to say that no built-in scenario has it.
+only if the value is the user's own, which is to say that it is not the nearest built-in scenario's.
 """
 
 import functools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from vaxdyn.core.settings import leaves, value_at
 from vaxdyn.core.text import count_of, listed
 from vaxdyn.epidemic.scenario.ages import AGES, years_of
 from vaxdyn.epidemic.scenario.campaign_kinds import KINDS
+from vaxdyn.epidemic.scenario.campaigns import Campaign
 from vaxdyn.epidemic.scenario.decision_types import DecisionTypes
 from vaxdyn.epidemic.scenario.pyramid import people_by_age
 from vaxdyn.epidemic.scenario.scenario import Scenario
@@ -72,13 +73,14 @@ def idle_warnings(
     """
     values, usual = leaves(scenario.to_dict()), changed_from or ignore or {}
     candidates = [key for key, value in values.items() if (key, value) not in usual.items()]
+    inherited = functools.cache(lambda: _nearest_builtin(values))
     named: set[str] = set()
     by_reason: dict[str, list[str]] = {}
     for settings, reason, always in idle_settings(scenario, values):
         for setting in settings:
             keys = [key for key in covered_by(setting, candidates) if key not in named]
             if not (always or changed_from):
-                keys = [key for key in keys if not _is_inherited(key, values[key])]
+                keys = [key for key in keys if (key, values[key]) not in inherited().items()]
             if keys:
                 named.update(keys)
                 by_reason.setdefault(reason, []).extend([setting] if always else keys)
@@ -100,17 +102,16 @@ def idle_settings(scenario: Scenario, values: Values) -> Iterator[Idle]:
             yield Idle(settings, f"{switch} is 0")
 
 
-def _is_inherited(key: str, value: Any) -> bool:
-    return any((key, value) in builtin.items() for builtin in _builtins())
+def _nearest_builtin(values: Values) -> Values:
+    """The one that a file extends or was copied from, and the defaults of decision types."""
+    fields = DecisionTypes.model_fields
+    defaults = {f"decision_types.{name}": field.default for name, field in fields.items()}
+    return defaults | max(_builtins(), key=lambda builtin: len(builtin.items() & values.items()))
 
 
 @functools.cache
 def _builtins() -> list[dict[str, Any]]:
-    """And the defaults of the one table that none of them has."""
-    fields = DecisionTypes.model_fields
-    defaults = {f"decision_types.{name}": field.default for name, field in fields.items()}
-    scenarios = map(Scenario.load, builtin_files(Scenario.kind).values())
-    return [defaults, *(leaves(scenario.to_dict()) for scenario in scenarios)]
+    return [leaves(Scenario.load(path).to_dict()) for path in builtin_files(Scenario.kind).values()]
 
 
 def _outside(scenario: Scenario) -> str:
@@ -159,10 +160,11 @@ def _in_doses(scenario: Scenario) -> Iterator[Idle]:
     reads_due = any(scenario.attitudes.breakthrough_nudge.probability.values())
     # The youngest to be offered the dose before at any time, and to take it in the period.
     youngest_offered = youngest_dosed = 0
+    first_due = scenario.first_due()
     for number, (dose, rollout) in enumerate(
         zip(vaccination.doses, scenario.rollouts(), strict=True), 1
     ):
-        key, taken = f"vaccination.doses.{number}", []
+        key, taken, due = f"vaccination.doses.{number}", [], first_due[number - 1]
         if number > offered:
             yield Idle([key], f"vaccination.doses_offered is {offered}")
             continue
@@ -172,6 +174,8 @@ def _in_doses(scenario: Scenario) -> Iterator[Idle]:
             if years.stop <= youngest_dosed:
                 reason = f"nobody of those ages can have had dose {number - 1}"
                 yield Idle([at], reason, years.stop <= youngest_offered)
+            elif scenario.period.days < due[: years.stop].min() < math.inf:
+                yield Idle([at], f"nobody can be due dose {number} by the last day, {last_day}")
             elif _opens(rollout, band) > last_day:
                 yield Idle([at], _outside(scenario))
             elif uptake.probability_per_day or by_type:
@@ -209,8 +213,8 @@ def _in_nudges(scenario: Scenario) -> Iterator[Idle]:
         key = "attitudes.hospital_nudge"
         if earliest > last_day:
             yield Idle([key], f"its earliest_day is after the last simulated day, {last_day}")
-        elif not scenario.nudge_held_until():
-            yield Idle([f"{key}.earliest_day"], "it is before the first simulated offer of a dose")
+        elif earliest < scenario.period.date_of(1):
+            yield Idle([f"{key}.earliest_day"], _outside(scenario))
 
 
 def _opens(rollout: Mapping[str, date], band: str) -> date:
@@ -251,12 +255,25 @@ def idle_campaigns(scenario: Scenario) -> Iterator[Idle]:
             yield Idle([key], reason, True)
         elif campaign.kind == "supply" and types and types.supply is None:
             yield Idle([key], "doses are never short without decision_types.supply", True)
-        elif campaign.kind != "persuasion" and (scenario.first_offer() or date.max) > last_day:
-            yield Idle([key], "no dose is offered on the simulated days", True)
+        elif why := _offers_nothing(scenario, campaign):
+            yield Idle([key], why, True)
         elif campaign.kind in ("access", "benefit") and campaign.first_day:
             is_cut_short = (last_day - campaign.first_day).days + 1 < campaign.length_days
             reason = f"the last simulated day, {last_day}, cuts the campaign short"
             yield Idle([f"{key}.length_days"] * is_cut_short, reason)
+
+
+def _offers_nothing(scenario: Scenario, campaign: Campaign) -> str:
+    """Only access and benefit end with the campaign. Persuasion and supply last."""
+    target, end = campaign.target(scenario.population), scenario.period.last_day
+    if campaign.kind in ("access", "benefit") and campaign.first_day and not campaign.signal:
+        end = min(end, campaign.first_day + timedelta(campaign.length_days - 1))
+    offered = scenario.rollouts()[: scenario.vaccination.doses_offered]
+    ages = set(years_of(target))
+    days = [day for dose in offered[:1] for band, day in dose.items() if ages & set(years_of(band))]
+    return (
+        "" if min(days, default=date.max) <= end else f"ages {target} are offered no dose by {end}"
+    )
 
 
 def _by_age(scenario: Scenario) -> Iterator[Idle]:

@@ -8,8 +8,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from vaxdyn.core.arrays import Floats
 from vaxdyn.core.errors import check_count, suggest
 from vaxdyn.core.settings import Document, Source, read_document
 from vaxdyn.core.settings_file import Name, SettingsFile
@@ -124,6 +126,19 @@ class Scenario(SettingsFile):
                 interval = datetime.timedelta(dose.interval_days)
                 rollouts[-1] |= {part: (day or first) + interval for part, day in before.items()}
         return rollouts
+
+    def first_due(self) -> list[Floats]:
+        """For each dose, the first day on which someone of each age can have had the one before
+        and waited the interval. Days are numbered as by ``Period.day_of``, and infinity is never.
+        """
+        due, found = np.full(ages.AGES, -np.inf), []
+        for dose, rollout in zip(self.vaccination.doses, self.rollouts(), strict=True):
+            found.append(due := due + dose.interval_days)
+            offered = np.full(ages.AGES, np.inf)
+            for band, day in rollout.items():
+                offered[ages.years_of(band)] = self.period.day_of(day)
+            due = np.maximum(due, offered)
+        return found
 
     def first_offer(self) -> datetime.date | None:
         """The first day on which any dose is on offer."""

@@ -3,15 +3,27 @@
 from collections.abc import Iterator
 
 from vaxdyn.core.text import listed
-from vaxdyn.epidemic.scenario.ages import band_at, years_of
+from vaxdyn.epidemic.scenario.ages import ALL_AGES, band_at, years_of
 from vaxdyn.epidemic.scenario.idle import Values, idle_warnings
 from vaxdyn.epidemic.scenario.pyramid import people_by_age
 from vaxdyn.epidemic.scenario.scenario import Scenario
 
+MOST_DECAY_UNSAID = 0.05
+EARLIER_LOSES = (
+    "As the rate decays from the rollout, an earlier date can give fewer doses. To time it from "
+    'when each person is due, set vaccination.doses.{}.decays_from to "previous_dose".'
+)
+
 
 def scenario_warnings(scenario: Scenario, **which: Values) -> list[str]:
     """``which`` is as for ``idle_warnings``."""
-    checks = (_started_late, _without_windows, _start_coverage, _children_in_adult_bands)
+    checks = (
+        _started_late,
+        _without_windows,
+        _start_coverage,
+        _children_in_adult_bands,
+        _offered_before_due,
+    )
     found = [warning for check in checks for warning in check(scenario)]
     return [*dict.fromkeys(scenario.origin.notes), *found, *idle_warnings(scenario, **which)]
 
@@ -24,6 +36,24 @@ def _started_late(scenario: Scenario) -> Iterator[str]:
             "unvaccinated, and the rates of uptake have already decayed, so coverage is too low. "
             "Lengthen period.burn_in_days, or move each first_day in vaccination.doses."
         )
+
+
+def _offered_before_due(scenario: Scenario) -> Iterator[str]:
+    doses = scenario.vaccination.doses[: scenario.vaccination.doses_offered]
+    for number, (dose, due) in enumerate(zip(doses, scenario.first_due(), strict=False), 1):
+        for band, uptake in dose.uptake.items() if dose.decays_from != "previous_dose" else ():
+            day = due[years_of(band)].min()
+            if not uptake.first_day or not 1 <= day <= scenario.period.days:
+                continue
+            lost = 1 - 0.5 ** max(
+                (day - scenario.period.day_of(uptake.first_day)) / uptake.half_life_days, 0
+            )
+            if lost > MOST_DECAY_UNSAID:
+                yield (
+                    f"vaccination.doses.{number}.uptake.{band} opens on {uptake.first_day}, but "
+                    f"nobody is due before {scenario.period.date_of(int(day))}, when its rate has "
+                    f"decayed by {lost:.0%}. {EARLIER_LOSES.format(number)}"
+                )
 
 
 def _without_windows(scenario: Scenario) -> Iterator[str]:
@@ -62,10 +92,10 @@ def _start_coverage(scenario: Scenario) -> Iterator[str]:
 
 
 def _children_in_adult_bands(scenario: Scenario) -> Iterator[str]:
-    """A band from age 0 is the usual way to say 'everyone who has an attitude'."""
+    """One number for all ages is the usual way to say 'everyone who has an attitude'."""
     adult = scenario.population.adult_age_years
     for band in filter(scenario.has_adults, scenario.attitudes.initially_willing):
-        if 0 < (youngest := years_of(band).start) < adult:
+        if band != ALL_AGES and (youngest := years_of(band).start) < adult:
             yield (
                 f"attitudes.initially_willing.{band} holds only from age {adult}. To limit "
                 f"children's doses too, give ages {youngest}-{adult - 1} a band of their own."
