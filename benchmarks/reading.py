@@ -155,6 +155,20 @@ def lists_of_doses(folder: Path) -> None:
         print(f"{name:<46}time x{costs[name, 5_000_000][0] / costs[name, 500_000][0]:.1f}")
 
 
+def wide_list(folder: Path) -> None:
+    table, generator = registry(5_000_000), np.random.default_rng(1)
+    table = table.append_column("record", [generator.integers(10**11, 10**12, len(table))])
+    for kinds in (2, 3, 5, 6, 9, 40, 400, 900, 2_000, 3_000, 20_000, 30_000):
+        codes = pa.array([f"AB{code:03}" for code in range(kinds)])
+        table = table.append_column(
+            f"code {kinds}", codes.take(generator.integers(kinds, size=len(table)))
+        )
+    path = folder / "registry.csv"
+    csv.write_csv(table, path, csv.WriteOptions(quoting_style="none"))
+    print(f"\nThe same with {table.num_columns} columns, {path.stat().st_size / 1e6:.0f} MB")
+    report(UNAIDED, "unaided", path)
+
+
 def workbooks(folder: Path) -> None:
     print()
     for regions in (10, 100):
@@ -190,5 +204,6 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as scratch:
             scaling(Path(scratch))
             lists_of_doses(Path(scratch))
+            wide_list(Path(scratch))
             workbooks(Path(scratch))
             refusals(Path(scratch))

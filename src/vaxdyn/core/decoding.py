@@ -9,6 +9,7 @@ from itertools import pairwise
 from vaxdyn.core import progress
 from vaxdyn.core.errors import InputError
 
+PIECE_BYTES = 1_000_000
 SAMPLE_BYTES = 1_000_000
 COHERENT, CLEAR_LEAD = 0.3, 0.05
 """How like a language a decoding must be, from 0 to 1, and by how much it must beat cp1252."""
@@ -53,13 +54,20 @@ def decode(content: bytes, source: str, *, encoding: str | None = None) -> Decod
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     if known := marked or encoding or _unmarked_utf16(content[:2000]):
         return Decoded(_strictly(content, known, source).encode())
-    if content.isascii():
-        return Decoded(content)
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        return _guessed(content, error.start, source)
-    return Decoded(content)
+    fault = first_fault(content)
+    return Decoded(content) if fault is None else _guessed(content, fault, source)
+
+
+def first_fault(content: bytes) -> int | None:
+    """Where ``content`` stops being UTF-8. It is read in pieces, as a copy may be too large."""
+    view, start = memoryview(content), 0
+    while start < len(content):
+        is_last = start + PIECE_BYTES >= len(content)
+        try:
+            start += codecs.utf_8_decode(view[start : start + PIECE_BYTES], "strict", is_last)[1]
+        except UnicodeDecodeError as error:
+            return start + error.start
+    return None
 
 
 def decode_settings(content: bytes, source: str) -> str:
@@ -100,15 +108,15 @@ def _strictly(content: bytes, encoding: str, source: str) -> str:
         ) from None
 
 
-def _guessed(content: bytes, first_fault: int, source: str) -> Decoded:
-    line_start = max(content.rfind(end, 0, first_fault) for end in (b"\n", b"\r")) + 1
+def _guessed(content: bytes, fault: int, source: str) -> Decoded:
+    line_start = max(content.rfind(end, 0, fault) for end in (b"\n", b"\r")) + 1
     line = (content.count(b"\n", 0, line_start) or content.count(b"\r", 0, line_start)) + 1
     sample = content[line_start : line_start + SAMPLE_BYTES]
     lines = b"\n".join(row for row in sample.splitlines() if not row.isascii())
     cells = list(dict.fromkeys(_FOREIGN_CELL.findall(lines[: SAMPLE_BYTES // 20])))
-    cells = cells or [content[first_fault : first_fault + 40]]
+    cells = cells or [content[fault : fault + 40]]
 
-    if _is_mostly_utf8(content[max(0, first_fault - SAMPLE_BYTES) : first_fault + SAMPLE_BYTES]):
+    if _is_mostly_utf8(content[max(0, fault - SAMPLE_BYTES) : fault + SAMPLE_BYTES]):
         name, text = f"UTF-8 with stray {_WESTERN} letters", _with_strays(content)
         example = _with_strays(cells[0])
     else:

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -67,6 +68,12 @@ class Table:
     @property
     def headings(self) -> list[str]:
         return [heading for heading in self.grid.headings if heading]
+
+    @property
+    def single_headings(self) -> list[str]:
+        """Those that head one column, and so can be read without an error."""
+        counts = Counter(self._keys)
+        return [heading for heading in self.headings if counts[key(heading)] == 1]
 
     def find(self, *names: str) -> str | None:
         """The heading of the first of these columns that the table has."""
@@ -220,7 +227,7 @@ class Table:
 
     def column(self, name: str) -> Column:
         column = self.grid.columns[self._index(name)]
-        return column if self.chosen is None else column.take(self.chosen)
+        return (column if self.chosen is None else column.take(self.chosen)).unpacked()
 
     def note(self, name: str, note: str) -> None:
         if note and (line := f"{self.name}, column '{self.find(name)}': {note}.") not in self.notes:
@@ -279,7 +286,7 @@ class Table:
         """The decimal marks that the table's columns of numbers show."""
         count = len(self.grid.lines)
         rows = np.unique(np.linspace(0, count - 1, min(count, ROWS_SAMPLED)).astype(np.int64))
-        samples = (column.take(rows) for column in self.grid.columns if column.is_text)
+        samples = (column.take(rows).unpacked() for column in self.grid.columns if column.is_text)
         columns = (number_cells(sample, self.reading.missing) for sample in samples)
         return {mark for c in columns if not c.not_numbers.any() for mark in c.marks_shown()}
 

@@ -92,3 +92,14 @@ def test_a_mark_can_be_given_a_value(cli):
     one_region(["80", "90", ">=95"], eligible=100).to_csv("a.csv", index=False)
     assert cli("prepare", "a.csv", "--mark", ">=95=96").status == 0
     assert pd.read_csv("campaign.csv")["first_doses"].tolist() == [80, 90, 96]
+
+
+def test_local_midnights_in_utc_with_slashes():
+    stamps = ["2021/03/21 00:00:00+00", "2021/03/28 00:00:00+00", "2021/04/03 23:00:00+00"]
+    days = read_table(pd.DataFrame({"date": stamps})).dates("date")
+    assert days.astype(str).tolist() == ["2021-03-21", "2021-03-28", "2021-04-04"]
+
+
+def test_a_percentage_has_no_thousands():
+    table = read_table(pd.DataFrame({"share": ["6,094 %", "12,500 %"]}))
+    assert table.numbers("share").tolist() == pytest.approx([0.06094, 0.125])

@@ -56,12 +56,15 @@ def test_json_as_portals_give_it(document, tmp_path):
     [
         (json.dumps({"data": RECORDS, "exceededTransferLimit": True}), "only the first 20"),
         (json.dumps({"result": {"records": RECORDS, "total": 99}}), "only the first 20"),
+        (json.dumps({"value": RECORDS, "@odata.nextLink": "?skip=20"}), "only the first 20"),
+        (json.dumps({"results": RECORDS, "count": 99, "next": None}), "only the first 20"),
+        (json.dumps({"data": RECORDS, "pagination": {"next": "?page=2"}}), "only the first 20"),
         (json.dumps(RECORDS, indent=0)[:-40], r"line \d+: not valid JSON"),
         ('{"error": "not found"}', "without a list of records"),
         ('[["date", "n"], ["2021-01-03"]]', "record 1: has 1 cells"),
         ("[" * 100_000, "not a table"),
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_json_that_is_not_the_whole_table(text, message, tmp_path):
     with pytest.raises(InputError, match=message):
@@ -198,3 +201,18 @@ def test_cells_that_show_a_month_are_that_month(tmp_path):
     assert months.regions[0].dates[1] == np.datetime64("2022-02-28")
     days = load_campaign(formatted(tmp_path, rows, {"A": "d mmm yyyy"}))
     assert days.regions[0].dates.tolist() == firsts and "dated the 1st" in days.notes[0]
+
+
+def test_odata_and_a_ckan_dump(tmp_path):
+    stamps = [f"/Date({pd.Timestamp(row['date']).value // 10**6})/" for row in RECORDS]
+    odata = {"d": {"results": [r | {"date": s} for r, s in zip(RECORDS, stamps, strict=True)]}}
+    fields = [{"id": name, "type": "text"} for name in RECORDS[0]]
+    dump = {"fields": fields, "records": [list(row.values()) for row in RECORDS]}
+    for document in odata, dump, {"data": RECORDS, "total": 123_456, "count": 99}:
+        read = load_campaign(saved(tmp_path, json.dumps(document)))
+        assert contents(read) == contents(load_campaign(weekly()))
+
+
+def test_a_type_that_polars_has_and_arrow_lacks():
+    frame = pl.from_pandas(weekly()).with_columns(pl.col("supply").cast(pl.Int128))
+    assert contents(load_campaign(frame)) == contents(load_campaign(weekly()))

@@ -168,3 +168,71 @@ def test_rows_that_lost_a_column_and_were_padded_again(tmp_path):
         doses(saved(tmp_path, text))
     text = lines(lambda n, row: row.rpartition(",")[0] + "," if n >= 20 else row)
     assert doses(saved(tmp_path, text)) == {"all": [500, 563, 626, 689]}
+
+
+def test_row_numbers_and_parts_of_dates_are_not_regions(tmp_path):
+    rows = [[n, day, 2022, 39 + n, e, w] for n, (day, e, w, *_) in enumerate(ROWS)]
+    path = as_csv([["OBJECTID", "date", "Year", "Week no.", "ID", "NO"], *rows], tmp_path)
+    assert doses(path, across="region") == {"ID": EAST, "NO": WEST}
+
+
+@pytest.mark.parametrize("remark", ["*", " (provisional)", " [r]"])
+def test_a_date_across_the_top_with_a_remark(remark, tmp_path):
+    path = as_csv([["region", *DAYS[:-1], DAYS[-1] + remark], ["East", *EAST]], tmp_path)
+    assert doses(path) == {"East": EAST}
+
+
+def test_percentages_under_dates_are_coverage(tmp_path):
+    path = as_csv([["region", *DAYS], ["East", *(f"{n / 50}%" for n in EAST)]], tmp_path)
+    assert doses(path)["East"] == pytest.approx(EAST)
+
+
+@pytest.mark.parametrize(
+    "slid", ["{first},{day},{both},{a}", ",{day},{both},{a},{b}"], ids=["short", "padded"]
+)
+def test_rows_whose_cells_changed_places(slid, tmp_path):
+    lines = ["all,date,first_doses,a,b"]
+    for week, day in enumerate(pd.date_range("2022-10-02", periods=12, freq="7D").date):
+        first = 2000 + 40 * week
+        cells = {"day": day, "first": first, "both": 2 * first, "a": first // 4, "b": first // 9}
+        form = "{both},{day},{first},{a},{b}" if week < 8 else slid
+        lines.append(form.format(**cells))
+    with pytest.raises(InputError, match="line 10"):
+        doses(saved(tmp_path, "\n".join(lines) + "\n"))
+
+
+def test_a_form_whose_last_columns_were_never_filled_in(tmp_path):
+    rows = "".join(f"{day},{count}\n" for day, count in zip(DAYS, EAST, strict=True))
+    assert doses(saved(tmp_path, "date,first_doses,cases,source\n" + rows)) == {"all": EAST}
+
+
+def listed_doses(**columns):
+    """Ten people a week."""
+    return pd.DataFrame({"date": np.repeat(DAYS, 10), **columns})
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ("First dose", "Single dose", "Second dose", "Booster 1"),
+        ("Dose 1 of 2", "Dose 1 of 1", "Dose 2 of 2", "Dose 11"),
+        ("1ª Dose", "Dose Única", "2ª Dose", "1º Reforço"),
+    ],
+)
+def test_a_single_dose_is_a_first_dose(labels):
+    rows = pd.concat(listed_doses(dose=label) for label in labels)
+    assert doses(rows) == {"all": [20, 40, 60, 80]}
+
+
+def test_an_identifier_that_stands_for_an_unknown_person():
+    rows = listed_doses(person=[n if n % 4 == 0 else 99999 for n in range(40)])
+    with pytest.raises(InputError, match="row 2, column 'person': 30 rows have this identifier"):
+        doses(rows)
+    assert doses(rows, missing=["99999"]) == {"all": [10, 20, 30, 40]}
+
+
+def test_unused_columns_whose_headings_are_alike():
+    rows = listed_doses(dose=1, _id=range(40), ID=range(5, 45), Notes="a", notes="b")
+    assert doses(rows) == {"all": [10, 20, 30, 40]}
+    prepared = vaxdyn.prepare(one_region(EAST, _id=range(4), ID=range(5, 9)))
+    assert prepared.campaign["first_doses"].tolist() == EAST

@@ -210,3 +210,90 @@ def test_a_category_that_changes_its_spelling():
     assert (series.first_doses[-1], series.eligible) == tuple(
         np.max(x) for x in total(found, found)
     )
+
+
+def counties_and_states(unit=1):
+    """More counties than dates, and each state's scattered among the others."""
+    counties = curves([f"c{number:02}" for number in range(60)])
+    states = {state: total(counties, list(counties)[at::3]) for at, state in enumerate("XYZ")}
+    found = {name: (unit * np.round(d / unit), n) for name, (d, n) in (states | counties).items()}
+    return found, "".join(counties)
+
+
+@pytest.mark.parametrize("unit", [1, 10])
+def test_states_beside_their_counties(unit):
+    found, counties = counties_and_states(unit)
+    names, notes = kept(found)
+    assert names == counties and "'X', 'Y' and 'Z' hold the same people" in notes
+
+
+def test_states_beside_their_counties_and_the_country():
+    found, counties = counties_and_states()
+    found["Unassigned"] = 400 * np.arange(1, WEEKS + 1), np.nan
+    assert kept(found | {"US": total(found, [*"XYZ", "Unassigned"])})[0] == counties
+
+
+def test_states_that_hold_more_than_their_counties_are_pointed_out():
+    found, counties = counties_and_states()
+    found |= {state: (np.round(1.02 * found[state][0]), found[state][1]) for state in "XYZ"}
+    names, notes = kept(found)
+    assert names == f"XYZ{counties}" and "'X', 'Y' and 'Z' have about as many doses" in notes
+
+
+@pytest.mark.parametrize("unit", [1, 10, 100])
+def test_rounding_does_not_make_totals_of_similar_regions(unit):
+    people = 10_000.0 * np.array([1, 2, 3, 3, 4, 5, 7, 9, 2, 6])
+    values = unit * np.round(np.outer(people, 0.7 * -np.expm1(-np.arange(1, 6) / 2)) / unit)
+    assert not any(found.is_sure for found in find_totals(list("abcdefghij"), values, people))
+
+
+def by_stratum(found, **options):
+    campaign = chosen_campaign(table(found, "stratum"), Reading(**options), None)
+    return campaign.regions[0], " ".join(campaign.notes)
+
+
+def test_a_total_of_rounded_categories_without_people_of_their_own():
+    found = curves("ab")
+    found["z"] = total(found, "ab")
+    rounded = {name: (np.round(doses, -1), np.nan) for name, (doses, _) in found.items()}
+    series, _ = by_stratum(rounded, eligible=200_000)
+    assert series.first_doses[-1] == rounded["a"][0][-1] + rounded["b"][0][-1]
+
+
+@pytest.mark.parametrize(("share", "is_left_out"), [(0.49, True), (0.1, False)])
+def test_sexes_that_fall_just_short_of_the_ages(share, is_left_out):
+    found = curves(["18-49", "50-64", "65+"])
+    doses, people = total(found, found)
+    sexes = {"F": (doses // 2, people / 2 + 9), "M": (np.round(share * doses), people / 2 - 9)}
+    series, _ = by_stratum(found | sexes)
+    assert (series.first_doses[-1] == doses[-1]) == is_left_out == (not series.warnings)
+
+
+@pytest.mark.parametrize("label", ["65 ans et plus", "65 y más", "ab 65", "Over 65s", ">65"])
+def test_an_open_band_in_other_words(label):
+    found = curves(["18+", label])
+    assert by_stratum(found)[0].first_doses[-1] == found["18+"][0][-1]
+
+
+def test_a_band_that_is_renamed_or_stops():
+    found = curves(["18-64", "65+"])
+    rows = table(found, "stratum")
+    is_late = (rows["stratum"] == "65+") & (rows["date"] > "2021-02-28")
+    renamed = rows.assign(stratum=rows["stratum"].mask(is_late, "65 and over"))
+    assert only_series(renamed)[0].first_doses.tolist() == total(found, found)[0].tolist()
+    assert "'65+' stop on 2021-02-28" in only_series(rows[~is_late])[0].warnings[0]
+
+
+def test_strata_that_follow_each_other_are_not_added():
+    doses = curves("a")["a"][0]
+    rows = one_region(doses, stratum=["Phase 1"] * 6 + ["Phase 2"] * (WEEKS - 6))
+    assert only_series(rows)[0].first_doses.tolist() == doses.tolist()
+    assert vaxdyn.prepare(rows).campaign["first_doses"].tolist() == doses.tolist()
+
+
+def test_groups_that_took_turns_are_added():
+    rows = one_region(
+        [500] * 8, stratum=["65+"] * 4 + ["18-64"] * 4, eligible=[3e3] * 4 + [9e3] * 4
+    )
+    series, _ = only_series(rows.rename(columns={"first_doses": "new_first_doses"}))
+    assert (series.first_doses[-1], series.eligible) == (4000, 12_000)

@@ -37,6 +37,9 @@ class Column:
     stored_as_number: Flags | None = None
     """In a column of text, the cells that a workbook or DataFrame held as numbers."""
 
+    def __len__(self) -> int:
+        return len(self.values)
+
     @property
     def is_text(self) -> bool:
         return bool(self.values.type == pa.string())
@@ -45,6 +48,10 @@ class Column:
         stored = self.stored_as_number
         values = self.values[rows] if isinstance(rows, slice) else self.values.take(rows)
         return Column(values, None if stored is None else stored[rows])
+
+    def unpacked(self) -> "Column":
+        """For a column that is about to be read several times."""
+        return self
 
     def strings(self) -> pa.ChunkedArray:
         if self.is_text:

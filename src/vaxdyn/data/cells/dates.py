@@ -28,8 +28,8 @@ _NOTES = {
 _WEEK_HEADING = re.compile(r"week|wk|woche|kw|semaine|semana|settimana", re.IGNORECASE)
 _MONTH_HEADING = re.compile(r"month|monat|mois|\bmes", re.IGNORECASE)
 _MMWR_HEADING = re.compile(r"mmwr|epi[ _-]?w", re.IGNORECASE)
-# Seconds or milliseconds since 1970, from 2001 to 2033, as JSON often has them.
-_UNIX_TIME = r"^1\d{9}(\d{3})?$"
+# Seconds or milliseconds since 1970, from 2001 to 2033, as JSON and OData often have them.
+_UNIX_TIME = r"^(?:/Date\()?(1\d{9})(?:\d{3})?(?:(?:\+0000)?\)/)?$"
 _NEAR_MIDNIGHT_UTC = r"[T ](?P<hour>22|23|00):00(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00(?::?00)?)$"
 LOCAL_MIDNIGHTS = ({22, 23}, {23, 0})
 """The hours, in UTC, of midnight in summer and in winter in central and in western Europe."""
@@ -37,7 +37,7 @@ LOCAL_MIDNIGHTS = ({22, 23}, {23, 0})
 
 def parse_dates(column: Column, heading: str, reading: Reading) -> tuple[Dates, list[str]]:
     """The dates, with NaT for a blank, and notes on how any doubtful form was read."""
-    texts, rows, notes = _without_times(column)
+    texts, rows, is_late, notes = _without_times(column)
     spellings, mmwr = _spellings(column, texts, rows, heading, reading)
     dated = [spelling for spelling in spellings if spelling.dates]
     _check_years_given(dated)
@@ -56,38 +56,39 @@ def parse_dates(column: Column, heading: str, reading: Reading) -> tuple[Dates, 
                 option = " (see --periods)" if way.endswith("week") else ""
                 note = f"{quoted(spelling.text)} was read as {kind}, dated {days[index]}{option}"
                 examples.setdefault(way, note)
-    return days[rows], [*notes, *order_notes, *examples.values()]
+    days = days[rows]
+    days[is_late] += np.timedelta64(1, "D")
+    return days, [*notes, *order_notes, *examples.values()]
 
 
-def _without_times(column: Column) -> tuple[list[str], Ints, list[str]]:
-    """The different days as written, and each row's. Times could make every cell differ."""
+def _without_times(column: Column) -> tuple[list[str], Ints, Flags, list[str]]:
+    """The different days as written, each row's, and the rows that belong to the day after.
+
+    Times could make every cell differ.
+    """
     texts, rows = encoded(column.strings())
     notes = []
     if pc.any(is_unix := pc.match_substring_regex(texts, _UNIX_TIME)).as_py():
-        seconds = pc.if_else(is_unix, pc.utf8_slice_codeunits(texts, 0, 10), "0").cast(pa.int64())
+        seconds = pc.if_else(is_unix, pc.replace_substring_regex(texts, _UNIX_TIME, r"\1"), "0")
         times = pc.binary_join_element_wise(
-            seconds.cast(pa.timestamp("s")).cast(pa.string()), "Z", ""
+            seconds.cast(pa.int64()).cast(pa.timestamp("s")).cast(pa.string()), "Z", ""
         )
         texts = pc.if_else(is_unix, times, texts)
         notes.append("long numbers were read as times since 1970, in UTC")
     days = pc.replace_substring_regex(texts, TIME_OF_DAY, "")
-    if (late := _late_evenings(texts)) is not None:
-        following = pc.strptime(days, "%Y-%m-%d", "s", error_is_null=True).to_numpy(False)
-        following = (following + np.timedelta64(1, "D")).astype("datetime64[D]")
-        days = pc.if_else(late & ~np.isnat(following), following.astype(str), days)
+    if (is_late := _late_evenings(texts)).any():
         notes.append("times in UTC that follow summer time were read as local midnight")
     spellings, of_text = distinct(pa.chunked_array([days]))
-    return spellings, of_text[rows], notes
+    return spellings, of_text[rows], is_late[rows], notes
 
 
-def _late_evenings(texts: pa.Array) -> Flags | None:
+def _late_evenings(texts: pa.Array) -> Flags:
     """The times that are the next day's midnight, if all are midnight in one place."""
     found = pc.extract_regex(texts, _NEAR_MIDNIGHT_UTC)
-    if pc.any(pc.and_(found.is_null(), pc.not_equal(texts, ""))).as_py():
-        return None
     hours = pc.struct_field(found, "hour").cast(pa.int64())
-    if set(hours.drop_null().to_pylist()) not in LOCAL_MIDNIGHTS:
-        return None
+    has_others = pc.any(pc.and_(found.is_null(), pc.not_equal(texts, ""))).as_py()
+    if has_others or set(hours.drop_null().unique().to_pylist()) not in LOCAL_MIDNIGHTS:
+        return np.zeros(len(texts), bool)
     return hours.fill_null(0).to_numpy() > 0
 
 
@@ -110,6 +111,8 @@ def _spellings(
             return spellings, mmwr
     if is_date(text):
         cause = "is a week that its year lacks, counted as the others are. Correct it or --periods."
+    elif re.search(r"w\D{0,4}53\b", text, re.IGNORECASE):
+        cause = "is a week that its year lacks. Give it the year in which that week began."
     else:
         cause = "is not a date. Write it like 2021-03-14."
     raise CellError(row, f"{column.cell(row)} {cause}")

@@ -130,6 +130,8 @@ def settle_mark(
     row = int(unsure.argmax())
     text = cells.texts[row].as_py()
     sign = "." if "." in text else ","
+    if cells.percent[unsure].all():
+        return sign, ""
     if len(shown_elsewhere) == 1:
         (mark,) = shown_elsewhere
         # Three decimals in every count of people would be too odd to take on trust.

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
+from codecs import BOM_UTF8
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -14,11 +15,12 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from vaxdyn.core.arrays import Ints
-from vaxdyn.core.decoding import Decoded, decode
+from vaxdyn.core.decoding import Decoded, decode, first_fault
 from vaxdyn.core.errors import InputError
 from vaxdyn.data import limits
 from vaxdyn.data.cells.column import Column
 from vaxdyn.data.cells.grid import Grid
+from vaxdyn.data.cells.packed import packed_columns
 from vaxdyn.data.reading import Reading
 from vaxdyn.data.shapes.header import ROWS_SEARCHED, find_table
 from vaxdyn.data.shapes.ragged import check_ragged
@@ -26,6 +28,8 @@ from vaxdyn.data.shapes.ragged import check_ragged
 DELIMITERS = "\t;,|"
 SAMPLE_BYTES = 300_000
 BLOCK_BYTES = 8_000_000
+MOST_COLUMNS_UNPACKED, MOST_CELLS_UNPACKED = 7, 20_000_000
+"""Past both, most of a file is likely to go unused, and memory matters more than time."""
 _DECLARED = re.compile(rb'"?sep=(.)"?[,;\t]*(?=[\r\n])')
 
 
@@ -39,7 +43,7 @@ def read(content: bytes, source: str, reading: Reading, expected: Collection[str
     if not text or text.isspace():
         raise InputError(f"{source}: is empty. Give a table with a row of headings and its data.")
 
-    sample = text.lstrip(b"\r\n")[:SAMPLE_BYTES].decode(errors="ignore")
+    sample = text.lstrip(b"\r\n")[:SAMPLE_BYTES].decode("utf-8-sig", "ignore")
     delimiter = delimiter or max(DELIMITERS, key=lambda sign: _shape(sample, sign))
     if not delimiter.isascii() or delimiter in '\0"':
         raise InputError(f"{source}: '{delimiter}' cannot separate cells. Use commas or tabs.")
@@ -55,7 +59,9 @@ def read(content: bytes, source: str, reading: Reading, expected: Collection[str
         limits.check_limit(source, wider, limits.COLUMNS, "columns")
         grid, cell_counts = _parsed(text, source, delimiter, wider)
         grid = find_table(grid, source, expected)
-    notes = check_ragged(grid, cell_counts, source, ends_cleanly=text.endswith((b"\n", b"\r")))
+    notes = check_ragged(
+        grid, cell_counts, source, expected, ends_cleanly=text.endswith((b"\n", b"\r"))
+    )
     if decoded.guess:
         notes.append(f"{decoded.guess} If that is wrong, give --encoding")
     return replace(grid, notes=grid.notes + notes)
@@ -63,8 +69,13 @@ def read(content: bytes, source: str, reading: Reading, expected: Collection[str
 
 def _decoded(content: bytes, source: str, encoding: str | None) -> Decoded:
     no_table = InputError(f"{source}: not a table. Give a CSV, xlsx, JSON or Parquet file.")
+    # Arrow skips a byte-order mark itself, and taking it off would copy a large file.
+    is_large_and_marked = len(content) > BLOCK_BYTES and content.startswith(BOM_UTF8)
     try:
-        decoded = decode(content, source, encoding=encoding)
+        if is_large_and_marked and b"sep=" not in content[:8] and not first_fault(content):
+            decoded = Decoded(content)
+        else:
+            decoded = decode(content, source, encoding=encoding)
     except InputError:
         if _is_text(content):
             raise
@@ -105,16 +116,21 @@ def _shape(sample: str, delimiter: str) -> tuple[int, int]:
 
 def _parsed(text: bytes, source: str, delimiter: str, width: int) -> tuple[Grid, dict[int, int]]:
     """All rows, cut or padded to one width, and by line the cells in each row of another."""
-    ragged: dict[int, str] = {}
+    line_count = text.count(b"\n") + (not text.endswith(b"\n"))
+    is_large = width > MOST_COLUMNS_UNPACKED and width * line_count > MOST_CELLS_UNPACKED
+    ragged: dict[int, list[str]] = {}
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
-        ragged[row.number - 1] = row.text
+        ragged[row.number - 1] = next(iter(_records(row.text, delimiter, 1)), [])
         return "skip"
 
-    names = [str(index) for index in range(width)]
-    try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(text if text.endswith(b"\n") else text + b"\n"),
+    def batches() -> Iterator[pa.RecordBatch]:
+        """The ragged rows come last."""
+        names = [str(index) for index in range(width)]
+        parsed = (arrow_csv.open_csv if is_large else arrow_csv.read_csv)(
+            pa.BufferReader(
+                text if text.endswith(b"\n") or len(text) > BLOCK_BYTES else text + b"\n"
+            ),
             arrow_csv.ReadOptions(use_threads=False, column_names=names, block_size=BLOCK_BYTES),
             arrow_csv.ParseOptions(
                 delimiter=delimiter,
@@ -124,43 +140,48 @@ def _parsed(text: bytes, source: str, delimiter: str, width: int) -> tuple[Grid,
             ),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
+        yield from parsed if is_large else parsed.to_batches()
+        cells = [
+            pa.array(
+                [row[index] if index < len(row) else "" for row in ragged.values()], pa.string()
+            )
+            for index in range(width)
+        ]
+        yield pa.record_batch(cells, names=names)
+
+    try:
+        if is_large:
+            columns = packed_columns(batches(), width)
+        else:
+            columns = list(map(Column, pa.Table.from_batches(batches()).columns))
     except pa.ArrowInvalid:
         raise InputError(
             f"{source}: cannot be split into rows. Look for a quotation mark that is never closed."
         ) from None
-    rows = {index: next(iter(_records(row, delimiter, 1)), []) for index, row in ragged.items()}
-    table = _with_rows(table, rows) if rows else table
-    lines = np.arange(1, table.num_rows + 1)
-    if b'"' in text and text.count(b"\n") + (not text.endswith(b"\n")) > table.num_rows:
-        lines = _lines_past_breaks(table, lines, source, delimiter)
+    lines = np.arange(1, len(columns[0]) + 1)
+    if ragged:
+        is_ragged = np.zeros(len(lines), bool)
+        is_ragged[list(ragged)] = True
+        whole = len(lines) - len(ragged)
+        order = np.where(is_ragged, whole + is_ragged.cumsum(), (~is_ragged).cumsum()) - 1
+        columns = [column.take(order) for column in columns]
+    if b'"' in text and line_count > len(lines):
+        lines = _lines_past_breaks(columns, lines, source, delimiter)
     counts = {
         int(lines[index]): min(len(row), width) if not "".join(row[width:]).strip() else len(row)
-        for index, row in rows.items()
+        for index, row in ragged.items()
     }
-    columns = [Column(column) for column in table.columns]
     return Grid([], columns, lines, line_word="line", delimiter=delimiter), counts
 
 
-def _with_rows(table: pa.Table, rows: dict[int, list[str]]) -> pa.Table:
-    """``table`` with ``rows`` put back at their places."""
-    cells = [
-        pa.array([row[index] if index < len(row) else "" for row in rows.values()], pa.string())
-        for index in range(table.num_columns)
-    ]
-    is_ragged = np.zeros(table.num_rows + len(rows), bool)
-    is_ragged[list(rows)] = True
-    order = np.where(is_ragged, table.num_rows + is_ragged.cumsum(), (~is_ragged).cumsum()) - 1
-    return pa.concat_tables([table, pa.table(cells, names=table.column_names)]).take(order)
-
-
-def _lines_past_breaks(table: pa.Table, lines: Ints, source: str, delimiter: str) -> Ints:
+def _lines_past_breaks(columns: list[Column], lines: Ints, source: str, delimiter: str) -> Ints:
     """Line numbers that allow for line breaks within cells, none of which may hide a row."""
-    breaks = sum(pc.count_substring(column, "\n").to_numpy() for column in table.columns)
+    breaks = sum(pc.count_substring(column.values, "\n").to_numpy() for column in columns)
     lines = lines + np.cumsum(breaks) - breaks
     sign = re.escape(delimiter)
-    whole_row = rf"\n([^\n{sign}]*{sign}){{{min(max(table.num_columns - 1, 1), 500)}}}"
-    for column in table.columns:
-        if (hides := pc.match_substring_regex(column, whole_row).to_numpy()).any():
+    whole_row = rf"\n([^\n{sign}]*{sign}){{{min(max(len(columns) - 1, 1), 500)}}}"
+    for column in columns:
+        if (hides := pc.match_substring_regex(column.values, whole_row).to_numpy()).any():
             raise InputError(
                 f"{source}, line {lines[hides.argmax()]}: a quotation mark is not closed, so the "
                 "rows below it run into one cell. Close or remove it."

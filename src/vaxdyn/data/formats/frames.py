@@ -29,12 +29,28 @@ def read_frame(frame: Any, source: str) -> Grid:
     if isinstance(frame, pd.DataFrame):
         return _read_pandas(frame, source)
     try:
-        table = pa.table(frame if hasattr(frame, "__arrow_c_stream__") else frame.collect())
+        table = _as_arrow(frame if hasattr(frame, "__arrow_c_stream__") else frame.collect())
     except (pa.ArrowException, TypeError):
         kind = type(frame).__name__
         raise InputError(f"A {kind} is not a table. Give one with named columns.") from None
     limits.check_shape(source, *table.shape)
     return read_arrow(table)
+
+
+def _as_arrow(frame: Any) -> pa.Table:
+    try:
+        return pa.table(frame)
+    except pa.ArrowInvalid:
+        if not hasattr(frame, "get_columns"):
+            raise
+    # Polars has types that Arrow lacks, such as integers of 128 bits.
+    columns = {}
+    for column in frame.get_columns():
+        try:
+            columns[column.name] = pa.chunked_array(column)
+        except pa.ArrowInvalid:
+            columns[column.name] = mixed_column(column.to_list()).values
+    return pa.table(columns)
 
 
 def read_arrow(table: pa.Table) -> Grid:

@@ -22,6 +22,9 @@ PAGE_SIZES = (1_000, 2_000, 32_000, 50_000)
 _NEXT = re.compile(r"\S")
 _WRAPPERS = ("attributes", "properties", "fields")
 """ArcGIS, GeoJSON and Opendatasoft put a record's values under one of these."""
+_ABOUT_THE_PAGE = ("result", "d", "properties", "pagination", "paging", "meta", "links")
+_COUNTS_OF_RECORDS = ("total_count", "nhits", "@odata.count", "numberMatched", "totalFeatures")
+_SIGNS_OF_MORE = ("exceededTransferLimit", "@odata.nextLink", "odata.nextLink", "__next", "next")
 
 Path = tuple[str, ...]
 Record = dict[Path, Any]
@@ -76,8 +79,9 @@ def _tables(node: Any, depth: int) -> Iterator[list[dict[str, Any]]]:
     elif _is_list_of(node, list) and len(node) > 1 and _is_list_of(node[0], str):
         yield _under(node[0], node[1:])
     elif isinstance(node, dict) and depth:
-        if (headings := _headings(node)) and _is_list_of(node.get("data"), list):
-            yield _under(headings, node["data"])
+        rows: Any = node.get("data", node.get("records"))
+        if (headings := _headings(node)) and _is_list_of(rows, list):
+            yield _under(headings, rows)
             return
         columns = list(node.values())
         # pandas writes a column as a list, or by default with the rows' numbers for keys.
@@ -101,13 +105,13 @@ def _is_plain(columns: list[list[Any]]) -> bool:
 
 
 def _headings(node: dict[str, Any]) -> list[str]:
-    """The headings that Socrata's rows.json, and pandas, give apart from the rows."""
-    columns = node.get("columns")
+    """The headings that Socrata's rows.json, CKAN's dumps and pandas give apart from the rows."""
+    columns = node.get("columns", node.get("fields"))
     with suppress(KeyError, TypeError):
         columns = node["meta"]["view"]["columns"]
     if not isinstance(columns, list):
         return []
-    return [str(each.get("name") if isinstance(each, dict) else each) for each in columns]
+    return [str(c.get("name", c.get("id")) if isinstance(c, dict) else c) for c in columns]
 
 
 def _under(headings: list[str], rows: Sequence[Sequence[Any]]) -> list[dict[str, Any]]:
@@ -149,10 +153,13 @@ def _values(record: dict[str, Any], path: Path) -> Iterator[tuple[Path, Any]]:
 
 def _check_whole(document: Any, count: int, source: str, notes: list[str]) -> None:
     """A portal's API gives one page of a table at a time, which would pass for all of it."""
-    about = document if isinstance(document, dict) else {}
-    inner = about.get("result")
-    total = inner.get("total") if isinstance(inner, dict) else about.get("total_count")
-    if about.get("exceededTransferLimit") is True or (type(total) is int and total > count):
+    top = document if isinstance(document, dict) else {}
+    inner = [top[name] for name in _ABOUT_THE_PAGE if isinstance(top.get(name), dict)]
+    # At the top, a bare 'total' or 'count' may be one of doses.
+    totals = [about.get("total") for about in inner] + [top.get("count")] * ("next" in top)
+    totals += [about.get(name) for about in (top, *inner) for name in _COUNTS_OF_RECORDS]
+    goes_on = any(about.get(name) for about in (top, *inner) for name in _SIGNS_OF_MORE)
+    if goes_on or any(type(total) is int and total > count for total in totals):
         raise InputError(
             f"{source}: holds only the first {count:,} records of a longer table. Ask the portal "
             "for all of them, or export it as CSV."

@@ -14,11 +14,14 @@ from vaxdyn.data.cells.column import quoted
 from vaxdyn.data.cleaning.timeseries import INCIDENT
 from vaxdyn.data.plain import doses, shape
 from vaxdyn.data.reading import CONSTANTS, FORMAT_OPTIONS
-from vaxdyn.data.rows.reshaping import headings_in
 from vaxdyn.data.table import Table
 
 SOURCE = "doses"
-_FIRST_DOSE = re.compile(r"(d|dose)?[ _]?(0?1(\.0)?|1st|first|one)( dose)?", re.IGNORECASE)
+_FIRST_DOSE = re.compile(
+    r"(d|dos[ei]s?)?[ _#]?(0?1(\.0)?|1(st|[ªaº.]|[eè]re)|first|one|prim(er)?a"
+    r"|single|[uú]nica|unique)( ?dos[ei]s?)?( ?(of|/) ?\d)?",
+    re.IGNORECASE,
+)
 
 
 def recipe_for(table: Table, file: str) -> dict[str, Any]:
@@ -46,8 +49,7 @@ def recipe_for(table: Table, file: str) -> dict[str, Any]:
         }
     if source["region"] and not any(table.labels("region")[0]):
         del source["region"]
-    strata = [table.find(heading) for heading in headings_in(table, "stratum")]
-    source |= {"where": where, "sum_over": list(filter(None, strata)), **kinds}
+    source |= {"where": where, "sum_over": shape.strata(table), **kinds}
     source |= {name: value for name, value in options.items() if name in FORMAT_OPTIONS}
     recipe = {
         # Steps in a rounded share or a survey's estimate are not backlogs of reports.
@@ -61,6 +63,9 @@ def recipe_for(table: Table, file: str) -> dict[str, Any]:
 def _first_doses(table: Table) -> list[str]:
     texts = table.labels("dose")[0]
     if first := list(filter(_FIRST_DOSE.fullmatch, texts)):
+        if others := [quoted(text) for text in texts if text not in first]:
+            counted = listed(list(map(quoted, first)))
+            table.note("dose", f"counted the rows with {counted}, and not {listed(others, 8)}")
         return first
     raise InputError(
         f"{table.name}: no row has 1 or 'first' under '{table.find('dose')}', only "

@@ -29,7 +29,6 @@ from vaxdyn.data.regions.spellings import joined_labels
 from vaxdyn.data.rows import seasons
 from vaxdyn.data.rows.moved import check_none_moved
 from vaxdyn.data.rows.periods import note_how_dated
-from vaxdyn.data.rows.reshaping import headings_in
 from vaxdyn.data.rows.shares import read_coverage
 from vaxdyn.data.table import Table, TableLike
 
@@ -70,20 +69,11 @@ def read_campaign_table(source: TableLike, reading: Reading) -> RawRecords:
         is_wide = not (table.has("region") or shape.has_doses(table)) and len(table.headings) > 2
         hint = "If each region has a column, give --across region. " * is_wide
         raise InputError(f"{error} {hint}'vaxdyn prepare' can guess the columns.") from None
-    if shape.is_list_of_doses(table) or _has_strata(table):
+    if shape.is_list_of_doses(table) or shape.strata(table):
         from vaxdyn.data.recipes.records import read_recipe
 
         return read_recipe(recipe_for(table, raw.name), reading=reading, table=as_read(raw))
     return _records(chosen_rows(table))
-
-
-def _has_strata(table: Table) -> bool:
-    """A 'stratum' that is one in each region, such as 'rural', leaves nothing to add up."""
-    if not table.has("stratum"):
-        return len(headings_in(table, "stratum")) > 1
-    strata, rows = table.labels("stratum")
-    regions = table.labels("region")[1] if table.has("region") else np.zeros(1, np.int64)
-    return len(np.unique(regions * len(strata) + rows)) > len(np.unique(regions))
 
 
 def chosen_rows(table: Table) -> Table:

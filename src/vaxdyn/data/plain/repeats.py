@@ -9,12 +9,11 @@ MOST_CATEGORIES = 200
 def telling_column(table: Table, first: int, second: int) -> tuple[str, str, str] | None:
     """The heading of the likeliest column of categories in which two rows differ, and the cells."""
     found = []
-    for heading in table.headings:
-        if table.headings.count(heading) == 1:
-            texts, rows = table.labels(heading)
-            if rows[first] != rows[second] and len(texts) <= min(MOST_CATEGORIES, len(table) / 2):
-                cells = texts[rows[first]], texts[rows[second]]
-                found.append((table.is_numeric(heading), len(texts), (heading, *cells)))
+    for heading in table.single_headings:
+        texts, rows = table.labels(heading)
+        if rows[first] != rows[second] and len(texts) <= min(MOST_CATEGORIES, len(table) / 2):
+            cells = texts[rows[first]], texts[rows[second]]
+            found.append((table.is_numeric(heading), len(texts), (heading, *cells)))
     return min(found)[-1] if found else None
 
 

@@ -4,7 +4,12 @@ import re
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from vaxdyn.core.errors import InputError
 from vaxdyn.data.cells.column import key
+from vaxdyn.data.cells.numbers import number_cells
 from vaxdyn.data.cleaning.timeseries import COUNTS
 from vaxdyn.data.plain import doses
 from vaxdyn.data.reading import CONSTANTS, Reading
@@ -21,6 +26,7 @@ _DATE_PARTS = (
     ("year", "month", "day"),
     ("year", "week"),
     ("year", "month"),
+    ("season", "mmwr week"),
     ("season", "month"),
 )
 
@@ -48,7 +54,8 @@ def shaped(table: Table) -> Table:
             reshaping.regions_down(table, wanted=wanted, kept=kept), region="region"
         )
     if table.reading.across and table.has(VALUE) and not has_doses(table):
-        table = with_columns(table, first_doses=VALUE)
+        is_share = number_cells(table.column(VALUE), reading.missing).percent.any()
+        table = with_columns(table, **{doses.COVERAGE if is_share else doses.TOTAL: VALUE})
     return reshaping.with_joined_date(table, "date")
 
 
@@ -72,8 +79,34 @@ def is_list_of_doses(table: Table) -> bool:
         table.find(part) for name in ALL_COLUMNS for part in reshaping.headings_in(table, name)
     }
     known.update(table.heading_for("date").split(" + "))
-    spare = (h for h in table.headings if h not in known and not _NO_COUNT.search(h))
+    spare = (h for h in table.single_headings if h not in known and not _NO_COUNT.search(h))
     return table.has("person") or not any(map(table.is_numeric, spare))
+
+
+def strata(table: Table) -> list[str]:
+    """The headings of the categories to add up.
+
+    A 'stratum' with one value at a time in each region, such as 'rural' or a phase of the
+    campaign, leaves nothing to add up.
+    """
+    headings = list(filter(None, map(table.find, reshaping.headings_in(table, "stratum"))))
+    if len(headings) != 1 or not table.has("date"):
+        return headings
+    labels, rows = table.labels("stratum")
+    regions = table.labels("region")[1] if table.has("region") else np.zeros(len(table), np.int64)
+    if len(np.unique(series := regions * len(labels) + rows)) == len(np.unique(regions)):
+        return []
+    # Groups with people of their own are added even if they took turns.
+    if table.has("eligible") and len(set(table.labels("eligible")[0]) - {""}) > regions.max() + 1:
+        return headings
+    try:
+        days = pd.Series(replace(table, notes=[]).dates("date", blanks=True))
+    except InputError:
+        # A filter may yet leave those rows out.
+        return headings
+    spans = days.groupby(series).agg(["min", "max"]).sort_values("min")
+    end_of_last = spans["max"].groupby(spans.index // len(labels)).shift()
+    return headings if (spans["min"] <= end_of_last).any() else []
 
 
 def check_columns_present(table: Table) -> None:
@@ -81,6 +114,11 @@ def check_columns_present(table: Table) -> None:
     reading = table.reading
     form = [] if is_list_of_doses(table) else [doses.form_of(table)]
     named = [name for name in reading.columns if key(name) != "stratum"]
+    if not is_named(table, "date") and table.has("season") and table.has("week"):
+        joined = f"date={table.find('season')} + {table.find('week')}"
+        table.require(
+            "date", remedy=f'If the weeks are those of the year, give --column "{joined}".'
+        )
     table.require(*dict.fromkeys(["date", *form, *named]))
     if is_named(table, "stratum"):
         table.require(*reshaping.headings_in(table, "stratum"), remedy="Correct --column.")

@@ -80,7 +80,7 @@ class _Guesser:
             names.remove("dose")
         used = {table.find(part) for name in names for part in headings_in(table, name)}
         used.update(table.heading_for("date").split(" + "))
-        return [h for h in table.headings if h not in used and table.headings.count(h) == 1]
+        return [heading for heading in table.single_headings if heading not in used]
 
     def best(self, patterns: tuple[str, ...], fits: Callable[[str], bool]) -> str | None:
         """Of several counts, the largest, as the others are likely to be parts of it."""

@@ -14,7 +14,7 @@ from vaxdyn.data.cleaning.account import Log, Rule
 from vaxdyn.data.recipes.parts import Cell, Part, SourceRows
 from vaxdyn.data.recipes.repeated import is_unassigned, repeated_quantities, zero_where_unassigned
 from vaxdyn.data.totals import ages
-from vaxdyn.data.totals.search import ROUGH, TOTAL_NAME, find_totals
+from vaxdyn.data.totals.search import CLOSE, ROUGH, TOTAL_NAME, find_totals
 
 MOST_SETS_SEARCHED = 200
 MOST_COLUMNS = 240
@@ -57,6 +57,13 @@ def _all_or_ends(labels: list[str]) -> str:
     return f"from '{labels[0]}' to '{labels[-1]}'"
 
 
+def _bands_and_others(labels: list[str]) -> tuple[list[str], list[str]]:
+    """The age bands, and the groups whose people may be in those too."""
+    bands = [label for label in labels if ages.band(label)]
+    rest = (label for label in labels if label not in bands)
+    return bands, [label for label in rest if not (label.isdecimal() or is_unassigned(label))]
+
+
 def _order(label: str) -> list[str]:
     """Numbers within a label sort by their size."""
     return [piece.zfill(12) for piece in re.split(r"(\d+)", label)]
@@ -84,6 +91,7 @@ class _Check:
                 out = self._by_numbers(own) if rank < MOST_SETS_SEARCHED else set()
                 out |= self._by_other_regions(set(labels) - out)
                 out |= self._by_ages(own[-1], set(labels) - out)
+                out |= self._beside_ages(own, set(labels) - out)
                 self._check_rest(own[-1], out)
                 dropped.update(cell[label] for cell in own for label in out & labels)
         return dropped
@@ -100,7 +108,8 @@ class _Check:
         values = np.nan_to_num(self.rows.values[self._quantity][part.rows])
         return float(values.sum() if self._quantity in self.rows.settings.new else values.max())
 
-    def _by_numbers(self, cells: list[Cell]) -> set[str]:
+    def _sample(self, cells: list[Cell]) -> tuple[Floats, Floats]:
+        """By category, running totals from the largest cells, and the people in those."""
         labels, name = list(cells[-1]), self._quantity
         cells = cells[-(MOST_COLUMNS if name in self.rows.settings.fixed else DATED_CELLS) :]
         people = np.array(
@@ -113,9 +122,12 @@ class _Check:
         whole_columns = ~np.isnan(values).any(axis=0)
         values = values[:, whole_columns] if whole_columns.any() else np.nan_to_num(values)
         values = values[:, :: -max(values.shape[1] // MOST_COLUMNS, 1)][:, ::-1]
+        return values, np.full(len(labels), np.nan) if name == "eligible" else people.sum(axis=1)
+
+    def _by_numbers(self, cells: list[Cell]) -> set[str]:
+        labels = list(cells[-1])
         out: set[str] = set()
-        sizes = np.full(len(labels), np.nan) if name == "eligible" else people.sum(axis=1)
-        for total in find_totals(labels, values, sizes):
+        for total in find_totals(labels, *self._sample(cells)):
             whole, parts = (
                 [labels[index] for index in side] for side in (total.whole, total.parts)
             )
@@ -183,17 +195,29 @@ class _Check:
                 raise self._refusal(f"'{first}' and '{second}', which overlap", first)
         return out
 
+    def _beside_ages(self, cells: list[Cell], labels: set[str]) -> set[str]:
+        """Groups such as the sexes that keep level with the sum of the ages are the same people."""
+        bands, others = _bands_and_others([label for label in cells[-1] if label in labels])
+        if len(bands) < 2 or not others:
+            return set()
+        values, people = self._sample(cells)
+        sides = [np.isin(list(cells[-1]), side) for side in (bands, others)]
+        by_age, otherwise = (values[side].sum(axis=0) for side in sides)
+        is_level = np.abs(by_age - otherwise).max() < ROUGH * by_age.max()
+        if (
+            not is_level
+            or abs(people[sides[0]].sum() - people[sides[1]].sum()) > CLOSE * people[sides[0]].sum()
+        ):
+            return set()
+        self._note(others, "which the age bands add up to")
+        return set(others)
+
     def _check_rest(self, cell: Cell, out: set[str]) -> None:
         """Refuse what is left if it still seems to hold some people twice."""
         rest = [label for label in cell if label not in out]
         if len(rest) > 1 and (total := next(filter(TOTAL_NAME.fullmatch, rest), None)):
             raise self._refusal(f"'{total}'", total)
-        bands = [label for label in rest if ages.band(label)]
-        others = [
-            label
-            for label in rest
-            if label not in bands and not (label.isdecimal() or is_unassigned(label))
-        ]
+        bands, others = _bands_and_others(rest)
         if len(bands) > 1 and others:
             largest = max(cell, key=lambda label: self._size_of(cell[label]))
             summed = sum(self._size_of(cell[label]) for label in rest)

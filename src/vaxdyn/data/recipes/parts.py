@@ -18,6 +18,10 @@ class Part:
     categories: tuple[str, ...]
     rows: slice
 
+    @property
+    def label(self) -> str:
+        return ", ".join(self.categories) or self.member
+
 
 Cell = dict[str, Part]
 """The parts that differ only in their category under one heading, by that category."""

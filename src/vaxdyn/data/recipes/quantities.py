@@ -12,10 +12,17 @@ from vaxdyn.data.cleaning import decreases, weeks
 from vaxdyn.data.cleaning.account import Log, Rule
 from vaxdyn.data.cleaning.constants import last_known
 from vaxdyn.data.cleaning.records import day_number
-from vaxdyn.data.cleaning.timeseries import INCIDENT, TimeSeries, UnusableError, rows_until
+from vaxdyn.data.cleaning.timeseries import (
+    INCIDENT,
+    TimeSeries,
+    UnusableError,
+    day_text,
+    rows_until,
+)
 from vaxdyn.data.recipes.parts import Part, SourceRows
 from vaxdyn.data.recipes.schema import Recipe
 
+MOST_DAYS_BEHIND = 28
 EMPTY = TimeSeries(np.zeros(0, np.int64), np.zeros(0))
 
 
@@ -53,7 +60,7 @@ class Quantities:
             if name == "eligible" and 0 < np.isnan(values).sum() < len(values):
                 blank = parts[int(np.isnan(values).argmax())]
                 raise UnusableError(
-                    f"eligible is blank for '{', '.join(blank.categories) or blank.member}'. Fill "
+                    f"eligible is blank for '{blank.label}'. Fill "
                     "it in, with 0 if it has no people of its own, or leave it out with 'where'."
                 )
             return float(weights @ values) if parts else np.nan
@@ -61,7 +68,20 @@ class Quantities:
             total = self._from_new(source, name, pieces, weights)
             is_delivered = name in ("deliveries", "supply")
             return decreases.without_returns(total, name, self.log) if is_delivered else total
+        if name in self.recipe.inputs("first_doses"):
+            self._warn_of_early_end(parts, pieces)
         return self._from_cumulative(name, pieces, weights, name in source.settings.starts_at_zero)
+
+    def _warn_of_early_end(self, parts: list[Part], pieces: list[TimeSeries]) -> None:
+        """A sum of running totals is known only for as long as each of them is."""
+        known = (piece.days[~np.isnan(piece.values)] for piece in pieces)
+        ends = {index: days[-1] for index, days in enumerate(known) if len(days)}
+        if ends and max(ends.values()) - (end := min(ends.values())) > MOST_DAYS_BEHIND:
+            part = parts[min(ends, key=lambda index: ends[index])]
+            self.log.warnings.append(
+                f"The counts for '{part.label}' stop on {day_text(end)}, so the sum ends there "
+                "too. If it was renamed or split, add up the later counts under that name."
+            )
 
     def _series(self, source: SourceRows, part: Part, name: str) -> TimeSeries:
         rows = rows_until(source.days, part.rows, self.last_day)

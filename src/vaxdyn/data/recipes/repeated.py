@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from vaxdyn.data.recipes.parts import Cell, SourceRows
+from vaxdyn.data.totals.search import ROUND
 
 OF_THE_REGION = ("supply", "cases", "deaths", "population")
 PRODUCT = re.compile(r"vaccin|product|brand|manufact|dose|forn|impfstoff", re.IGNORECASE)
@@ -19,7 +20,6 @@ _UNASSIGNED = re.compile(
     r"|missing|other|pending|invalid|out of|unbekannt|inconnu|desconocid|^(n/?a|-|)$",
     re.IGNORECASE,
 )
-ROUND = 100
 
 
 def is_unassigned(label: str) -> bool:

@@ -17,6 +17,8 @@ from vaxdyn.data.rows.filters import filtered
 from vaxdyn.data.rows.moved import check_none_moved
 from vaxdyn.data.table import Table
 
+MOST_DOSES_OF_A_PERSON = 25
+
 
 def shaped(table: Table, source: Source) -> tuple[Table, Source]:
     """The table with a column each for dates and regions, and the source that names those."""
@@ -79,10 +81,18 @@ def selected(
 def first_of_each_person(table: Table, heading: str, days: Ints) -> Flags:
     """The rows that are someone's earliest. No identifier leaves this function."""
     texts, people = encoded(pc.utf8_trim_whitespace(table.column(heading).strings()))
-    unnamed = pc.is_in(pc.utf8_lower(texts), pa.array(sorted(UNKNOWN))).to_numpy(False)[people]
+    marks = pa.array(sorted({*UNKNOWN, "unknown", *map(str.lower, table.reading.missing)}))
+    unnamed = pc.is_in(pc.utf8_lower(texts), marks).to_numpy(False)[people]
     if unnamed.any():
         rows = count_of(int(unnamed.sum()), "row")
         table.note(heading, f"is blank in {rows}, each of which was taken for a new person")
+    if (doses := np.bincount(people, ~unnamed)).max() > MOST_DOSES_OF_A_PERSON:
+        raise table.fault(
+            int(np.argmax(people == doses.argmax())),
+            heading,
+            f"{doses.max():,.0f} rows have this identifier, so it is hardly one person's. If it "
+            "stands for an unknown one, give it with --missing.",
+        )
     # One number orders the rows by day and then by place, so the least is each person's first.
     ranks = (days - days.min()) * len(days) + np.arange(len(days))
     earliest = np.full(len(texts), ranks.max())

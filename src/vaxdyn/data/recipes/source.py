@@ -24,6 +24,7 @@ from vaxdyn.data.regions.spellings import joined_labels
 from vaxdyn.data.rows.periods import note_how_dated
 from vaxdyn.data.rows.shares import read_coverage, read_percent
 from vaxdyn.data.table import Table
+from vaxdyn.data.totals import ages
 from vaxdyn.data.totals.search import find_totals
 
 UNDATED = -(2**40)
@@ -120,6 +121,8 @@ class SourceReader:
 
 def _plain_category(label: str) -> str:
     """Signs matter here: '65+' is not '65', nor '<5' '5'."""
+    if band := ages.band(label):
+        return str(band)
     return re.sub(r"[-_\u2013]|to(?=\d)", "-", "".join(label.casefold().split()))
 
 

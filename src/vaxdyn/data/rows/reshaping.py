@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from vaxdyn.core.errors import InputError
+from vaxdyn.core.text import listed
 from vaxdyn.data.cells.calendar import possible_dates
-from vaxdyn.data.cells.column import key, text_column
+from vaxdyn.data.cells.column import key, quoted, text_column
 from vaxdyn.data.rows import seasons
 from vaxdyn.data.shapes import across
 from vaxdyn.data.table import Table
@@ -17,6 +18,13 @@ from vaxdyn.data.table import Table
 FIRST_MONTH, FIRST_WEEK = 7, 27
 """A season such as 2023-24 runs from July."""
 _WEEK = re.compile(r"week|wk|woche|kw|semaine|semana", re.IGNORECASE)
+_NO_REGION = re.compile(
+    r"(?!(?-i:ID|NO|KW)$)(\w*_|object|f|row ?)?(id|index|n[or]\.?|#|unnamed: \d+|"
+    r"((mmwr|epi|iso)[ _]?)?(year|quarter|month|week|day|jahr|monat|woche|kw)"
+    r"([ _]?(no\.?|num(ber)?))?)",
+    re.IGNORECASE,
+)
+"""Row numbers and parts of dates. In capitals, ID, NO and KW may be Idaho, Norway and Kuwait."""
 
 
 def dates_down(table: Table) -> Table:
@@ -32,11 +40,12 @@ def regions_down(table: Table, *, wanted: Collection[str], kept: Collection[str]
     They are the columns of numbers, but for those ``kept``. ``wanted`` names the quantities.
     """
     grid, others = table.grid, set(map(key, kept))
-    columns = [
-        column
-        for column, heading in enumerate(grid.headings)
-        if heading and key(heading) not in others and table.is_numeric(heading)
-    ]
+    spare = {at: name for at, name in enumerate(grid.headings) if name and key(name) not in others}
+    if passed := list(filter(_NO_REGION.fullmatch, spare.values())):
+        table.notes.append(
+            f"{table.name}: took no region from {listed(list(map(quoted, passed)))}."
+        )
+    columns = [at for at, name in spare.items() if name not in passed and table.is_numeric(name)]
     if not columns:
         raise InputError(f"{table.name}: has no regions across the top. Leave out --across.")
     labels = across.regions_across(grid, columns, wanted)

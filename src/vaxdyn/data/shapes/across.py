@@ -1,5 +1,6 @@
 """Tables with a column for each date or region, turned into a row for each."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
@@ -18,6 +19,9 @@ from vaxdyn.data.shapes.header import FEWEST_DATES_ACROSS
 VALUE = "value"
 """The heading of the cells, if theirs said no more than the date or the region."""
 
+_REMARK = re.compile(r"\s*([*†‡¹²³]+|\((prov|prel|rev|note)[^)]*\)|\(\w\)|\[.*\])$", re.IGNORECASE)
+_WITH_A_YEAR = re.compile(r"20\d\d|\d/\d\d?/\d")
+
 Labels = dict[int, str]
 """By column, the part of its heading that is a date or a region."""
 
@@ -28,15 +32,15 @@ def dates_across(grid: Grid) -> Labels:
         column: text
         for column in range(len(grid.columns))
         for part in grid.parts(column)
-        for text in (_without_prefix(part), part)
+        for text in (_bare(part), part)
         if is_date(text)
     }
     return labels if len(set(labels.values())) >= FEWEST_DATES_ACROSS else {}
 
 
-def _without_prefix(heading: str) -> str:
+def _bare(heading: str) -> str:
     """R saves the heading 2021-01-10 as X2021.01.10, and databases as _2021_01_10."""
-    return heading.lstrip("Xx_").replace("_", "-")
+    return _REMARK.sub("", heading).lstrip("Xx_").replace("_", "-")
 
 
 def regions_across(grid: Grid, columns: Collection[int], quantities: Collection[str]) -> Labels:
@@ -52,7 +56,7 @@ def stacked(grid: Grid, labels: Labels, name: str, source: str) -> Grid:
     """The labelled columns one below the other, beside a new column ``name`` of their labels."""
     found: dict[str, dict[str, int]] = defaultdict(dict)
     for column, label in labels.items():
-        rest = [part for part in grid.parts(column) if label not in (part, _without_prefix(part))]
+        rest = [part for part in grid.parts(column) if label not in (part, _bare(part))]
         quantity = " ".join(rest) or VALUE
         if (first := found[quantity].setdefault(label, column)) != column:
             raise InputError(
@@ -75,6 +79,8 @@ def stacked(grid: Grid, labels: Labels, name: str, source: str) -> Grid:
         f"has {count_of(len(order), name)} across the top ({examples}), "
         f"and their cells were read as {listed(list(map(quoted, found)))}"
     )
+    if name == "date" and (unread := list(filter(_WITH_A_YEAR.search, headings))):
+        note += f". No date was found in {listed(list(map(quoted, unread)), 3)}"
     return replace(
         grid,
         headings=[*headings, name, *found],

@@ -3,13 +3,19 @@
 import math
 import re
 
-_AGE = r"(\d{1,3}) ?(months?|mos?|years?|yrs?|y|ans|jahre|anni|años)?"
-_START = r"(?:aged?s?|y)?[ _]?"
-_RANGE = re.compile(rf"{_START}{_AGE} ?(?:-|\u2013|_|to|à|bis) ?{_AGE}(?: old)?")
-_FROM = re.compile(
-    rf"{_START}(?:(?:>=|≥) ?{_AGE}|{_AGE} ?(?:\+|_?plus|(?:and|or|&) (?:over|older|up))(?: ?y\w*)?)"
+_UNIT = r"months?|mos?|mois|years?|yrs?|y|ans|jahren?|jaar|anni|a[ñn]os"
+_AGE = rf"(\d{{1,3}}) ?({_UNIT})?"
+_START = r"(?:aged?s?|y|de)?[ _]?"
+_RANGE = re.compile(rf"{_START}{_AGE} ?(?:-|\u2013|_|to|à|a|bis) ?{_AGE}(?: old)?")
+_AND_OVER = (
+    r"\+|_?plus|(?:and|or|&) (?:over|older|up|above)|(?:et|ou) plus|[yo] más|(?:e|ou) mais"
+    r"|e (?:più|oltre)|(?:und|oder) (?:älter|mehr)|(?:en|of) ouder"
 )
-_BELOW = re.compile(rf"{_START}(?:<|under ?){_AGE}")
+_FROM = re.compile(
+    rf"{_START}(?:(?:>=|≥|ab) ?{_AGE}|{_AGE} ?(?:{_AND_OVER})(?: ?(?:y\w*|{_UNIT}))?)"
+)
+_ABOVE = re.compile(rf"{_START}(?:>|over|über|plus de) ?{_AGE}s?")
+_BELOW = re.compile(rf"{_START}(?:<|under|unter|moins de|menores de) ?{_AGE}s?")
 
 Band = tuple[float, float]
 """The youngest and the oldest age, in years."""
@@ -22,6 +28,9 @@ def band(label: str) -> Band | None:
         return (low, high) if low <= (high := _years(found[3], found[4])) else None
     if found := _FROM.fullmatch(text):
         return _years(found[1] or found[3], found[2] or found[4]), math.inf
+    if found := _ABOVE.fullmatch(text):
+        # Some mean 80 and over by 'over 80', and some 81. It never takes in a band that ends at 80.
+        return _years(found[1], found[2]) + 0.5, math.inf
     if found := _BELOW.fullmatch(text):
         return 0, max(_years(found[1], found[2]) - 1, 0)
     return None

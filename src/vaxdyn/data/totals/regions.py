@@ -45,6 +45,9 @@ def region_totals(
             doubts.append(
                 f"{subject} has about as many doses as {others}, and was kept. If it holds the "
                 "same people, they count twice: leave it out."
+                if len(whole) == 1
+                else f"{subject} have about as many doses as {others}, and were kept. If they "
+                "hold the same people, those count twice: leave one set out."
             )
     largest = names[int(values[:, -1].argmax())]
     if largest not in left_out and TOTAL_NAME.fullmatch(largest):

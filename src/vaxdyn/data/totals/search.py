@@ -2,7 +2,8 @@
 
 The series are taken from the smallest up. Each is compared with the smaller ones that are not
 totals themselves: with all of them, with each run of neighbours in the file, and with the choice
-that least squares suggests. A match counts only if chance could hardly have made it.
+that least squares suggests. What is left may still be the same people divided in two ways, as by
+state and by county. A match counts only if chance could hardly have made it.
 """
 
 import re
@@ -13,11 +14,12 @@ import numpy as np
 
 from vaxdyn.core.arrays import Floats, Ints
 
-TOTAL_NAME = re.compile(r"(grand )?total[es]?|all( (?!other)\w+)?|overall|gesamt", re.IGNORECASE)
-_HINT = re.compile(
-    r"\b((sub)?tot(al|aal)[es]?|all(?! other)|overall|whole|combined|\w+wide|national|\w*gesamt)\b",
-    re.IGNORECASE,
+_ALL = (
+    r"(sub)?tot(al[est]?|aal)|overall|all(?! other)|whole|combined|\w+wide|national"
+    r"|\w*gesamt|alle|ensemble|tou(te)?s|tod[oa]s|tutt[ei]|razem|ogółem|celkem"
 )
+TOTAL_NAME = re.compile(r"(grand )?total[es]?|all( (?!other)\w+)?|overall|gesamt", re.IGNORECASE)
+_HINT = re.compile(rf"\b({_ALL})\b", re.IGNORECASE)
 MOST_CANDIDATES, MOST_SOLVED_FOR, MOST_UNKNOWNS = 1_000, 60, 400
 """Only the largest series are tried, and fewer still by least squares, which is slower."""
 EXACT, CLOSE, ROUGH = 1e-9, 0.01, 0.05
@@ -26,6 +28,9 @@ FEWEST_PARTS_UNNAMED = 5
 """Among fewer series, one can be as large as the rest by chance."""
 LEAST_BITS = 10
 FEW = 30
+MOST_DIVISIONS = 4
+ROUND = 100
+ROUNDINGS = (1, 5, 10, 100, 1000)
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,9 @@ def find_totals(names: Sequence[str], values: Floats, people: Floats) -> list[To
             is_part[list(found.whole)] = not found.is_sure
             if not found.is_sure and len(found.parts) == 1:
                 search.copies.append(candidate)
-    return _with_copies_settled(totals)
+    totals = _with_copies_settled(totals)
+    is_part[[index for total in totals if total.is_sure for index in total.whole]] = False
+    return totals + search.divisions(np.flatnonzero(is_part), totals)
 
 
 def _with_copies_settled(totals: list[Total]) -> list[Total]:
@@ -79,8 +86,11 @@ class _Search:
     def __init__(self, names: Sequence[str], values: Floats, people: Floats) -> None:
         self.names, self.values, self.people = names, values, people
         self.copies: list[int] = []
+        # What each series was rounded to, or 0.
+        self.units = np.max([unit * ~(values % unit).any(axis=1) for unit in ROUNDINGS], axis=0)
         # Sums that agree on this one number almost surely agree on every date.
-        self.digests = np.abs(values) @ np.sqrt(np.arange(2, values.shape[1] + 2))
+        self.weights = np.sqrt(np.arange(2, values.shape[1] + 2))
+        self.digests = np.abs(values) @ self.weights
 
     def best(self, candidate: int, smaller: Ints, rank: int) -> Total | None:
         doubtful = None
@@ -93,6 +103,63 @@ class _Search:
                     return total
                 doubtful = doubtful or total
         return doubtful
+
+    def divisions(self, left: Ints, totals: list[Total]) -> list[Total]:
+        """Sets among the series that are ``left`` of which each holds everyone, but the finest."""
+        doubts: list[Total] = []
+        if len(left) < 4:
+            return doubts
+        for one, rest, times in self._splits(left, totals):
+            if times == 1 and len(one) > len(rest):
+                one, rest = rest, one
+            if not 1 < len(one) <= len(rest) / times:
+                continue
+            if (verdict := self._verdict_on_split(one, rest, times)) is not None:
+                found = Total(tuple(np.sort(one).tolist()), tuple(rest.tolist()), verdict)
+                if verdict:
+                    return [found, *self.divisions(rest, totals)]
+                doubts.append(found)
+        return doubts[:1]
+
+    def _splits(self, left: Ints, totals: list[Total]) -> Iterator[tuple[Ints, Ints, int]]:
+        """A set, the rest, and how many such sets the rest would be.
+
+        A set makes up known totals, or stands together in order of place, of name or of size.
+        """
+        # 'Unassigned' has no people, and may be in the one set or the other, or in neither.
+        peopled = left[self.people[left] > 0]
+        known = [total.parts for total in totals if total.is_sure]
+        known = [*known[-FEW:], tuple(part for parts in known for part in parts)]
+        for own in [left, peopled] if 0 < len(peopled) < len(left) else [left]:
+            by_name = np.array(sorted(own, key=lambda index: self.names[index]), np.int64)
+            orders = own, by_name, own[np.argsort(self.digests[own])]
+            rounding = self.units[own].min() * np.sqrt(len(own)) * self.weights.sum()
+            for times in range(1, MOST_DIVISIONS):
+                sets = [np.intersect1d(own, parts).astype(np.int64) for parts in known]
+                for sizes, slack in (self.digests, rounding), (np.nan_to_num(self.people), 0):
+                    wanted = sizes[own].sum() / (times + 1)
+                    sets += [o[run] for o in orders for run in _runs(sizes[o], wanted, slack)[:3]]
+                yield from ((one, np.setdiff1d(own, one), times) for one in sets)
+
+    def _verdict_on_split(self, one: Ints, rest: Ints, times: int) -> bool | None:
+        total, each = times * self.values[one].sum(axis=0), self.values[rest]
+        gap = np.abs(each.sum(axis=0) - total).max()
+        # Twins add up to the same without holding the same people.
+        has_twins = np.isin(self.digests[one], self.digests[rest]).mean() > 1 / 2
+        if gap >= ROUGH * total.max() or has_twins:
+            return None
+        unit = self.units[np.append(one, rest)].min()
+        rounding = (unit > 1) * unit * (times * len(one) + len(rest)) / 2
+        if gap <= rounding + EXACT * total.max():
+            return (_differ(each, total, gap, unit) and self._is_telling(total)) or None
+        people = self.people[one].sum()
+        same_people = times * people == self.people[rest].sum() and people % ROUND > 0
+        return False if same_people and len(rest) >= FEWEST_PARTS_UNNAMED * len(one) else None
+
+    def _is_telling(self, total: Floats) -> bool:
+        """Counts agree by chance about once in their own square root."""
+        bits = np.log2(1 + np.abs(np.diff(total, prepend=0))).sum() / 2
+        return bool(bits > LEAST_BITS + 2 * np.log2(len(self.names)))
 
     def _matches(
         self, candidate: int, smaller: Ints, rank: int
@@ -123,20 +190,22 @@ class _Search:
         people = abs(np.nansum(self.people[parts]) / (self.people[whole].sum() or np.nan) - 1)
         if np.abs(each[np.isnan(self.people[parts])]).sum() > np.abs(each).sum() / 2:
             people = np.nan
-        # Series of one shape add up whenever their sizes do, which proves little.
-        shapes = np.outer(each.sum(axis=1) / (total.sum() or 1), total)
-        differ = np.abs(each - shapes).max() / scale > 10 * mismatch + EXACT
+        unit = self.units[[*whole, *parts]].min()
+        differ = _differ(each, total, mismatch * scale, unit)
 
         if mismatch <= EXACT:
-            # Counts agree by chance about once in their own square root.
-            bits = np.log2(1 + np.abs(np.diff(total, prepend=0))).sum() / 2
-            is_telling = bits > LEAST_BITS + 2 * np.log2(len(self.names))
+            is_telling = self._is_telling(total)
             if is_named or is_many or (differ and is_telling):
                 return True
             return False if len(self.names) <= FEW and is_telling else None
         if len(whole) > 1 or np.abs(each).max() > (1 - ROUGH) * scale:
             return None
-        if mismatch < CLOSE and people < SAME_PEOPLE and (differ or is_named):
+        # Among many round numbers of people, some add up by chance.
+        is_rare = is_rest or len(self.names) <= FEW or self.people[whole[0]] % ROUND > 0
+        if mismatch < CLOSE and people < SAME_PEOPLE and ((differ and is_rare) or is_named):
+            return True
+        rounding = unit * (len(parts) + 1) / 2
+        if mismatch < min(CLOSE, rounding / scale + EXACT) and differ and not people > CLOSE:
             return True
         if not (is_rest and is_largest) or people > CLOSE:
             return None
@@ -147,14 +216,23 @@ class _Search:
         return is_named or (is_many and bool(people < CLOSE or mismatch < CLOSE or dwarfs_all))
 
 
-def _runs(sizes: Floats, wanted: float) -> list[slice]:
-    """A few runs of neighbours that add up to ``wanted``."""
+def _differ(parts: Floats, total: Floats, gap: float, unit: int) -> bool:
+    """Series of one shape add up whenever their sizes do. Rounding makes no other shape."""
+    shapes = np.outer(parts.sum(axis=1) / (total.sum() or 1), total)
+    noise = max(10 * gap, 3 * unit) + EXACT * np.abs(total).max()
+    return bool(np.abs(parts - shapes).max() > noise)
+
+
+def _runs(sizes: Floats, wanted: float, slack: float = 0) -> list[slice]:
+    """The few runs of neighbours that come closest to ``wanted``, if within ``slack``."""
     if wanted <= 0:
         return []
     edges = np.append(0, np.cumsum(sizes))
-    slack = 1e-12 * edges[-1]
+    slack += 1e-12 * edges[-1]
     stops = np.searchsorted(edges, edges + wanted + slack, "right") - 1
-    starts = np.flatnonzero(np.abs(edges[stops] - edges - wanted) <= slack)
+    gaps = np.abs(edges[stops] - edges - wanted)
+    starts = np.flatnonzero(gaps <= slack)
+    starts = starts[np.argsort(gaps[starts].round(), kind="stable")]
     return [slice(start, stops[start]) for start in starts[:FEW] if stops[start] > start]
 
 
