@@ -61,6 +61,8 @@ def test_every_option_that_names_a_file_is_tried_above():
         *get_command(app).commands["groups"].commands.values(),
     ]
     options = [option for command in commands for option in command.params]
+    # An argument has no flag to look for.
+    options = [option for option in options if option.opts[0].startswith("--")]
     naming = {o.opts[0] for o in options if {"FILE", "DIR"} & set((o.metavar or "").split("|"))}
     assert {"--out", "--targets"} <= naming <= tried
 

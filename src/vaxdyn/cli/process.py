@@ -91,5 +91,6 @@ def _protected(stream: TextIO | None) -> TextIO:
     stream.reconfigure(errors="backslashreplace")
     if stream.isatty():
         return stream
-    pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+    # Without a buffer, which would write a line again if Ctrl-C came just after it was written.
+    pipe = _Pipe(stream.fileno(), "w", closefd=False)
     return io.TextIOWrapper(pipe, stream.encoding, stream.errors, line_buffering=True)
