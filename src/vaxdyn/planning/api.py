@@ -122,14 +122,17 @@ def plan(
             label="Checking the best",
             wave_ends=wave.last_day if wave else None,
         )
-        trials = {rankings.AS_GIVEN: check}
+        trials, made = {rankings.AS_GIVEN: check}, [sweep, check]
         for name, change in alternatives.items():
             changed = baseline.scenarios(design.replicates_per_alternative, change)
             # The waves move too, and a plan takes them as foreseen.
-            without = fresh(changed, [], label=f"Waves with {name}").baseline["hospitalised"]
-            own_wave = find_wave(central, without, design.starts, signal_level)
+            without = fresh(changed, [], label=f"Waves with {name}")
+            own_wave = find_wave(
+                central, without.baseline["hospitalised"], design.starts, signal_level
+            )
             arms = arms_to_check(central, design, best_starts, own_wave, lead_days, delayed=False)
             trials[name] = fresh(changed, arms, label=f"Campaigns with {name}")
+            made += [without, trials[name]]
         misses = calibration_misses(runner, central, goal, design.replicates, seed)
 
     used = [one.model_copy(update={"strength": one.effect}) for one in design.campaigns]
@@ -149,7 +152,7 @@ def plan(
                 "region": place and place.label,
                 "simulated": bool(place and place.simulated),
                 "has_draws": baseline.has_draws,
-                "runs": sum(len(one.numbers) * (1 + len(one.arms)) for one in (sweep, check)),
+                "runs": sum(len(one.numbers) * (1 + len(one.arms)) for one in made),
                 "calibration_misses": misses,
                 "died_out": float(sweep.baseline["died_out"].mean()),
                 "check_replicates": design.checks,

@@ -58,6 +58,7 @@ def test_an_interrupted_command_runs_the_rest_and_ends_the_same(cli, command, co
     total = next(whole)
     counted(stop_at=total - 3)
     stopped = cli(*command, "out")
+    assert stopped.err.count("Each is kept in out, so you can stop and resume.") == 1
     assert stopped.status == 130 and "Run this again to resume" in stopped.err
     kept, parts = (
         len(list(Path("out/store").glob(f"*/{name}"))) for name in ("*.parquet", "*.json")

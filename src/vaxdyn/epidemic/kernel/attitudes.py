@@ -10,7 +10,7 @@ from typing import Any
 from vaxdyn.epidemic.kernel import decision_types, draws, queues
 from vaxdyn.epidemic.kernel.jit import inlined, process
 from vaxdyn.epidemic.kernel.people import age_on, cohort_on, stratum_on
-from vaxdyn.epidemic.kernel.state import NEVER, RESISTANT, WILLING, Person, World
+from vaxdyn.epidemic.kernel.state import NEVER, NO_ATTITUDE, RESISTANT, WILLING, Person, World
 
 
 @inlined
@@ -28,6 +28,8 @@ def wants_dose(person: Person) -> bool:
 @inlined
 def has_consent(w: World, person: Person, day: int) -> bool:
     """Children have no attitude to change, but a fixed share of them may never be brought."""
+    if person.attitude != NO_ATTITUDE:
+        return True
     share = w.rules.consent[age_on(person.age_code, day)]
     return share >= 1 or draws.uniform_for(w, person, draws.FIRST_ATTITUDE, 1) < share
 

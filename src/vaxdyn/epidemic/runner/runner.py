@@ -59,6 +59,7 @@ class Runner:
         self.steps = Steps(largest)
         self._folder: Path | None = None
         self._own_parts: set[str] = set()
+        self._has_stored = False
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -143,9 +144,16 @@ class Runner:
         """Do the tasks of each number that the store lacks. Gives each number's rows in turn."""
         done: Store | dict[int, list[Row]] = {} if store is None else store
         stored = self._stored(tasks, store) if store else []
+        self._has_stored |= bool(stored)
         with self.steps.shown(label, len(tasks), stored=len(stored)):
             for number, rows in self._finished({n: tasks[n] for n in tasks if n not in stored}):
                 done[number] = rows
+                if self._folder and not self._has_stored:
+                    self._has_stored = True
+                    progress.notify(
+                        f"{self.steps.title}: 1 of {self.steps.replicates:,} is done. Each is "
+                        f"kept in {self._folder}, so you can stop and resume."
+                    )
         return (done[number] for number in tasks)
 
     def _stored(self, tasks: Tasks, store: Store) -> Collection[int]:

@@ -33,6 +33,7 @@ class Steps:
         self._per_run = math.ceil(largest.period.days / self._days)
         self._stopped, self._counting = threading.Event(), threading.Lock()
         self._report: progress.Advance | None = None
+        self.title, self.replicates = "", 0
         self._unreported, self._stored = 0.0, 0
 
     @contextmanager
@@ -45,6 +46,7 @@ class Steps:
             self.count(stored)
             yield
             return
+        self.title, self.replicates = label, replicates
         if stored:
             progress.notify(f"{label}: {stored:,} of {replicates:,} are stored already.")
         with progress.task(label, (replicates - stored) * self._per_run) as self._report:

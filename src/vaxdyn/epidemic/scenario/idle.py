@@ -6,9 +6,9 @@ only if the value is the user's own, which is to say that it is not the nearest 
 
 import functools
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
-from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
 from vaxdyn.core.builtin import builtin_files
@@ -91,7 +91,8 @@ def idle_warnings(
 
 
 def covered_by(setting: str, keys: Iterable[str]) -> list[str]:
-    return [key for key in keys if fnmatchcase(f"{key}.", f"{setting}.*")]
+    matches = re.compile(re.escape(setting).replace(r"\*", ".*") + r"(\.|$)").match
+    return list(filter(matches, keys))
 
 
 def idle_settings(scenario: Scenario, values: Values) -> Iterator[Idle]:
